@@ -126,7 +126,14 @@ export function plan(world: World, agreed: Map<string, Agreement>, mode: Mode) {
   );
   const policy = policyOf(mode);
   const entries: Entries = new Map(all.filter(([, entry]) => policy.drainsRemote || !isSettled(entry)));
-  const input = { entries, skips: [], untouchable: new Set<string>(), policy, conflictLabel: "pc" };
+  const input = {
+    entries,
+    skips: [],
+    untouchable: new Set<string>(),
+    restoring: new Map(),
+    policy,
+    conflictLabel: "pc",
+  };
   const result = planAll(input, { agreedFiles: 0, lacksTrash: false, isVanishing: false });
 
   const agreedAfter = new Map([...agreed].filter(([key]) => !entries.has(key)));

@@ -153,4 +153,8 @@ export const migrations: ReadonlyArray<string> = [
     PRIMARY KEY (batch_id, parent, side)
   ) WITHOUT ROWID;
   `,
+  `
+  CREATE INDEX sync_mount_points ON sync_entries (batch_id)
+    WHERE instr(local, '"isMountPoint":true') OR instr(agreed, '"isMountPoint":true');
+  `,
 ];

@@ -2,6 +2,7 @@ import http, { type ClientRequest, type IncomingHttpHeaders, type IncomingMessag
 import https from "node:https";
 import { Clock, Context, Deferred, Effect, Layer } from "effect";
 import { errorCode } from "../system/local-error.ts";
+import { steadyMillisOf } from "../system/steady-time.ts";
 import { type Agents, makeAgents } from "./agents.ts";
 import { bodyReader } from "./body-reader.ts";
 import { NetworkError } from "./errors.ts";
@@ -54,12 +55,11 @@ const broken = (cause: unknown): NetworkError => new NetworkError({ code: errorC
 /** Times how long we have waited on the network. Time spent on our disk or speed limit does not count. */
 function silenceTimer(clock: Clock.Clock) {
   let waitingSince: number | null = null;
-  const timeLeft = () =>
-    silenceMillis - (waitingSince === null ? 0 : clock.currentTimeMillisUnsafe() - waitingSince);
+  const timeLeft = () => silenceMillis - (waitingSince === null ? 0 : steadyMillisOf(clock) - waitingSince);
   return {
     during: <A, E>(wait: Effect.Effect<A, E>): Effect.Effect<A, E> =>
       Effect.suspend(() => {
-        waitingSince = clock.currentTimeMillisUnsafe();
+        waitingSince = steadyMillisOf(clock);
         return Effect.map(wait, (result) => {
           waitingSince = null;
           return result;

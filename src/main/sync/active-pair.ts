@@ -2,6 +2,7 @@ import { Clock, Context, Effect, Layer } from "effect";
 import type { BatchId, FileId } from "../../shared/ids.ts";
 import type { Pair } from "../../shared/pair.ts";
 import type { PairState } from "../ledger/pair-states.ts";
+import type { Side } from "../ledger/sync-record.ts";
 import type { SyncTrees } from "../ledger/sync-trees.ts";
 import { type KeyedLock, makeKeyedLock } from "../transfers/keyed-lock.ts";
 import { type Dirt, makeDirt } from "./dirt.ts";
@@ -25,8 +26,12 @@ export interface ActivePair {
   readonly mayLagIn: Set<FileId>;
   /** Files on put.io that uploads may have renamed or removed. The next pass asks where they are. */
   readonly touchedCopies: Set<FileId>;
+  /** Files that an undo has put back on one side, by key. Plans copy them to the other, whatever the mode. */
+  readonly restoring: Map<string, Side>;
 
   // Each pass sets these before it scans.
+  /** Of a local root that has no marker. */
+  rootIdentity: string | null;
   remoteRoot: FileId | null;
   rules: IgnoreRules;
   foldsCase: boolean;
@@ -53,6 +58,8 @@ export const activate = (
       folderTurn: makeKeyedLock<string>(),
       mayLagIn: new Set<FileId>(),
       touchedCopies: new Set<FileId>(),
+      restoring: new Map<string, Side>(),
+      rootIdentity: null,
       remoteRoot: state.remoteRoot,
       rules: ignoreRulesOf(""),
       foldsCase: false,

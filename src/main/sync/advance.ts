@@ -1,26 +1,24 @@
-import { hostname } from "node:os";
 import { Clock, Effect } from "effect";
 import type { JobId } from "../../shared/ids.ts";
 import type { LedgerError } from "../ledger/errors.ts";
 import { type OpenJob, SyncJobs, signatureOf } from "../ledger/sync-jobs.ts";
-import type { Action, Entries } from "../ledger/sync-record.ts";
+import type { Action } from "../ledger/sync-record.ts";
 import type { PutioError } from "../putio/errors.ts";
 import { Session } from "../putio/session.ts";
 import { Listings } from "../transfers/listings.ts";
 import { Tuning } from "../transfers/tuning.ts";
 import { knownRemoteFolder } from "./actions/remote-folders.ts";
 import type { ActivePair } from "./active-pair.ts";
-import { setConsent } from "./consent.ts";
+import { keepBooks, markAsked } from "./bookkeeping.ts";
 import { hashAsNeeded, type Unhashed } from "./hashing.ts";
 import { childKey, isAtOrBelowAny, nameOf, parentOf } from "./keys.ts";
 import { keyOf } from "./locate.ts";
 import { isRunning, PairJobs } from "./pair-jobs.ts";
-import { type Guards, type Holding, isApproved, needsRemoteTrash } from "./planner/guards.ts";
-import { isAction, isStructural, keysOf, type Operation } from "./planner/operation.ts";
-import { recordOutcome } from "./planner/outcome.ts";
+import { conflictLabelAt, entriesToPlan, guardsOf } from "./plan-input.ts";
+import { type Guards, needsRemoteTrash } from "./planner/guards.ts";
+import { isAction, isStructural, keysOf } from "./planner/operation.ts";
 import type { PlanInput } from "./planner/situation.ts";
 import { nextStage, type Stage } from "./planner/stage.ts";
-import { record } from "./record.ts";
 
 export type AdvanceNeeds = SyncJobs | PairJobs | Session | Tuning | Listings;
 
@@ -29,60 +27,6 @@ export interface Advance {
   readonly unhashed: Unhashed;
   /** Moves, conflict renames or deletes were queued. The next stage waits for them. */
   readonly isReshaping: boolean;
-}
-
-const pageSize = 500;
-
-/** The computer and the local date, in characters that every system allows in a name. */
-export function conflictLabelAt(now: number): string {
-  const date = new Date(now - new Date(now).getTimezoneOffset() * 60_000).toISOString().slice(0, 10);
-  return `${
-    hostname()
-      .split(".")[0]
-      ?.replace(/[^\w-]/g, "")
-      .slice(0, 32) || "computer"
-  } ${date}`;
-}
-
-/** A file that is in sync needs nothing more, except in a pair that then removes it from put.io. */
-export const entriesToPlan = ({ policy, trees }: ActivePair): Effect.Effect<Entries, LedgerError> =>
-  policy.drainsRemote ? trees.all : trees.unsettled;
-
-export const guardsOf = Effect.fnUntraced(function* (
-  { pair, trees }: ActivePair,
-  entries: Entries,
-  isVanishing: boolean,
-): Effect.fn.Return<Guards, LedgerError, Session> {
-  const hasLosses = [...entries.values()].some(
-    ({ local, remote, agreed }) => agreed && local?.isFolder !== remote?.isFolder,
-  );
-  return {
-    agreedFiles: hasLosses ? (yield* trees.counts).agreedFiles : 0,
-    lacksTrash: (yield* Session).account()?.trashEnabled !== true && !pair.acceptsNoTrash,
-    isVanishing,
-  };
-});
-
-const keepBooks = Effect.fnUntraced(function* (active: ActivePair, operations: ReadonlyArray<Operation>) {
-  for (const carry of operations.filter(({ type }) => type === "carry"))
-    yield* active.turn.alone(record(active, carry));
-  const simple = operations.filter(({ type }) => type === "agree" || type === "forget");
-  for (let start = 0; start < simple.length; start += pageSize) {
-    const page = simple.slice(start, start + pageSize);
-    yield* active.trees.edit({ at: page.map(({ key }) => key) }, (entries) => {
-      for (const operation of page) recordOutcome(entries, operation);
-    });
-  }
-});
-
-/** Marks exactly what the person is being asked about, so that their answer covers that and no more. */
-function markAsked({ trees }: ActivePair, { actions, summary }: Holding, entries: Entries) {
-  const consent = summary.isMassDelete ? "asked-mass-delete" : "asked-trash-off";
-  const keys = actions.flatMap(({ type, key }) => {
-    const given = entries.get(key)?.agreed?.consent;
-    return type === "delete" && given !== consent && !isApproved(given) ? [key] : [];
-  });
-  return keys.length === 0 ? Effect.void : setConsent(trees, keys, consent);
 }
 
 const isTransfer = ({ type }: OpenJob) => type !== "move" && type !== "set-aside" && type !== "delete";
@@ -191,7 +135,7 @@ export const advance = Effect.fnUntraced(function* (
     const wanted = new Set<string>();
     const guards = yield* guardsOf(active, entries, isVanishing);
     const stage = firstLiveStage(
-      { entries, skips, untouchable, policy, conflictLabel },
+      { entries, skips, untouchable, restoring: active.restoring, policy, conflictLabel },
       guards,
       bySignature,
       wanted,

@@ -33,3 +33,7 @@ export const remoteTimeOf = ({ version }: Node): Date | null =>
 export const stillHolds = (file: RemoteFile, node: Node): boolean =>
   file.isFolder === node.isFolder &&
   (file.isFolder || (file.size === node.size && (file.crc32 ?? node.crc32) === node.crc32));
+
+/** Whether a file is where the plan saw it, and as it saw it. */
+export const isAsPlanned = (file: RemoteFile, parent: FileId | null, node: Node): boolean =>
+  file.parentId === parent && file.name === node.name && stillHolds(file, node);

@@ -12,6 +12,7 @@ import { ChangeSocket } from "../putio/change-socket.ts";
 import { Gate } from "../putio/gate.ts";
 import { Session } from "../putio/session.ts";
 import { Changes } from "../system/changes.ts";
+import { steadyMillis } from "../system/steady-time.ts";
 import type { JobError } from "../transfers/errors.ts";
 import { localizeJobError } from "../transfers/localize.ts";
 import { Tuning } from "../transfers/tuning.ts";
@@ -20,7 +21,8 @@ import { ActivePairs, activate } from "./active-pair.ts";
 import { otherAccount, type PairStopped } from "./errors.ts";
 import { PairJobs } from "./pair-jobs.ts";
 import { makePairWatch } from "./pair-watch.ts";
-import { emptyMemory, type PassNeeds, reportOn, runPass } from "./pass.ts";
+import { emptyMemory, type PassNeeds, runPass } from "./pass.ts";
+import { reportOn } from "./report.ts";
 import { makeSchedule } from "./schedule.ts";
 
 export type PairLoopNeeds = PassNeeds | ActivePairs | Flags | Gate | ChangeSocket | Changes;
@@ -107,7 +109,7 @@ export const runPair = Effect.fnUntraced(function* (
   });
 
   const pass = Effect.fnUntraced(function* (mustPlan: boolean, ended: string) {
-    const began = yield* Clock.currentTimeMillis;
+    const began = yield* steadyMillis;
     if (session.account()?.userId !== pair.accountId) return yield* otherAccount();
     yield* watch.keepUp;
 
@@ -117,7 +119,7 @@ export const runPair = Effect.fnUntraced(function* (
     if (hasSuspendedJobs) yield* pairJobs.revive(batchId, ["paused"]);
     hasSuspendedJobs = false;
 
-    const now = yield* Clock.currentTimeMillis;
+    const now = yield* steadyMillis;
     if (survey.targets.local === "everything") schedule.scanned("local", now);
     if (survey.targets.remote === "everything") schedule.scanned("remote", now, survey.remote?.requests);
     schedule.passed(began, now);
@@ -129,7 +131,7 @@ export const runPair = Effect.fnUntraced(function* (
     schedule.holds(next.files);
     const jobsLeft = sumOf(yield* queries.totals(batchId), [...unfinished, ...needingAttention]);
     const isLevel = jobsLeft === 0 && next.held === null && settling.lookAgainAt() === null;
-    yield* publish(isLevel ? { ...next, lastSyncAt: isoTime(now) } : next);
+    yield* publish(isLevel ? { ...next, lastSyncAt: isoTime(yield* Clock.currentTimeMillis) } : next);
   });
 
   const mayRun = Effect.map(
@@ -177,7 +179,7 @@ export const runPair = Effect.fnUntraced(function* (
 
   /** Runs a pass if one is due. Gives the time at which to look again, or null to wait for a change. */
   const step = Effect.gen(function* () {
-    const now = yield* Clock.currentTimeMillis;
+    const now = yield* steadyMillis;
     if (!(yield* mayRun)) return yield* idle("waiting", null);
     if (now < retryAt && control.request === null) return yield* idle("syncing", retryAt);
     if (isReshaping && (yield* syncJobs.isReshaping(batchId))) return yield* idle("syncing", null);
@@ -205,13 +207,13 @@ export const runPair = Effect.fnUntraced(function* (
         untilPaused,
       ),
     );
-    if (Result.isFailure(outcome)) yield* recover(outcome.failure, yield* Clock.currentTimeMillis);
+    if (Result.isFailure(outcome)) yield* recover(outcome.failure, yield* steadyMillis);
     return now;
   });
 
   for (;;) {
     const wakeAt = yield* step;
-    const wait = wakeAt === null ? null : wakeAt - (yield* Clock.currentTimeMillis);
+    const wait = wakeAt === null ? null : wakeAt - (yield* steadyMillis);
     yield* wait === null ? nextChange : wait > 0 ? Effect.timeoutOption(nextChange, wait) : Effect.yieldNow;
   }
 });

@@ -1,22 +1,23 @@
 import { basename, join } from "node:path";
-import { Clock, Effect } from "effect";
+import { Effect } from "effect";
 import type { JobId } from "../../shared/ids.ts";
 import { sumOf, unfinished } from "../../shared/transfer.ts";
 import { JobQueries } from "../ledger/job-queries.ts";
-import type { StoredReport } from "../ledger/pair-states.ts";
 import { SyncJobs } from "../ledger/sync-jobs.ts";
 import type { Side } from "../ledger/sync-record.ts";
+import { steadyMillis } from "../system/steady-time.ts";
 import type { JobError } from "../transfers/errors.ts";
 import { Tuning } from "../transfers/tuning.ts";
 import type { ActivePair } from "./active-pair.ts";
 import { type Advance, type AdvanceNeeds, advance } from "./advance.ts";
-import { isTrouble, type PairStopped } from "./errors.ts";
+import type { PairStopped } from "./errors.ts";
 import { parentOf } from "./keys.ts";
 import { localPathOf } from "./local-paths.ts";
 import { locateTouchedCopies } from "./locate.ts";
-import { foldsCase, requireMarker } from "./marker.ts";
+import { foldsCase } from "./marker.ts";
 import { PairJobs } from "./pair-jobs.ts";
 import { partNameOf, removePart } from "./part-files.ts";
+import { requirePairedRoot } from "./root.ts";
 import { makeSettling, type Settling } from "./settling.ts";
 import { type Survey, type SurveyNeeds, survey } from "./survey.ts";
 
@@ -45,8 +46,6 @@ export interface Pass {
   /** Null if the scans found nothing new and nothing else called for a plan. */
   readonly advance: Advance | null;
 }
-
-const maxRemarks = 200;
 
 /**
  * A part file is kept only while a download is to go on from it, in that very folder. While the trees change
@@ -81,17 +80,17 @@ export const runPass = Effect.fnUntraced(function* (
   memory: Memory,
   mustPlan: boolean,
 ): Effect.fn.Return<Pass, JobError | PairStopped, PassNeeds> {
-  yield* requireMarker(active.pair);
+  yield* requirePairedRoot(active);
   active.foldsCase = yield* foldsCase(active.pair);
   // Plans have kept away from these, so one is due even if they turn out to be as the tree says.
   const hadTouchedCopies = active.touchedCopies.size > 0;
   yield* locateTouchedCopies(active);
   const found = yield* survey(active, active.dirt.take(), { mayCreateRoot: true });
   // Again, because a drive that went during the scan has left an empty tree.
-  yield* requireMarker(active.pair);
+  yield* requirePairedRoot(active);
 
   const { settling, withdrawn } = memory;
-  const now = yield* Clock.currentTimeMillis;
+  const now = yield* steadyMillis;
   const settleMillis = (yield* Tuning).settleMillis();
   for (const side of ["local", "remote"] as const) {
     if (found.targets[side] === "everything") memory.rescanned.add(side);
@@ -116,32 +115,4 @@ export const runPass = Effect.fnUntraced(function* (
   yield* removeStaleParts(active, memory.parts, advanced);
   for (const [key, why] of advanced.unhashed) if (why === "changing") settling.noteChanging(parentOf(key));
   return { survey: found, advance: advanced };
-});
-
-/** The figures that a person sees for a pair, after a plan. */
-export const reportOn = Effect.fnUntraced(function* (
-  { trees }: ActivePair,
-  { stage, unhashed, isReshaping }: Advance,
-  before: StoredReport,
-): Effect.fn.Return<StoredReport, JobError> {
-  const remarks = [
-    ...stage.remarks.map(({ key, reason }) => ({ key, reason })),
-    ...[...unhashed].flatMap(([key, reason]) => (reason === "unreadable" ? [{ key, reason }] : [])),
-  ];
-  const reasons = [...(yield* trees.skips), ...remarks]
-    .map(({ reason }) => reason)
-    .filter((reason) => reason !== "ignored");
-  const { agreedFiles, conflicts } = yield* trees.counts;
-  return {
-    problem: null,
-    // Until things stop vanishing and moves are made, the count could be a false alarm.
-    held:
-      stage.isDeferring || (isReshaping && !stage.holding) ? before.held : (stage.holding?.summary ?? null),
-    lastSyncAt: before.lastSyncAt,
-    files: agreedFiles,
-    conflicts,
-    skipped: reasons.length,
-    troubled: reasons.filter(isTrouble).length,
-    remarks: remarks.slice(0, maxRemarks),
-  };
 });

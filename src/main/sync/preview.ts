@@ -7,10 +7,10 @@ import type { Action } from "../ledger/sync-record.ts";
 import type { Session } from "../putio/session.ts";
 import type { JobError } from "../transfers/errors.ts";
 import { activate } from "./active-pair.ts";
-import { conflictLabelAt, entriesToPlan, guardsOf } from "./advance.ts";
 import type { PairStopped } from "./errors.ts";
 import { hashAsNeeded } from "./hashing.ts";
 import { foldsCase } from "./marker.ts";
+import { conflictLabelAt, entriesToPlan, guardsOf } from "./plan-input.ts";
 import { sameContent } from "./planner/compare.ts";
 import { isAction, sideOf } from "./planner/operation.ts";
 import { planAll } from "./planner/plan.ts";
@@ -43,7 +43,14 @@ export const preview = Effect.fnUntraced(function* (
   const [entries, skips] = yield* Effect.all([entriesToPlan(active), active.trees.skips]);
   const untouchable = new Set((yield* hashAsNeeded(active, entries, 0)).keys());
   const conflictLabel = conflictLabelAt(yield* Clock.currentTimeMillis);
-  const input = { entries, skips, untouchable, policy: active.policy, conflictLabel };
+  const input = {
+    entries,
+    skips,
+    untouchable,
+    restoring: active.restoring,
+    policy: active.policy,
+    conflictLabel,
+  };
   const { operations, holding } = planAll(input, yield* guardsOf(active, entries, false));
 
   const steps = operations.filter(isAction).map(stepOf);

@@ -1,6 +1,7 @@
 import type { Clock } from "effect";
 import type { FileId } from "../../shared/ids.ts";
 import type { RemoteFile } from "../putio/remote-file.ts";
+import { steadyMillisOf } from "../system/steady-time.ts";
 
 /** How long a listing may go on showing the past. */
 const lagMillis = 2 * 60_000;
@@ -34,7 +35,7 @@ export function makeRecentWrites(clock: Clock.Clock): RecentWrites {
 
   function expire(): void {
     for (const [id, { at }] of known) {
-      if (clock.currentTimeMillisUnsafe() - at < lagMillis) return;
+      if (steadyMillisOf(clock) - at < lagMillis) return;
       forget(id);
     }
   }
@@ -42,7 +43,7 @@ export function makeRecentWrites(clock: Clock.Clock): RecentWrites {
   return {
     note: (id, file) => {
       forget(id);
-      known.set(id, { file, at: clock.currentTimeMillisUnsafe(), moment: ++moment });
+      known.set(id, { file, at: steadyMillisOf(clock), moment: ++moment });
       if (file) byFolder.set(file.parentId, (byFolder.get(file.parentId) ?? new Map()).set(id, file));
     },
     now: () => {

@@ -19,7 +19,7 @@ export interface Schedule {
 }
 
 export function makeSchedule(): Schedule {
-  const scannedAt = { local: 0, remote: 0 };
+  const scannedAt = { local: Number.NEGATIVE_INFINITY, remote: Number.NEGATIVE_INFINITY };
   let pollMillis = minute;
   let watchedMillis = 5 * minute;
   let dirtySince: number | null = null;

@@ -6,6 +6,7 @@ import type { FileId } from "../../shared/ids.ts";
 import { type DownloadBody, Downloads, malformedDownload } from "../putio/downloads.ts";
 import { formatCrc32 } from "../putio/remote-file.ts";
 import { LocalError, onDisk } from "../system/local-error.ts";
+import { steadyMillisOf } from "../system/steady-time.ts";
 import type { Attempt } from "./attempt.ts";
 import { type JobError, Setback } from "./errors.ts";
 import { fetchRanges, rangeCountOf } from "./fetch-ranges.ts";
@@ -80,13 +81,13 @@ function makeDownloader(downloads: Downloads["Service"]): Downloader["Service"] 
       }
       yield* attempt.sendingFrom(length);
       const clock = yield* Clock.Clock;
-      const [began, expected] = [clock.currentTimeMillisUnsafe(), wanted.size - length];
+      const [began, expected] = [steadyMillisOf(clock), wanted.size - length];
       let received = 0;
       yield* part.fill({ start: length, end: wanted.size }, read, {
         piece: (piece) => {
           checksum = crc32(piece, checksum);
           received += piece.length;
-          const elapsed = clock.currentTimeMillisUnsafe() - began;
+          const elapsed = steadyMillisOf(clock) - began;
           const millisLeft = (elapsed * (expected - received)) / received;
           if (elapsed > leadMillis && millisLeft < leadMillis) attempt.leaveLine();
         },

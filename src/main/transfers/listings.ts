@@ -3,6 +3,7 @@ import type { FileId } from "../../shared/ids.ts";
 import type { PutioError } from "../putio/errors.ts";
 import { Files } from "../putio/files.ts";
 import type { RemoteFile } from "../putio/remote-file.ts";
+import { steadyMillisOf } from "../system/steady-time.ts";
 import { makeKeyedLock } from "./keyed-lock.ts";
 import { isNumbered, looseName } from "./names.ts";
 
@@ -51,14 +52,14 @@ function makeListings() {
 
     function dropOldRemovals(): void {
       for (const [id, at] of removedAt) {
-        if (clock.currentTimeMillisUnsafe() - at < maxLagMillis) return;
+        if (steadyMillisOf(clock) - at < maxLagMillis) return;
         removedAt.delete(id);
       }
     }
 
     function current(folder: FileId): Listed | undefined {
       const listing = listed.get(folder);
-      return listing && clock.currentTimeMillisUnsafe() - listing.at < maxAgeMillis ? listing : undefined;
+      return listing && steadyMillisOf(clock) - listing.at < maxAgeMillis ? listing : undefined;
     }
 
     function keep(folder: FileId, listing: Listed): Listed {
@@ -81,7 +82,7 @@ function makeListings() {
         const key = looseName(file.name);
         byName.set(key, [...(byName.get(key) ?? []), file]);
       }
-      const listing = { at: clock.currentTimeMillisUnsafe(), byName, complete: unreadable === 0 };
+      const listing = { at: steadyMillisOf(clock), byName, complete: unreadable === 0 };
       // Whoever called `forget` meanwhile needs a listing that began after that.
       return before === forgotten ? keep(folder, listing) : listing;
     });
@@ -110,11 +111,11 @@ function makeListings() {
       numbered,
       isKnown: (folder) => current(folder) !== undefined,
       assumeEmpty: (folder) =>
-        void keep(folder, { at: clock.currentTimeMillisUnsafe(), byName: new Map(), complete: true }),
+        void keep(folder, { at: steadyMillisOf(clock), byName: new Map(), complete: true }),
       add: (file) => replace(file, [file]),
       remove: (file) => {
         dropOldRemovals();
-        removedAt.set(file.id, clock.currentTimeMillisUnsafe());
+        removedAt.set(file.id, steadyMillisOf(clock));
         replace(file, []);
       },
       forget: (folder) => {

@@ -1,5 +1,6 @@
 import { Clock, Context, Effect, Layer } from "effect";
 import type { JobId } from "../../shared/ids.ts";
+import { steadyMillisOf } from "../system/steady-time.ts";
 
 /** Live progress. It changes too often for the ledger and is of no use after a restart. */
 export class Meter extends Context.Service<
@@ -41,7 +42,7 @@ function makeMeter(clock: Clock.Clock): Meter["Service"] {
     advance: (job, bytes) => {
       moved += bytes;
       positions.set(job, (positions.get(job) ?? 0) + bytes);
-      const now = clock.currentTimeMillisUnsafe();
+      const now = steadyMillisOf(clock);
       const last = slices.at(-1);
       if (last && now - last.at < sliceMillis) last.bytes += bytes;
       else slices = [...recent(now), { at: now, bytes }];
@@ -54,7 +55,7 @@ function makeMeter(clock: Clock.Clock): Meter["Service"] {
     progress: () => ({ delivered, underWay: [...positions.values()].reduce((sum, bytes) => sum + bytes, 0) }),
     moved: () => moved,
     bytesPerSecond: () => {
-      const now = clock.currentTimeMillisUnsafe();
+      const now = steadyMillisOf(clock);
       const window = recent(now);
       const bytes = window.reduce((sum, slice) => sum + slice.bytes, 0);
       return Math.round((bytes * 1000) / Math.max(500, now - (window[0]?.at ?? now)));

@@ -1,6 +1,7 @@
-import { Clock, Context, Effect, Exit, Layer, type Scope, Semaphore } from "effect";
+import { Context, Effect, Exit, Layer, type Scope, Semaphore } from "effect";
 import { hasStatus, type PutioError } from "../putio/errors.ts";
 import { Session } from "../putio/session.ts";
+import { steadyMillis } from "../system/steady-time.ts";
 import { type JobError, Setback } from "./errors.ts";
 
 /** Holds a file back before it is sent if put.io has no room for it. */
@@ -31,7 +32,7 @@ function makeQuota() {
     const fits = (bytes: number) => bytes === 0 || bytes <= available() - sentSinceAsking - reserved;
 
     const askAgain = Effect.gen(function* () {
-      const [now, sent] = [yield* Clock.currentTimeMillis, sentSinceAsking];
+      const [now, sent] = [yield* steadyMillis, sentSinceAsking];
       if (sent === 0 && now - askedAt < trustMillis) return;
       yield* session.refresh;
       sentSinceAsking -= sent;

@@ -1,6 +1,7 @@
 import { Clock, Effect } from "effect";
 import { BadReply } from "../putio/errors.ts";
 import type { Tus, UploadPosition } from "../putio/tus.ts";
+import { steadyMillisOf } from "../system/steady-time.ts";
 import type { Attempt } from "./attempt.ts";
 import type { JobError } from "./errors.ts";
 import type { Range } from "./ranges.ts";
@@ -36,9 +37,9 @@ export const sendBytes = Effect.fnUntraced(function* (
       for (let rest = piece; rest.length > 0; ) {
         const part = rest.subarray(0, Math.min(writeBytes, attempt.throttle.grain()));
         yield* attempt.throttle.take(part.length);
-        const began = clock.currentTimeMillisUnsafe();
+        const began = steadyMillisOf(clock);
         yield* write(part);
-        const quick = clock.currentTimeMillisUnsafe() - began < 250;
+        const quick = steadyMillisOf(clock) - began < 250;
         writeBytes = Math.max(
           smallestWrite,
           quick ? Math.min(writeBytes * 2, piece.length) : writeBytes >> 1,

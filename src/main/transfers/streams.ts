@@ -1,5 +1,6 @@
 import { Clock, Context, Effect, Layer, type Scope } from "effect";
 import { Changes } from "../system/changes.ts";
+import { steadyMillisOf } from "../system/steady-time.ts";
 import { Meter } from "./meter.ts";
 import { Tuning } from "./tuning.ts";
 import { adapt, fullWidth, keptFree, windowMillis } from "./width.ts";
@@ -52,7 +53,7 @@ function makeStreams() {
 
     function measure(): void {
       if (busy === 0) width = fullWidth(ceiling);
-      const now = { at: clock.currentTimeMillisUnsafe(), moved: meter.moved() };
+      const now = { at: steadyMillisOf(clock), moved: meter.moved() };
       // Only a window at this width says anything about it.
       if (busy > limit() || busy < limit() - keptFree(limit())) window = null;
       else if (!window) window = now;

@@ -21,11 +21,14 @@ import { remoteIdOf } from "../nodes.ts";
 import { keysOf } from "../planner/operation.ts";
 import { record } from "../record.ts";
 import { noteNumberedCopy } from "./displaced.ts";
-import { deleteLocally, download, moveLocally, requireRival } from "./local-actions.ts";
+import { download } from "./download.ts";
+import { deleteLocally } from "./local-delete.ts";
 import { enterLocalFolder } from "./local-folders.ts";
+import { moveLocally, requireRival } from "./local-move.ts";
 import { outdated } from "./preconditions.ts";
-import { deleteRemotely, moveRemotely } from "./remote-actions.ts";
+import { deleteRemotely } from "./remote-delete.ts";
 import { ensureRemoteFolder } from "./remote-folders.ts";
+import { moveRemotely } from "./remote-move.ts";
 import { upload } from "./upload.ts";
 
 type Needs = Files | Listings | Receipts | RemoteFolders | Uploader | Downloader | Torrents;

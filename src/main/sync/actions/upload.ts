@@ -15,7 +15,7 @@ import { Uploader } from "../../transfers/uploader.ts";
 import type { ActivePair } from "../active-pair.ts";
 import { nameOf, parentOf } from "../keys.ts";
 import { localPathOf } from "../local-paths.ts";
-import { localNode, remoteIdOf, remoteNode } from "../nodes.ts";
+import { isAsPlanned, localNode, remoteIdOf, remoteNode } from "../nodes.ts";
 import { agreementOf } from "../planner/compare.ts";
 import { patchEntry } from "../planner/outcome.ts";
 import { record } from "../record.ts";
@@ -23,7 +23,6 @@ import { originalNameOf, renameDisplaced } from "./displaced.ts";
 import { agreeOnEarlierVersion } from "./earlier-version.ts";
 import { enterLocalFolder } from "./local-folders.ts";
 import { outdated } from "./preconditions.ts";
-import { isAsPlanned } from "./remote-actions.ts";
 import { ensureRemoteFolder, isInPair, knownRemoteFolder } from "./remote-folders.ts";
 
 /** In a folder larger than one page, asking for one name is cheaper than listing. */

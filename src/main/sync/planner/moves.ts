@@ -39,6 +39,7 @@ function movesOn(side: Side, folders: boolean, situation: Situation): Move[] {
   const vanished = new Map<string, string[]>();
   for (const [key, entry] of situation.open) {
     const { agreed } = entry;
+    if (situation.restoring.has(key)) continue;
     if (entry[side] || agreed?.isFolder !== folders || !canFollow(entry, follower, situation)) continue;
     for (const clue of Object.values(cluesOf(side, key, agreed[side], agreed))) {
       const keys = vanished.get(clue);
@@ -53,6 +54,7 @@ function movesOn(side: Side, folders: boolean, situation: Situation): Move[] {
     const isNew =
       node?.isFolder === folders &&
       !entry.agreed &&
+      !situation.restoring.has(to) &&
       !entry[follower] &&
       !isBelowAny(to, situation.mismatched);
     return isNew ? [{ to, clues: cluesOf(side, to, node.identity, node) }] : [];

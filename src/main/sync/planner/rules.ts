@@ -102,9 +102,24 @@ function equalSides(key: string, entry: Entry, remote: Node, { policy }: Situati
   return agreed?.consent === "restore" ? null : { type: "delete", side: "remote", key, node: remote };
 }
 
+/** Makes the other side hold the file that an undo has put back. Null once it does. */
+function restored(key: string, entry: Entry, side: Side, node: Node, situation: Situation): Ruling {
+  const other = opposite(side);
+  const rival = entry[other];
+  if (rival?.isFolder) return setAside(other, key, rival, situation);
+  if (!rival || sameContent(node, rival) !== true) return copy(other, key, node, rival);
+  return isSettled({ ...entry, agreed: entry.agreed && { ...entry.agreed, consent: null } })
+    ? null
+    : { type: "agree", key };
+}
+
 /** What one path needs, once moves have been matched. */
 export function ruleOn(key: string, entry: Entry, situation: Situation): Ruling {
   const { local, remote, agreed } = entry;
+  const restoredOn = situation.restoring.get(key);
+  const restoredFile = restoredOn && entry[restoredOn];
+  if (restoredFile?.isFolder === false && restoredOn)
+    return restored(key, entry, restoredOn, restoredFile, situation);
   if (!local || !remote) {
     if (local) return onOneSide(key, entry, "local", local, situation);
     if (remote) return onOneSide(key, entry, "remote", remote, situation);

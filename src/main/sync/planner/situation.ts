@@ -11,6 +11,8 @@ export interface PlanInput {
   readonly skips: ReadonlyArray<Skip>;
   /** Keys to leave alone for now, with all that is below them. */
   readonly untouchable: ReadonlySet<string>;
+  /** Files that an undo has put back on this side. They go to the other side, whatever the policy. */
+  readonly restoring: ReadonlyMap<string, Side>;
   readonly policy: Policy;
   /** Goes into the names of conflict copies: the computer and the date. */
   readonly conflictLabel: string;

@@ -1,27 +1,20 @@
 import { Effect } from "effect";
 import type { FileId } from "../../../shared/ids.ts";
-import type { Action, Node } from "../../ledger/sync-record.ts";
+import type { Action } from "../../ledger/sync-record.ts";
 import { isNameTaken } from "../../putio/errors.ts";
 import { Files } from "../../putio/files.ts";
 import type { RemoteFile } from "../../putio/remote-file.ts";
-import { versionOf } from "../../system/file-version.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { Listings } from "../../transfers/listings.ts";
 import { isRespelling, labelledName, looseName } from "../../transfers/names.ts";
 import type { RemoteFolders } from "../../transfers/remote-folders.ts";
 import type { ActivePair } from "../active-pair.ts";
-import { noteDeleting } from "../consent.ts";
 import { nameOf, parentOf } from "../keys.ts";
-import { localPathOf, lookAtExactly } from "../local-paths.ts";
-import { remoteIdOf, remoteNode, remoteTimeOf, stillHolds } from "../nodes.ts";
+import { isAsPlanned, remoteIdOf, remoteNode, remoteTimeOf } from "../nodes.ts";
 import { record } from "../record.ts";
 import { withFreeConflictName } from "./conflict-name.ts";
-import { outdated, requireRoot } from "./preconditions.ts";
+import { outdated } from "./preconditions.ts";
 import { ensureRemoteFolder, knownRemoteFolder } from "./remote-folders.ts";
-
-/** Whether a file is where the plan saw it, and as it saw it. */
-export const isAsPlanned = (file: RemoteFile, parent: FileId | null, node: Node): boolean =>
-  file.parentId === parent && file.name === node.name && stillHolds(file, node);
 
 const relocate = Effect.fnUntraced(function* (file: RemoteFile, parent: FileId, name: string) {
   const files = yield* Files;
@@ -65,42 +58,4 @@ export const moveRemotely = Effect.fnUntraced(function* (
   const result = { ...moved, updatedAt: file.updatedAt, crc32: moved.crc32 ?? node.crc32 };
   active.recent.note(id, result);
   yield* active.turn.alone(record(active, action, { remote: remoteNode(result) }));
-});
-
-/** Whether the local side still gives the reason for the delete. */
-const isStillWanted = Effect.fnUntraced(function* (
-  active: ActivePair,
-  { key, node }: Action & { type: "delete" },
-) {
-  const stats = yield* lookAtExactly(active, yield* localPathOf(active, key));
-  yield* requireRoot(active);
-  if (active.policy.drainsRemote)
-    return stats !== null && versionOf(stats) === (yield* active.trees.get(key))?.agreed?.localVersion;
-  return stats === null || (node.isFolder ? stats.isFile() : stats.isDirectory());
-});
-
-export const deleteRemotely = Effect.fnUntraced(function* (
-  active: ActivePair,
-  action: Action & { type: "delete" },
-): Effect.fn.Return<void, JobError, Files | Listings> {
-  const files = yield* Files;
-  const listings = yield* Listings;
-  const id = remoteIdOf(action.node);
-  const parent = yield* knownRemoteFolder(active, parentOf(action.key));
-
-  // put.io takes deletes one at a time, so the checks run when this one's turn has come.
-  const check = Effect.gen(function* () {
-    const file = yield* files.get(id);
-    if (!file) return;
-    const contents = file.isFolder ? yield* files.list(id) : null;
-    // A listing that still shows what we removed lags, and may hide what someone has added since.
-    const isEmpty = !contents || contents.unreadable + contents.files.length === 0;
-    if (!isEmpty || !isAsPlanned(file, parent, action.node) || !(yield* isStillWanted(active, action)))
-      return yield* outdated();
-    yield* noteDeleting(active.trees, action);
-    listings.remove(file);
-  });
-  yield* files.trash(id, check);
-  active.recent.note(id, null);
-  yield* active.turn.alone(record(active, action));
 });

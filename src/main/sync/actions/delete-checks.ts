@@ -1,0 +1,42 @@
+import { Effect } from "effect";
+import type { Action } from "../../ledger/sync-record.ts";
+import { Files } from "../../putio/files.ts";
+import { versionOf } from "../../system/file-version.ts";
+import type { JobError } from "../../transfers/errors.ts";
+import type { ActivePair } from "../active-pair.ts";
+import { nameOf, parentOf } from "../keys.ts";
+import { localPathOf, lookAtExactly } from "../local-paths.ts";
+import { remoteIdOf } from "../nodes.ts";
+import { outdated, requireRoot } from "./preconditions.ts";
+import { isInPair, knownRemoteFolder } from "./remote-folders.ts";
+
+/** A listing can leave a file out, so put.io is asked about this very one, and about its name. */
+export const requireGoneRemotely = Effect.fnUntraced(function* (
+  active: ActivePair,
+  { key, node }: Action & { type: "delete" },
+): Effect.fn.Return<void, JobError, Files> {
+  const agreed = (yield* active.trees.get(key))?.agreed;
+  if (!agreed) return yield* outdated();
+  // A move that the planner saw and could not follow, as onto a name that is taken here, is no surprise.
+  const isSeenElsewhere = ((yield* active.trees.keyOfRemote(agreed.remote)) ?? key) !== key;
+  const file = isSeenElsewhere
+    ? null
+    : yield* (yield* Files).get(remoteIdOf({ ...node, identity: agreed.remote }));
+  if (file && (yield* isInPair(active, file.parentId))) return yield* outdated();
+  const parent = yield* knownRemoteFolder(active, parentOf(key));
+  const successor = parent === null ? null : yield* (yield* Files).child(parent, node.name);
+  if (successor?.isFolder === node.isFolder && successor.name.normalize() === nameOf(key))
+    return yield* outdated();
+});
+
+/** Whether the local side still gives the reason for the delete. */
+export const isStillWanted = Effect.fnUntraced(function* (
+  active: ActivePair,
+  { key, node }: Action & { type: "delete" },
+): Effect.fn.Return<boolean, JobError> {
+  const stats = yield* lookAtExactly(active, yield* localPathOf(active, key));
+  yield* requireRoot(active);
+  if (active.policy.drainsRemote)
+    return stats !== null && versionOf(stats) === (yield* active.trees.get(key))?.agreed?.localVersion;
+  return stats === null || (node.isFolder ? stats.isFile() : stats.isDirectory());
+});

@@ -1,0 +1,39 @@
+import { rmdir } from "node:fs/promises";
+import { join } from "node:path";
+import { Effect } from "effect";
+import type { Action } from "../../ledger/sync-record.ts";
+import type { Files } from "../../putio/files.ts";
+import { onDisk } from "../../system/local-error.ts";
+import { moveToTrash } from "../../system/trash.ts";
+import type { JobError } from "../../transfers/errors.ts";
+import type { ActivePair } from "../active-pair.ts";
+import { noteDeleting } from "../consent.ts";
+import { parentOf } from "../keys.ts";
+import { lookAt } from "../local-paths.ts";
+import { record } from "../record.ts";
+import { requireGoneRemotely } from "./delete-checks.ts";
+import { isStill } from "./local-files.ts";
+import { enterLocalFolder } from "./local-folders.ts";
+import { outdated } from "./preconditions.ts";
+
+export const deleteLocally = Effect.fnUntraced(function* (
+  active: ActivePair,
+  action: Action & { type: "delete" },
+): Effect.fn.Return<void, JobError, Files> {
+  const { key, node } = action;
+  yield* requireGoneRemotely(active, action);
+  yield* Effect.gen(function* () {
+    const path = join(yield* enterLocalFolder(active, parentOf(key), { make: false }), node.name);
+    if (!isStill(yield* lookAt(path), node)) return yield* outdated();
+    yield* noteDeleting(active.trees, action);
+    if (!node.isFolder) yield* moveToTrash(path);
+    // rmdir refuses a folder that holds anything, whatever the tree believes.
+    else
+      yield* Effect.catchIf(
+        onDisk(path, () => rmdir(path)),
+        ({ code }) => code === "ENOTEMPTY",
+        outdated,
+      );
+    yield* record(active, action);
+  }).pipe(Effect.uninterruptible, active.turn.alone);
+});

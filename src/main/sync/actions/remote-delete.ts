@@ -1,0 +1,39 @@
+import { Effect } from "effect";
+import type { Action } from "../../ledger/sync-record.ts";
+import { Files } from "../../putio/files.ts";
+import type { JobError } from "../../transfers/errors.ts";
+import { Listings } from "../../transfers/listings.ts";
+import type { ActivePair } from "../active-pair.ts";
+import { noteDeleting } from "../consent.ts";
+import { parentOf } from "../keys.ts";
+import { isAsPlanned, remoteIdOf } from "../nodes.ts";
+import { record } from "../record.ts";
+import { isStillWanted } from "./delete-checks.ts";
+import { outdated } from "./preconditions.ts";
+import { knownRemoteFolder } from "./remote-folders.ts";
+
+export const deleteRemotely = Effect.fnUntraced(function* (
+  active: ActivePair,
+  action: Action & { type: "delete" },
+): Effect.fn.Return<void, JobError, Files | Listings> {
+  const files = yield* Files;
+  const listings = yield* Listings;
+  const id = remoteIdOf(action.node);
+  const parent = yield* knownRemoteFolder(active, parentOf(action.key));
+
+  // put.io takes deletes one at a time, so the checks run when this one's turn has come.
+  const check = Effect.gen(function* () {
+    const file = yield* files.get(id);
+    if (!file) return;
+    const contents = file.isFolder ? yield* files.list(id) : null;
+    // A listing that still shows what we removed lags, and may hide what someone has added since.
+    const isEmpty = !contents || contents.unreadable + contents.files.length === 0;
+    if (!isEmpty || !isAsPlanned(file, parent, action.node) || !(yield* isStillWanted(active, action)))
+      return yield* outdated();
+    yield* noteDeleting(active.trees, action);
+    listings.remove(file);
+  });
+  yield* files.trash(id, check);
+  active.recent.note(id, null);
+  yield* active.turn.alone(record(active, action));
+});

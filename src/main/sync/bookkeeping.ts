@@ -1,0 +1,41 @@
+import { Effect } from "effect";
+import type { LedgerError } from "../ledger/errors.ts";
+import type { Entries } from "../ledger/sync-record.ts";
+import type { ActivePair } from "./active-pair.ts";
+import { setConsent } from "./consent.ts";
+import { type Holding, isApproved } from "./planner/guards.ts";
+import type { Operation } from "./planner/operation.ts";
+import { recordOutcome } from "./planner/outcome.ts";
+import { record } from "./record.ts";
+
+const pageSize = 500;
+
+/** Carries out the operations that change only what the ledger says the sides agree on. */
+export const keepBooks = Effect.fnUntraced(function* (
+  active: ActivePair,
+  operations: ReadonlyArray<Operation>,
+): Effect.fn.Return<void, LedgerError> {
+  for (const carry of operations.filter(({ type }) => type === "carry"))
+    yield* active.turn.alone(record(active, carry));
+  const simple = operations.filter(({ type }) => type === "agree" || type === "forget");
+  for (let start = 0; start < simple.length; start += pageSize) {
+    const page = simple.slice(start, start + pageSize);
+    yield* active.trees.edit({ at: page.map(({ key }) => key) }, (entries) => {
+      for (const operation of page) recordOutcome(entries, operation);
+    });
+  }
+});
+
+/** Marks exactly what the person is being asked about, so that their answer covers that and no more. */
+export function markAsked(
+  { trees }: ActivePair,
+  { actions, summary }: Holding,
+  entries: Entries,
+): Effect.Effect<void, LedgerError> {
+  const consent = summary.isMassDelete ? "asked-mass-delete" : "asked-trash-off";
+  const keys = actions.flatMap(({ type, key }) => {
+    const given = entries.get(key)?.agreed?.consent;
+    return type === "delete" && given !== consent && !isApproved(given) ? [key] : [];
+  });
+  return keys.length === 0 ? Effect.void : setConsent(trees, keys, consent);
+}
