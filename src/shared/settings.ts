@@ -5,12 +5,16 @@ import { overlapBetween } from "./pair-overlap.ts";
 import { parseRate } from "./rate.ts";
 import { readableBy } from "./readable-by.ts";
 import { RemotePath } from "./remote-path.ts";
+import { parseSize } from "./size.ts";
 
 export const maxConcurrency = 64;
 export const Concurrency = Schema.Int.check(Schema.isBetween({ minimum: 1, maximum: maxConcurrency }));
 
 /** Kept as the user wrote it: bytes a second, or text such as "2M". */
 const Rate = Schema.Union([Schema.String, Schema.Finite]).check(readableBy(parseRate));
+
+/** Kept as the user wrote it: bytes, or text such as "10 GB". */
+const Size = Schema.Union([Schema.String, Schema.Finite]).check(readableBy(parseSize));
 
 export const Weekday = Schema.Literals(["mon", "tue", "wed", "thu", "fri", "sat", "sun"]);
 
@@ -48,6 +52,8 @@ export const Settings = Schema.Struct({
   onConflict: OnConflict,
   /** How long a file must go unchanged before it is sent. */
   settleSeconds: Schema.Finite.check(Schema.isBetween({ minimum: 0, maximum: 3600 })),
+  /** The most that each pair's kept versions may take up. */
+  historyLimit: Size,
   /** A .torrent or .magnet file that is sent by itself starts a transfer, and is not stored. */
   startTorrents: Schema.Boolean,
   /** The app opens magnet: links from other programs. */
@@ -77,6 +83,7 @@ export const defaultSettings: Settings = {
   timetable: [],
   onConflict: "keep-both",
   settleSeconds: 2,
+  historyLimit: "10 GB",
   startTorrents: true,
   openMagnetLinks: false,
   clientId: "",
