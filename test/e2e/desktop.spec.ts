@@ -1,9 +1,10 @@
-import { execFileSync, spawn, spawnSync } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { appCommand } from "../../scripts/lib/electron.mjs";
 import { expect, type Putaway, test } from "../support/app.ts";
+import { skipReason } from "../support/tool-checks.ts";
 import { watchSystem } from "./watch-system.ts";
 
 const MiB = 1024 * 1024;
@@ -217,7 +218,7 @@ test.describe("on Linux", () => {
     "Elsewhere these would touch real login items, or wait on a dialog.",
   );
 
-  test("start at login writes a valid entry, which goes when the setting does", async ({ putaway }) => {
+  test("start at login writes an entry, which goes when the setting does", async ({ putaway }) => {
     const entry = join(putaway.env.XDG_CONFIG_HOME, "autostart/putaway.desktop");
     await putaway.launch({ env: { APPIMAGE: "/opt/100% $mine/Putaway.AppImage" } });
     await putaway.call("settings.update", { startAtLogin: true });
@@ -225,13 +226,22 @@ test.describe("on Linux", () => {
     expect(readFileSync(entry, "utf8")).toMatch(
       /^Exec="\/opt\/100%% \\\\\$mine\/Putaway.AppImage" .*"--hidden"$/m,
     );
-    const hasValidator = !spawnSync("desktop-file-validate", ["--help"]).error;
-    if (hasValidator) expect(execFileSync("desktop-file-validate", [entry], { encoding: "utf8" })).toBe("");
-    else console.warn("The entry was not validated: install desktop-file-utils.");
 
     await putaway.quit();
     await putaway.start({ args: ["--hidden"], settings: { startAtLogin: false } });
     await expect.poll(() => existsSync(entry)).toBe(false);
+  });
+
+  test("the entry for start at login is valid", async ({ putaway }) => {
+    const reason = skipReason("desktop-file-utils");
+    // The list of results shows a skip, but not why.
+    if (reason) console.warn(`Skipped. ${reason}`);
+    test.skip(reason !== undefined, reason);
+    const entry = join(putaway.env.XDG_CONFIG_HOME, "autostart/putaway.desktop");
+    await putaway.launch({ env: { APPIMAGE: "/opt/100% $mine/Putaway.AppImage" } });
+    await putaway.call("settings.update", { startAtLogin: true });
+    await expect.poll(() => existsSync(entry)).toBe(true);
+    expect(execFileSync("desktop-file-validate", [entry], { encoding: "utf8" })).toBe("");
   });
 
   test("a home that is a file is refused", async ({ putaway }) => {

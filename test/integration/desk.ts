@@ -11,12 +11,16 @@ import {
 } from "../../src/main/integration/index.ts";
 import { until } from "../support/cli.ts";
 import { isolatedEnvironment } from "../support/isolation.ts";
+import { needs } from "../support/tools.ts";
 
 const awkward = `a b'c"d $HOME $(touch ran) \`touch ran\` %F 5%% \\n;&<x>=é\nend`;
 
 /** See read.py. */
-export const read = (...args: string[]) =>
-  JSON.parse(execFileSync("python3", [join(import.meta.dirname, "read.py"), ...args], { encoding: "utf8" }));
+export function read(reader: "key" | "words" | "actions" | "plist", ...args: string[]) {
+  needs(reader === "key" || reader === "words" ? "python-glib" : "python");
+  const script = join(import.meta.dirname, "read.py");
+  return JSON.parse(execFileSync("python3", [script, reader, ...args], { encoding: "utf8" }));
+}
 
 export function put(path: string, content: string | Buffer, mode = 0o644) {
   mkdirSync(dirname(path), { recursive: true });

@@ -5,6 +5,7 @@ import { pathToFileURL } from "node:url";
 import { Effect } from "effect";
 import { describe, expect } from "vitest";
 import { setMagnetHandler } from "../../src/main/integration/index.ts";
+import { needs } from "../support/tools.ts";
 import { type Desk, put, read, test } from "./desk.ts";
 
 const onLinux = describe.runIf(process.platform === "linux");
@@ -55,6 +56,7 @@ onLinux("an entry's own command line passes the selection on unchanged", () => {
   });
 
   test.for([true, false])("Open With, PUTAWAY_HOME set: %s", async (hasHome, { desk }) => {
+    needs("desktop-file-utils", "gio");
     if (!hasHome) desk.env.PUTAWAY_HOME = "";
     await desk.install();
     const entry = desk.data("applications/putaway-send.desktop");
@@ -103,6 +105,7 @@ onLinux("installing and removing", () => {
   });
 
   test("Open With claims no type", async ({ desk }) => {
+    needs("desktop-file-utils");
     await desk.install();
     execFileSync("update-desktop-database", [desk.data("applications")]);
     expect(readFileSync(desk.data("applications/mimeinfo.cache"), "utf8")).toBe("[MIME Cache]\n");
@@ -118,6 +121,7 @@ onLinux("magnet links", () => {
     `[Default Applications]\n${type}=other.desktop\ntext/plain=other.desktop;\n`,
     `[Added Associations]\n${type}=other.desktop;\n\n[Default Applications]\ntext/plain=other.desktop;\n`,
   ])("are taken and given back: %j", async (list, { desk }) => {
+    needs("desktop-file-utils", "gio");
     put(
       desk.data("applications/other.desktop"),
       "[Desktop Entry]\nType=Application\nName=Other\nExec=true %U\n",

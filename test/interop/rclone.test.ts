@@ -2,10 +2,11 @@ import { randomBytes } from "node:crypto";
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, utimesSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
-import { beforeEach, expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { startEmulator } from "../../src/emulator/index.ts";
-import { connectRclone, hasRclone } from "../support/rclone.ts";
+import { connectRclone } from "../support/rclone.ts";
 import { makeCertificate } from "../support/tls.ts";
+import { needs } from "../support/tools.ts";
 
 const modified = new Date("2021-02-03T04:05:06Z");
 const files = {
@@ -15,15 +16,8 @@ const files = {
   "kept.torrent": Buffer.from("d4:infoe"),
 };
 
-beforeEach(({ skip }) => {
-  if (hasRclone()) return;
-  const advice = "rclone is not on the PATH. Install it (apt-get install rclone) to run these tests.";
-  if (process.env.CI === "true") throw new Error(advice);
-  console.warn(advice);
-  skip(advice);
-});
-
 async function setUp() {
+  needs("rclone", "openssl");
   const certificate = makeCertificate();
   const emulator = await startEmulator({ tls: certificate });
   const rclone = await connectRclone(emulator, certificate);

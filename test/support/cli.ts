@@ -6,12 +6,10 @@ import { fileURLToPath } from "node:url";
 import { test as base, vi } from "vitest";
 import { type EmulatorOptions, startEmulator } from "../../src/emulator/index.ts";
 import { isolatedEnvironment } from "./isolation.ts";
+import { withoutPrivileges } from "./tool-checks.ts";
+import { needs } from "./tools.ts";
 
 const bin = fileURLToPath(new URL("../../bin/putaway.js", import.meta.url));
-
-/** Root reads any file, unless it gives up the capabilities to do so. */
-const withoutPrivileges =
-  process.getuid?.() === 0 ? ["setpriv", "--bounding-set=-all", "--inh-caps=-all"] : [];
 
 interface RunOptions {
   /** Laid over the test's environment. `undefined` unsets a variable. */
@@ -34,6 +32,7 @@ export async function startCli(options?: EmulatorOptions) {
   mkdirSync(folder);
 
   function start(args: string[], { env, input = "", unprivileged }: RunOptions = {}) {
+    if (unprivileged) needs("unprivileged");
     const [program = "", ...rest] = [
       ...(unprivileged ? withoutPrivileges : []),
       process.execPath,

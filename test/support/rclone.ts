@@ -1,4 +1,4 @@
-import { execFile, spawnSync } from "node:child_process";
+import { execFile } from "node:child_process";
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { Socket } from "node:net";
@@ -13,10 +13,6 @@ export interface Rclone {
   /** Rejects, with rclone's output, unless it exits with 0. */
   run(...args: string[]): Promise<{ stdout: string; stderr: string }>;
   close(): Promise<void>;
-}
-
-export function hasRclone(): boolean {
-  return spawnSync("rclone", ["version"]).status === 0;
 }
 
 /**
