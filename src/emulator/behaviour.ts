@@ -9,7 +9,7 @@ const amounts = (first: number, ...others: number[]): readonly [number, ...numbe
  */
 export const behaviourChoices = {
   // Uploads
-  takenName: ["duplicate", "rename", "refuse"],
+  takenName: ["duplicate", "rename", "refuse", "rename-random", "rename-opaque"],
   headAfterFinish: ["offset", "offset-and-id", 404, 410],
   patchAfterFinish: ["id", "error", "second-file"],
   uploadLifetimeSeconds: amounts(0, 3600),

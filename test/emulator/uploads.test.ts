@@ -72,6 +72,8 @@ describe("tus", () => {
   test.each([
     ["duplicate", ["a.txt", "a.txt"]],
     ["rename", ["a (1).txt", "a.txt"]],
+    ["rename-random", [expect.stringMatching(/^a [A-Za-z0-9]{8}\.txt$/), "a.txt"]],
+    ["rename-opaque", ["a.txt", "qqhvLCATOlSy58X8"]],
     ["refuse", ["a.txt"]],
   ] as const)("a taken name: %s", async (takenName, paths) => {
     const { account, upload } = await connect({ behaviour: { takenName } });

@@ -210,7 +210,7 @@ async function judge(world: World, status: Status) {
   for (const text of outcome.swept) journal.count("ends with a file trashed with its folder", text);
   for (const text of outcome.disowned)
     if (text !== "" && outcome.remote.filter((file) => file.text === text).length > 1)
-      journal.count("ends with a second copy under a number", text);
+      journal.count("ends with a second copy under another name", text);
   for (const side of [local, remote])
     journal.note(
       `${side.name} ends with ${side

@@ -38,7 +38,7 @@ export function uploadName(
   const name = storedUploadName(target.name, behaviour);
   if (target.overwrite || behaviour.takenName === "duplicate") return name;
   if (behaviour.takenName === "refuse" && tree.named(parent, name).length > 0) throw nameTaken();
-  return tree.freeName(parent, name);
+  return tree.freeName(parent, name, behaviour.takenName);
 }
 
 /** Turns a complete upload into a file. Under some behaviours the file is reported but not kept. */

@@ -1,3 +1,5 @@
+import { hash } from "node:crypto";
+import { extname } from "node:path/posix";
 import { unescape as percentDecode } from "node:querystring";
 import type { Behaviour } from "../behaviour.ts";
 import { ApiError, badRequest } from "../errors.ts";
@@ -55,6 +57,15 @@ export function storedUploadName(sent: string, behaviour: Behaviour): string {
   const characters = [...sent].slice(0, nameLimit);
   while (isTooLong(characters.join(""), behaviour)) characters.pop();
   return storedName(characters.join(""), behaviour);
+}
+
+/** What put.io might make of a taken name, at its `count`th try. It only looks random, so that a run replays. */
+export function otherName(name: string, count: number, form: Behaviour["takenName"]): string {
+  const extension = extname(name);
+  const stem = name.slice(0, name.length - extension.length);
+  const noise = hash("sha256", `${count} ${name}`, "base64").replace(/[^A-Za-z0-9]/g, "");
+  if (form === "rename-opaque") return noise.slice(0, 16);
+  return `${stem} ${form === "rename-random" ? noise.slice(0, 8) : `(${count})`}${extension}`;
 }
 
 export function isLitter(name: string): boolean {

@@ -1,8 +1,7 @@
-import { extname } from "node:path/posix";
 import type { Behaviour } from "../behaviour.ts";
 import type { Content } from "./content.ts";
 import { type Entry, type Folder, type StoredFile, subtree } from "./entry.ts";
-import { foldName, namesMatch } from "./names.ts";
+import { foldName, namesMatch, otherName } from "./names.ts";
 
 /** What all accounts of one emulator share. */
 export interface World {
@@ -54,13 +53,11 @@ export class Tree {
       .sort((left, right) => left.id - right.id);
   }
 
-  /** The name itself if it is free, else "name (1).ext" and so on. */
-  freeName(parent: Folder, name: string): string {
-    const extension = extname(name);
-    const stem = name.slice(0, name.length - extension.length);
+  /** The name itself if it is free, else the first free one of that form: by default "name (1).ext" and so on. */
+  freeName(parent: Folder, name: string, form: Behaviour["takenName"] = "rename"): string {
     let candidate = name;
     for (let count = 1; this.named(parent, candidate).length > 0; count++) {
-      candidate = `${stem} (${count})${extension}`;
+      candidate = otherName(name, count, form);
     }
     return candidate;
   }

@@ -19,7 +19,10 @@ const takenName: Trial = Effect.fnUntraced(function* ({ put, files }, folder, se
   const second = yield* Effect.catchIf(put(folder, "a.txt", "2"), isNameTaken, () => Effect.succeed(null));
   if (!second) return see("takenName", "refuse");
   if (second.id === first.id || !(yield* files.get(first.id))) return see("takenName", "replace");
-  if ((yield* files.get(second.id))?.name !== "a.txt") return see("takenName", "rename");
+  const name = (yield* files.get(second.id))?.name ?? "";
+  if (/^a ?\(\d+\)\.txt$/.test(name)) return see("takenName", "rename");
+  if (name !== "a.txt")
+    return see("takenName", /^a \w{8}\.txt$/.test(name) ? "rename-random" : "rename-opaque");
   see("takenName", "duplicate");
   const found = yield* files.child(folder, "a.txt");
   if (found) see("childDuplicate", found.id === second.id ? "newest" : "oldest");
