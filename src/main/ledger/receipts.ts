@@ -18,6 +18,11 @@ export class Receipts extends Context.Service<
   {
     find(place: Place): Effect.Effect<Receipt | undefined, LedgerError>;
     keep(place: Place, receipt: Receipt): Effect.Effect<void, LedgerError>;
+    /** Whether an upload to a name other than `sentAs` accounts for this file: a verified one, or one under way. */
+    isOtherUpload(
+      file: { id: FileId; parentId: FileId | null; name: string },
+      sentAs: string,
+    ): Effect.Effect<boolean, LedgerError>;
   }
 >()("putaway/Receipts") {
   static readonly layer: Layer.Layer<Receipts, never, Database> = Layer.effect(
@@ -44,5 +49,18 @@ function makeReceipts(database: Database["Service"]): Receipts["Service"] {
           ...receipt,
         });
       }),
+    isOtherUpload: ({ id, parentId, name }, sentAs) =>
+      database.read(
+        (sql) =>
+          sql(`SELECT 1 FROM receipts WHERE file_id = @id AND name <> @sentAs
+            UNION ALL SELECT 1 FROM jobs WHERE checkpoint IS NOT NULL
+              AND checkpoint ->> 'parentId' = @parentId
+              AND @name IN (checkpoint ->> 'name', checkpoint ->> 'temporaryName')`).get({
+            id,
+            parentId,
+            name,
+            sentAs,
+          }) !== undefined,
+      ),
   };
 }

@@ -4,7 +4,8 @@ import type { LedgerError } from "../ledger/errors.ts";
 import type { PutioError } from "../putio/errors.ts";
 import { Files } from "../putio/files.ts";
 import type { RemoteFile } from "../putio/remote-file.ts";
-import { CopyWitness } from "../transfers/remote-copies.ts";
+import { CopyWitness, GuessWitness } from "../transfers/remote-copies.ts";
+import type { Sent } from "../transfers/renamed-uploads.ts";
 import type { ActivePair } from "./active-pair.ts";
 import { parentOf } from "./keys.ts";
 import { stillHolds } from "./nodes.ts";
@@ -43,15 +44,18 @@ export const watchingCopies = <A, E>(
 ): Effect.Effect<A, E> =>
   Effect.suspend(() => {
     const touched: FileId[] = [];
+    const guessed = new Map<FileId, Sent>();
     // Only at the end, or a pass could ask before the change is made.
     const handOver = Effect.sync(() => {
       const active = findPair();
       for (const id of touched) active?.touchedCopies.add(id);
+      for (const [id, sent] of guessed) active?.recent.guesses.set(id, sent);
       if (touched.length > 0) active?.dirt.mark("remote", "");
     });
-    return Effect.ensuring(
-      Effect.provideService(job, CopyWitness, (id) => void touched.push(id)),
-      handOver,
+    return job.pipe(
+      Effect.provideService(CopyWitness, (id) => void touched.push(id)),
+      Effect.provideService(GuessWitness, (id, sent) => void guessed.set(id, sent)),
+      Effect.ensuring(handOver),
     );
   });
 

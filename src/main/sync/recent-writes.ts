@@ -2,6 +2,7 @@ import type { Clock } from "effect";
 import type { FileId } from "../../shared/ids.ts";
 import type { RemoteFile } from "../putio/remote-file.ts";
 import { steadyMillisOf } from "../system/steady-time.ts";
+import type { Sent } from "../transfers/renamed-uploads.ts";
 
 /** How long a listing may go on showing the past. */
 const lagMillis = 2 * 60_000;
@@ -19,6 +20,8 @@ export interface RecentWrites {
   doubts(folder: FileId, listed: ReadonlyArray<RemoteFile>, moment: number): FileId[];
   /** The listing, with what we know laid over it. */
   correct(folder: FileId, listed: ReadonlyArray<RemoteFile>): ReadonlyArray<RemoteFile>;
+  /** Files taken for our uploads after a lost answer. If one is another computer's, put.io may have renamed ours. */
+  readonly guesses: Map<FileId, Sent>;
 }
 
 export function makeRecentWrites(clock: Clock.Clock): RecentWrites {
@@ -41,6 +44,7 @@ export function makeRecentWrites(clock: Clock.Clock): RecentWrites {
   }
 
   return {
+    guesses: new Map(),
     note: (id, file) => {
       forget(id);
       known.set(id, { file, at: steadyMillisOf(clock), moment: ++moment });

@@ -1,9 +1,10 @@
 import type { Node, Skip, SkipReason } from "../ledger/sync-record.ts";
 import type { RemoteFile } from "../putio/remote-file.ts";
 import { maxFolderDepth } from "../system/read-folder.ts";
+import { type Twins, twinsAmong } from "../transfers/twins.ts";
 import type { ActivePair } from "./active-pair.ts";
 import { isOwnName } from "./ignore-rules.ts";
-import { ancestorsOf, childKey } from "./keys.ts";
+import { ancestorsOf, childKey, nameOf } from "./keys.ts";
 import { isAllowedLocally } from "./local-names.ts";
 import { remoteNode } from "./nodes.ts";
 import type { Known, Sighting } from "./observe.ts";
@@ -11,6 +12,22 @@ import type { Known, Sighting } from "./observe.ts";
 export interface RemoteSighting extends Sighting {
   /** Keys whose synced file is still there, but now behind a newer one of the same name. */
   readonly displaced: ReadonlyArray<string>;
+  /** Equal files of one name. They read as the survivor alone. */
+  readonly twins: ReadonlyArray<Twins>;
+}
+
+/** For a listing with an item that could not be decoded, which may be any of the known ones that it lacks. */
+function unreadableIn(folder: string, known: Known, listed: ReadonlyArray<RemoteFile>): Skip[] {
+  const ids = new Set(listed.map(({ id }) => String(id)));
+  const lacking = [...known].flatMap(([key, { identity }]) =>
+    ids.has(identity) ? [] : [{ name: nameOf(key), identity }],
+  );
+  return (lacking.length > 0 ? lacking : [{ name: "?", identity: "" }]).map((item) => ({
+    side: "remote",
+    parent: folder,
+    reason: "unreadable",
+    ...item,
+  }));
 }
 
 /** Decides which of a folder's files stand for which keys. The choice is the same every time. */
@@ -33,12 +50,24 @@ export function sightRemote(
     return foldsCase && folded.has(key.toLowerCase()) ? "case-clash" : null;
   }
 
-  const keyed = listing.files.map((file) => {
-    const before = knownById.get(String(file.id));
-    // put.io may have altered the name that we sent. While it stays so, the file keeps its key.
-    const key = before?.name === file.name ? before.key : childKey(folder, file.name);
-    return { file, key, wasSynced: before?.key === key };
-  });
+  const twins = twinsAmong(listing.files).filter(
+    ({ survivor }) => reasonToSkip(childKey(folder, survivor.name), survivor) === null,
+  );
+  const spares = new Set(twins.map(({ spare }) => spare));
+  // The survivor takes the place of a spare that was synced.
+  for (const { survivor, spare } of twins) {
+    const before = knownById.get(String(spare.id));
+    if (before?.name === spare.name) knownById.set(String(survivor.id), { ...before, name: survivor.name });
+  }
+
+  const keyed = listing.files
+    .filter((file) => !spares.has(file))
+    .map((file) => {
+      const before = knownById.get(String(file.id));
+      // put.io may have altered the name that we sent. While it stays so, the file keeps its key.
+      const key = before?.name === file.name ? before.key : childKey(folder, file.name);
+      return { file, key, wasSynced: before?.key === key };
+    });
 
   // The newest file of a name wins, as it does for every other computer. A folder or a spelling that we already
   // sync keeps its place, because a switch would look like a delete.
@@ -54,7 +83,6 @@ export function sightRemote(
     if (!reason && foldsCase) folded.add(key.toLowerCase());
     if (reason === "duplicate" && wasSynced) displaced.push(key);
   }
-  if (!listing.isComplete)
-    skips.push({ side: "remote", parent: folder, name: "?", identity: "", reason: "unreadable" });
-  return { nodes, skips, displaced, isComplete: listing.isComplete };
+  if (!listing.isComplete) skips.push(...unreadableIn(folder, known, listing.files));
+  return { nodes, skips, displaced, twins, isComplete: listing.isComplete };
 }

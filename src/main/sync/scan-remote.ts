@@ -4,6 +4,7 @@ import type { LedgerError } from "../ledger/errors.ts";
 import { AccountListing, type AccountListingOffer, type FilesByFolder } from "../putio/account-listing.ts";
 import { hasStatus, type PutioError } from "../putio/errors.ts";
 import { Files, type Listing } from "../putio/files.ts";
+import type { Twins } from "../transfers/twins.ts";
 import type { ActivePair } from "./active-pair.ts";
 import type { Targets } from "./dirt.ts";
 import { remoteIdOf } from "./nodes.ts";
@@ -14,6 +15,8 @@ import { sightRemote } from "./remote-sighting.ts";
 export interface RemoteFindings extends Findings {
   /** Roughly how many listings it took, to space polls by. */
   requests: number;
+  /** By the id of the spare, since a scan may read a folder twice. */
+  readonly twins: Map<FileId, Twins>;
 }
 
 interface Folder {
@@ -37,7 +40,12 @@ export const scanRemote = Effect.fnUntraced(function* (
   const { trees, recent } = active;
   const files = yield* Files;
   const accountListing = yield* AccountListing;
-  const findings: RemoteFindings = { hasChanges: false, vanishedFrom: new Set(), requests: 0 };
+  const findings: RemoteFindings = {
+    hasChanges: false,
+    vanishedFrom: new Set(),
+    requests: 0,
+    twins: new Map(),
+  };
   const began = recent.now();
 
   let offer: AccountListingOffer | "unasked" | "spent" = targets === "everything" ? "unasked" : "spent";
@@ -81,6 +89,7 @@ export const scanRemote = Effect.fnUntraced(function* (
     const current = { files: recent.correct(id, listing.files), isComplete: listing.unreadable === 0 };
     // The tree only breaks ties between files, so most folders read the same without it.
     const unaided = sightRemote(active, { folder, known: new Map() }, current);
+    for (const twins of unaided.twins) findings.twins.set(twins.spare.id, twins);
     if (yield* isAsLastSeen(trees, { side: "remote", folder }, unaided)) return toRead(unaided, new Set());
 
     const known = yield* trees.nodesIn("remote", folder);

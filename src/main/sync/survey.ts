@@ -13,8 +13,9 @@ import { type PairStopped, remoteRootMissing } from "./errors.ts";
 import { ignoreRulesOf, readIgnoreFile } from "./ignore-rules.ts";
 import { type LocalFindings, scanLocal } from "./scan-local.ts";
 import { type RemoteFindings, scanRemote } from "./scan-remote.ts";
+import { removeRenamedTwins, removeSpareTwins, type TwinNeeds } from "./spare-twins.ts";
 
-export type SurveyNeeds = PairStates | Files | AccountListing | RemoteFolders | Home;
+export type SurveyNeeds = PairStates | Files | AccountListing | RemoteFolders | Home | TwinNeeds;
 
 export interface Survey {
   readonly targets: Record<Side, Targets>;
@@ -37,7 +38,7 @@ const findRemoteRoot = Effect.fnUntraced(function* (active: ActivePair, mayCreat
   return id;
 });
 
-/** Brings the local and remote trees up to date, side by side. */
+/** Brings the local and remote trees up to date, side by side. Without `mayCreateRoot` it changes nothing on put.io. */
 export const survey = Effect.fnUntraced(function* (
   active: ActivePair,
   wanted: Record<Side, Targets>,
@@ -49,6 +50,7 @@ export const survey = Effect.fnUntraced(function* (
     rulesText === active.rules.text ? wanted : { local: "everything", remote: "everything" };
   active.rules = ignoreRulesOf(rulesText);
 
+  yield* removeRenamedTwins(active);
   const remoteSide = Effect.gen(function* () {
     if (isEmpty(targets.remote)) return null;
     const root = yield* findRemoteRoot(active, mayCreateRoot);
@@ -59,5 +61,7 @@ export const survey = Effect.fnUntraced(function* (
   const [local, remote] = yield* Effect.all([scanLocal(active, targets.local), remoteSide], {
     concurrency: 2,
   });
+  if (remote && mayCreateRoot && active.policy.writes.remote)
+    yield* removeSpareTwins(active, [...remote.twins.values()]);
   return { targets, local, remote };
 });

@@ -3,13 +3,18 @@ import { type FileId, rootFolderId } from "../../shared/ids.ts";
 import type { UploadCheckpoint } from "../ledger/job-record.ts";
 import { Receipts } from "../ledger/receipts.ts";
 import { Files } from "../putio/files.ts";
+import type { RemoteFile } from "../putio/remote-file.ts";
+import { Session } from "../putio/session.ts";
 import type { UploadPosition } from "../putio/tus.ts";
 import type { Attempt } from "./attempt.ts";
 import { type JobError, Setback } from "./errors.ts";
 import { Listings } from "./listings.ts";
-import { isLitter, mayBeAltered, mayBeStoredAs } from "./names.ts";
+import { isLitter, isRespelling } from "./names.ts";
 import { type Content, remoteCopies, witness } from "./remote-copies.ts";
+import { looksRenamed, rivalOf } from "./renamed-uploads.ts";
+import { makeSharedLook } from "./shared-look.ts";
 import type { SourceFile } from "./source-file.ts";
+import { removeSpare, type Twins, twinsAmong } from "./twins.ts";
 
 export interface Arrival {
   readonly fileId: FileId;
@@ -34,7 +39,7 @@ export class Arrivals extends Context.Service<
     ): Effect.Effect<Arrival | null, JobError>;
   }
 >()("putaway/Arrivals") {
-  static readonly layer: Layer.Layer<Arrivals, never, Files | Listings | Receipts> = Layer.effect(
+  static readonly layer: Layer.Layer<Arrivals, never, Files | Listings | Receipts | Session> = Layer.effect(
     Arrivals,
     Effect.suspend(makeArrivals),
   );
@@ -43,16 +48,27 @@ export class Arrivals extends Context.Service<
 /** From this size an upload lasts long enough for its folder to be deleted meanwhile, and one request is cheap. */
 const readBackBytes = 8 * 1024 * 1024;
 
+/** How often to wait for the checksum of a file that may be an upload's twin. */
+const twinRetries = 3;
+
 /** What put.io will say of a whole copy of this file. */
 export const contentOf = ({ size, crc32, modifiedAt }: SourceFile): Effect.Effect<Content, JobError> =>
   Effect.map(crc32, (crc32) => ({ size, crc32, updatedAt: Math.floor(modifiedAt.getTime() / 1000) }));
+
+/** The older, equal file of the same name, where put.io keeps both. */
+const twinOf = (upload: RemoteFile, namesakes: ReadonlyArray<RemoteFile>): RemoteFile | null =>
+  twinsAmong([upload, ...namesakes.filter(({ id }) => id !== upload.id)]).find(
+    ({ spare }) => spare === upload,
+  )?.survivor ?? null;
 
 function makeArrivals() {
   return Effect.gen(function* () {
     const files = yield* Files;
     const listings = yield* Listings;
     const receipts = yield* Receipts;
-    const { destroy, lookFor, swapIn } = remoteCopies(files, listings);
+    const { destroy, lookFor, swapIn } = remoteCopies(files, listings, receipts);
+    const session = yield* Session;
+    const sharedLook = makeSharedLook(files, listings);
 
     /** Believes a miss only the second time, a retry later. */
     const missed = Effect.fnUntraced(function* (attempt: Attempt, checkpoint: UploadCheckpoint) {
@@ -61,41 +77,44 @@ function makeArrivals() {
       return yield* new Setback({ reason: "not-listed-yet" });
     });
 
-    /** Whether put.io may have stored a file under another name or in another place, or not at all. */
-    const isDoubtful = Effect.fnUntraced(function* ({ parentId, name }: UploadCheckpoint, size: number) {
-      if (size >= readBackBytes || mayBeAltered(name) || !listings.isKnown(parentId)) return true;
-      return (yield* listings.alike(parentId, name)).length > 0;
+    /** Takes an upload back if the older file that has its name is equal. An id that was guessed needs the trash. */
+    const giveWay = Effect.fnUntraced(function* (attempt: Attempt, twins: Twins, isIdSure: boolean) {
+      const { survivor, spare } = twins;
+      if (survivor.isFolder || survivor.size !== spare.size) return false;
+      if (survivor.crc32 === null && attempt.job.transfer.retry.attemptCount < twinRetries)
+        return yield* new Setback({ reason: "no-checksum" });
+      if (survivor.crc32 !== spare.crc32 || !(isIdSure || (yield* session.refresh).trashEnabled))
+        return false;
+      yield* witness(spare.id);
+      return yield* removeSpare(files, listings, twins);
     });
 
     const settle: Arrivals["Service"]["settle"] = Effect.fnUntraced(
       function* (attempt, source, checkpoint, answer, options) {
         const { parentId, temporaryName } = checkpoint;
-        const id =
-          checkpoint.arrived?.id ??
-          answer?.fileId ??
-          (yield* lookFor(checkpoint, yield* contentOf(source)))?.id;
+        const toldId = checkpoint.arrived?.id ?? answer?.fileId;
+        const id = toldId ?? (yield* lookFor(checkpoint, yield* contentOf(source)))?.id;
         if (id === undefined) return yield* missed(attempt, checkpoint);
 
         yield* attempt.verifying;
         const content = yield* contentOf(source);
         const ourCrc32 = content.crc32;
         let theirCrc32 = checkpoint.arrived?.theirCrc32 ?? answer?.crc32 ?? null;
-        let name = checkpoint.name;
+        let stored = { id, name: checkpoint.name };
+        let holdsName = true;
 
-        // The answer to a last chunk that we just sent gives size and CRC32. Anything less certain is read back.
+        // The answer to a last chunk that we just sent gives size and CRC32, and a listing the name.
         const justSent = attempt.job.checkpoint?.url !== checkpoint.url;
         if (!justSent) yield* witness(id);
-        if (
-          !justSent ||
-          options?.readsBack ||
-          theirCrc32 !== ourCrc32 ||
-          temporaryName ||
-          (yield* isDoubtful(checkpoint, source.size))
-        ) {
+        const isPlain = justSent && !options?.readsBack && theirCrc32 === ourCrc32 && !temporaryName;
+        const listed = isPlain ? yield* sharedLook(parentId, id) : null;
+        const namesakes = (listed ?? []).filter(({ name }) => name === checkpoint.name);
+        // Anything less certain is read back by its id.
+        if (source.size >= readBackBytes || namesakes.length !== 1 || namesakes[0]?.id !== id) {
           const arrived = { ...checkpoint, arrived: { id, ourCrc32, theirCrc32 } };
           yield* attempt.save(arrived);
           const file = yield* files.get(id);
-          if (!file && isLitter(name))
+          if (!file && isLitter(checkpoint.name))
             return yield* Effect.andThen(attempt.save(null), new Setback({ reason: "not-kept" }));
           if (!file) return yield* missed(attempt, arrived);
           // Only after a pause could a person have moved it, and they would not keep our temporary name.
@@ -112,19 +131,28 @@ function makeArrivals() {
             yield* destroy(file);
             return yield* Effect.andThen(attempt.save(null), new Setback({ reason: "checksum-differs" }));
           }
-          name = file.name;
-          if (name === temporaryName) {
+          stored = file;
+          if (file.name === temporaryName) {
             yield* attempt.save({ ...checkpoint, arrived: { id, ourCrc32, theirCrc32 } });
-            name = yield* swapIn(checkpoint, id);
+            stored = { id, name: yield* swapIn(checkpoint, id) };
+          } else if (file.parentId === parentId) {
+            const ours = { ...file, crc32: ourCrc32 };
+            const isRenamed = !isRespelling(checkpoint.name, file.name);
+            const rival = isRenamed ? yield* rivalOf(files, file, checkpoint.name) : twinOf(ours, namesakes);
+            // After a pause, a new name may be a person's. That file no longer holds our name, and is never removed.
+            const isPutiosName = !isRenamed || justSent || looksRenamed(checkpoint.name, file.name);
+            holdsName = isPutiosName || rival !== null;
+            const twins = isPutiosName &&
+              rival?.name.normalize() === checkpoint.name.normalize() && { survivor: rival, spare: ours };
+            if (twins && (yield* giveWay(attempt, twins, id === toldId))) stored = twins.survivor;
           }
         }
 
         const place = { accountId: attempt.accountId, parentId, name: checkpoint.name };
-        // A file that a person has renamed meanwhile no longer holds our name.
-        if (justSent || mayBeStoredAs(checkpoint.name, name))
-          yield* receipts.keep(place, { fileId: id, storedName: name, crc32: ourCrc32 });
-        listings.add({ id, parentId, name, isFolder: false, isShared: false, ...content });
-        return { fileId: id, name, crc32: ourCrc32 };
+        const { id: fileId, name } = stored;
+        if (holdsName) yield* receipts.keep(place, { fileId, storedName: name, crc32: ourCrc32 });
+        listings.add({ id: fileId, parentId, name, isFolder: false, isShared: false, ...content });
+        return { fileId, name, crc32: ourCrc32 };
       },
     );
 

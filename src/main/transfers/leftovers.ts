@@ -1,5 +1,6 @@
 import { Context, Effect, Layer } from "effect";
 import type { UploadCheckpoint } from "../ledger/job-record.ts";
+import { Receipts } from "../ledger/receipts.ts";
 import { hasStatus, isNameTaken } from "../putio/errors.ts";
 import { Files } from "../putio/files.ts";
 import { Tus } from "../putio/tus.ts";
@@ -23,7 +24,7 @@ export class Leftovers extends Context.Service<
     abandonIfArrived(attempt: Attempt): Effect.Effect<void, JobError>;
   }
 >()("putaway/Leftovers") {
-  static readonly layer: Layer.Layer<Leftovers, never, Files | Tus | Listings> = Layer.effect(
+  static readonly layer: Layer.Layer<Leftovers, never, Files | Tus | Listings | Receipts> = Layer.effect(
     Leftovers,
     Effect.suspend(makeLeftovers),
   );
@@ -38,7 +39,11 @@ function makeLeftovers() {
     const files = yield* Files;
     const tus = yield* Tus;
     const listings = yield* Listings;
-    const { destroy, findTemporary, lookFor, stillInPlace, swapIn } = remoteCopies(files, listings);
+    const { destroy, findTemporary, lookFor, stillInPlace, swapIn } = remoteCopies(
+      files,
+      listings,
+      yield* Receipts,
+    );
 
     /** Gives what put.io may yet show of the copy, or null if there is nothing more to learn. */
     const checkLostCopy = Effect.fnUntraced(function* (

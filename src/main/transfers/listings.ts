@@ -5,7 +5,7 @@ import { Files } from "../putio/files.ts";
 import type { RemoteFile } from "../putio/remote-file.ts";
 import { steadyMillisOf } from "../system/steady-time.ts";
 import { makeKeyedLock } from "./keyed-lock.ts";
-import { isNumbered, looseName } from "./names.ts";
+import { looseName } from "./names.ts";
 
 /** What put.io folders hold, listed once for all the files that go into them. */
 export class Listings extends Context.Service<
@@ -13,8 +13,9 @@ export class Listings extends Context.Service<
   {
     /** Everything in the folder that put.io might take for this name, newest first. */
     alike(folder: FileId, name: string): Effect.Effect<ReadonlyArray<RemoteFile>, PutioError>;
-    /** What the folder holds under this name with a number added. */
-    numbered(folder: FileId, name: string): Effect.Effect<ReadonlyArray<RemoteFile>, PutioError>;
+    all(folder: FileId): Effect.Effect<ReadonlyArray<RemoteFile>, PutioError>;
+    /** About how many items the folder holds, if it is known. */
+    sizeOf(folder: FileId): number | undefined;
     isKnown(folder: FileId): boolean;
     /** For a folder that we just made, which needs no listing. */
     assumeEmpty(folder: FileId): void;
@@ -87,11 +88,6 @@ function makeListings() {
       return before === forgotten ? keep(folder, listing) : listing;
     });
 
-    const numbered = Effect.fnUntraced(function* (folder: FileId, name: string) {
-      const { byName } = yield* inTurn(folder, load(folder));
-      return [...byName].flatMap(([key, entries]) => (isNumbered(name, key) ? entries : []));
-    });
-
     const alike = Effect.fnUntraced(function* (folder: FileId, name: string) {
       const { byName, complete } = current(folder) ?? (yield* inTurn(folder, load(folder)));
       const found = byName.get(looseName(name)) ?? [];
@@ -108,7 +104,8 @@ function makeListings() {
 
     return Listings.of({
       alike,
-      numbered,
+      all: (folder) => Effect.map(inTurn(folder, load(folder)), ({ byName }) => [...byName.values()].flat()),
+      sizeOf: (folder) => current(folder)?.byName.size,
       isKnown: (folder) => current(folder) !== undefined,
       assumeEmpty: (folder) =>
         void keep(folder, { at: steadyMillisOf(clock), byName: new Map(), complete: true }),

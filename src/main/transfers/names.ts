@@ -31,24 +31,27 @@ export const looseName = (name: string): string =>
     .trim()
     .toLowerCase();
 
-/** Whether put.io itself may have made the one name of the other: by respelling, cutting or numbering it. */
-export function mayBeStoredAs(sent: string, stored: string): boolean {
-  const [[wanted], [got]] = [splitExtension(looseName(sent)), splitExtension(looseName(stored))];
-  return wanted.startsWith(got) || got.startsWith(wanted);
-}
-
 /** Whether put.io merely respelled a name, or cut one that is too long. Any other difference is a rename. */
 export const isRespelling = (sent: string, stored: string): boolean =>
   Buffer.byteLength(sent.normalize("NFD")) > maxNameBytes
     ? looseName(sent).startsWith(looseName(stored))
     : looseName(sent) === looseName(stored);
 
-/** Whether `stored` is `sent` with a number in brackets, as a server might do to a name that is taken. */
-export function isNumbered(sent: string, stored: string): boolean {
-  const [[stem, extension], got] = [splitExtension(looseName(sent)), looseName(stored)];
-  const added = got.slice(stem.length, got.length - extension.length);
-  return got === stem + added + extension && /^ ?\(\d+\)$/.test(added);
+/** What `stored` has more than `sent`, just before the extension. Empty if they differ in any other way. */
+function additionTo(sent: string, stored: string): string {
+  const [stem, extension] = splitExtension(sent);
+  const added = stored.slice(stem.length, stored.length - extension.length);
+  return stored === stem + added + extension ? added : "";
 }
+
+/** Whether `stored` is `sent` with a number in brackets, as a server might do to a name that is taken. */
+export const isNumbered = (sent: string, stored: string): boolean =>
+  /^ ?\(\d+\)$/.test(additionTo(looseName(sent), looseName(stored)));
+
+/** Whether `stored` is `sent` with a space and 8 random characters. A word or a date is not random. */
+export const hasRandomEnding = (sent: string, stored: string): boolean =>
+  /^ [a-z0-9]{8}$/.test(additionTo(looseName(sent), looseName(stored))) &&
+  !/ ([A-Z]?[a-z]+|[A-Z]+|\d+)$/.test(splitExtension(stored)[0]);
 
 export const isLitter = (name: string): boolean => /^(\.DS_Store|Thumbs\.db|desktop\.ini)$/i.test(name);
 

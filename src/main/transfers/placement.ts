@@ -6,7 +6,8 @@ import { Files } from "../putio/files.ts";
 import type { RemoteFile } from "../putio/remote-file.ts";
 import { type JobError, Setback } from "./errors.ts";
 import { Listings } from "./listings.ts";
-import { isNumbered, labelledName } from "./names.ts";
+import { labelledName } from "./names.ts";
+import { looksRenamed, rivalOf } from "./renamed-uploads.ts";
 import type { SourceFile } from "./source-file.ts";
 
 export type Placement =
@@ -47,11 +48,9 @@ function makePlacements() {
     const receipts = yield* Receipts;
     const reserved = new Set<string>();
 
-    /** Whether put.io, not a person, put a number in this file's name: an older file has the plain one. */
-    const wasNumbered = Effect.fnUntraced(function* (file: RemoteFile, { parentId, name }: Place) {
-      const rival = isNumbered(name, file.name) ? yield* files.child(parentId, name) : null;
-      return rival !== null && rival.id < file.id;
-    });
+    /** An old receipt may have the name that was sent, as small uploads were once not read back. */
+    const wasRenamedUnseen = (file: RemoteFile, { name }: Place) =>
+      looksRenamed(name, file.name) ? Effect.map(rivalOf(files, file, name), Boolean) : Effect.succeed(false);
 
     /** What holds this name: by the listing, and by our own last upload to it, which may not be listed so. */
     const holdersOf = Effect.fnUntraced(function* (place: Place) {
@@ -61,7 +60,8 @@ function makePlacements() {
       if (!receipt) return { alike, holders };
       const ours = alike.find(({ id }) => id === receipt.fileId) ?? (yield* files.get(receipt.fileId));
       if (ours?.parentId !== place.parentId) return { alike, holders };
-      if (ours.name !== receipt.storedName && !(yield* wasNumbered(ours, place))) return { alike, holders };
+      if (ours.name !== receipt.storedName && !(yield* wasRenamedUnseen(ours, place)))
+        return { alike, holders };
       const others = holders.filter(({ id }) => id !== ours.id);
       return { alike, holders: [{ ...ours, crc32: ours.crc32 ?? receipt.crc32 }, ...others] };
     });

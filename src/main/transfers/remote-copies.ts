@@ -1,12 +1,15 @@
 import { Context, Effect } from "effect";
 import { type FileId, rootFolderId } from "../../shared/ids.ts";
+import type { LedgerError } from "../ledger/errors.ts";
 import type { UploadCheckpoint } from "../ledger/job-record.ts";
+import type { Receipts } from "../ledger/receipts.ts";
 import { isNameTaken, type PutioError } from "../putio/errors.ts";
 import type { Files } from "../putio/files.ts";
 import type { RemoteFile } from "../putio/remote-file.ts";
 import { Setback } from "./errors.ts";
 import type { Listings } from "./listings.ts";
 import { labelledName, looseName, mayBeAltered } from "./names.ts";
+import { renamedAmong, type Sent } from "./renamed-uploads.ts";
 
 export type Content = NonNullable<UploadCheckpoint["content"]>;
 
@@ -23,16 +26,23 @@ export const witness = (...ids: FileId[]): Effect.Effect<void> =>
     for (const id of ids) tell(id);
   });
 
+type TellGuess = ((id: FileId, sent: Sent) => void) | null;
+
+/** Hears of a file that is taken for an upload because it has its name and content. It may be another computer's. */
+export const GuessWitness: Context.Reference<TellGuess> = Context.Reference("putaway/GuessWitness", {
+  defaultValue: (): TellGuess => null,
+});
+
 /** What is done to an upload's copy on put.io, whether the upload is being finished or given up. */
 interface RemoteCopies {
   destroy(file: RemoteFile): Effect.Effect<void, PutioError>;
   /** The copy under its temporary name. put.io may store it in the root if its folder was deleted under it. */
   findTemporary(checkpoint: UploadCheckpoint): Effect.Effect<RemoteFile | null, PutioError>;
-  /** After a lost answer. A file under the real name counts as ours only if its content proves it. */
+  /** After a lost answer. Under whatever name, a file counts as ours only if its content proves it. */
   lookFor(
     checkpoint: UploadCheckpoint,
     content: Content,
-  ): Effect.Effect<RemoteFile | null, PutioError | Setback>;
+  ): Effect.Effect<RemoteFile | null, PutioError | LedgerError | Setback>;
   /** Those of the files to replace that are still where and as they were. Any other is left alone. */
   stillInPlace(checkpoint: UploadCheckpoint): Effect.Effect<RemoteFile[], PutioError>;
   /** Trashes the files that it replaces, and gives the name that it then gets. */
@@ -41,7 +51,11 @@ interface RemoteCopies {
 
 const maxNameClashes = 100;
 
-export function remoteCopies(files: Files["Service"], listings: Listings["Service"]): RemoteCopies {
+export function remoteCopies(
+  files: Files["Service"],
+  listings: Listings["Service"],
+  receipts: Receipts["Service"],
+): RemoteCopies {
   const destroy = Effect.fnUntraced(function* (file: RemoteFile) {
     yield* witness(file.id);
     yield* files.destroy(file.id);
@@ -54,35 +68,41 @@ export function remoteCopies(files: Files["Service"], listings: Listings["Servic
     return child ?? (parentId === rootFolderId ? null : yield* files.child(rootFolderId, temporaryName));
   });
 
-  const lookFor = Effect.fnUntraced(function* (
-    checkpoint: UploadCheckpoint,
-    { size, crc32, updatedAt }: Content,
-  ) {
+  const lookFor = Effect.fnUntraced(function* (checkpoint: UploadCheckpoint, content: Content) {
+    const { size, crc32, updatedAt } = content;
     const { parentId, name, temporaryName, misses } = checkpoint;
     if (temporaryName) return yield* findTemporary(checkpoint);
     const child = yield* files.child(parentId, name);
-    if (child?.name === name && child.size === size && child.crc32 === crc32) return child;
+    const isEqual = child?.name === name && child.size === size && child.crc32 === crc32;
+    // A pair's next pass looks for a renamed twin, so its upload need not wait for a listing.
+    const tellGuess = isEqual && (yield* GuessWitness);
+    if (tellGuess) {
+      tellGuess(child.id, { name, ...content });
+      return child;
+    }
     listings.forget(parentId);
     const alike = yield* listings.alike(parentId, name);
-    const holders = [...alike, ...(child ? [child] : [])];
-    // If the name was taken during the upload, put.io may have numbered ours, which is then the newer file.
-    const rivals = holders.filter((file) => file.name.normalize() === name.normalize());
-    const numbered = (rivals.length > 0 ? yield* listings.numbered(parentId, name) : []).filter(
-      (file) => file.updatedAt === updatedAt && rivals.some(({ id }) => id < file.id),
+    // A listing that lacks the holder of the name is behind, and would lack a renamed upload too.
+    if (child && !isEqual && misses === 0 && !alike.some(({ id }) => id === child.id)) return null;
+    const holders = [...(child ? [child] : []), ...alike];
+    const folder = { files: holders.length > 0 ? yield* listings.all(parentId) : [], rivals: holders };
+    // These come first, as an equal file under the name itself may be another computer's.
+    const renamed = yield* renamedAmong(receipts, folder, { name, ...content });
+    const named = holders.filter(
+      (file) => (file.name === name || mayBeAltered(name)) && !file.isFolder && file.size === size,
     );
-    const candidates = [
-      ...holders.filter((file) => file.name === name || mayBeAltered(name)),
-      ...numbered,
-    ].filter((file) => !file.isFolder && file.size === size);
-    // A listing can go on showing an earlier copy that is gone.
-    for (const file of candidates) if (file.crc32 === crc32 && (yield* files.get(file.id))) return file;
-    // It may well be ours, and sending again would then make a duplicate.
-    if (candidates.some((file) => file.crc32 === null)) return yield* new Setback({ reason: "no-checksum" });
-    const damaged = candidates.find(
-      (file) =>
-        numbered.includes(file) ||
-        (file.updatedAt === updatedAt && file.name.normalize() === name.normalize()),
-    );
+    for (const candidates of [renamed, named]) {
+      // A listing can go on showing an earlier copy that is gone.
+      for (const file of candidates)
+        if (file.crc32 === crc32 && (file === child || (yield* files.get(file.id)))) return file;
+      // It may well be ours, and sending again would then make a duplicate.
+      if (candidates.some((file) => file.crc32 === null))
+        return yield* new Setback({ reason: "no-checksum" });
+    }
+    const damaged = [
+      ...renamed,
+      ...named.filter((file) => file.updatedAt === updatedAt && file.name.normalize() === name.normalize()),
+    ].find((file) => file.crc32 !== crc32);
     if (damaged && misses > 0) yield* setAside(damaged);
     return null;
   });

@@ -7,10 +7,10 @@ import { Files } from "../../putio/files.ts";
 import type { RemoteFile } from "../../putio/remote-file.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { Listings } from "../../transfers/listings.ts";
-import { isNumbered } from "../../transfers/names.ts";
+import { cameFirst, looksRenamed } from "../../transfers/renamed-uploads.ts";
 import type { SourceFile } from "../../transfers/source-file.ts";
 import type { ActivePair } from "../active-pair.ts";
-import { nameOf, parentOf } from "../keys.ts";
+import { parentOf } from "../keys.ts";
 import { remoteIdOf } from "../nodes.ts";
 import { outdated } from "./preconditions.ts";
 import { knownRemoteFolder } from "./remote-folders.ts";
@@ -36,33 +36,34 @@ const olderDuplicates = Effect.fnUntraced(function* ({ trees }: ActivePair, { ke
   );
 });
 
-/** The agreed copy of `key`, if it is now on put.io alone, under that name with a number. */
-const copyWithNumber = Effect.fnUntraced(function* ({ trees }: ActivePair, key: string) {
+/** The agreed copy of `key`, if it is now on put.io alone, under another name. */
+const copyElsewhere = Effect.fnUntraced(function* ({ trees }: ActivePair, key: string) {
   const agreed = (yield* trees.get(key))?.agreed;
   const at = agreed ? yield* trees.keyOfRemote(agreed.remote) : undefined;
   const entry = at === undefined ? undefined : yield* trees.get(at);
-  return entry?.remote && !entry.local && isNumbered(nameOf(key), entry.remote.name) ? entry.remote : null;
+  return entry?.remote && !entry.local && at !== key ? entry.remote : null;
 });
 
-/** Or put.io may number the newer. A receipt tells that from a name that a person gave it, which stays. */
-const numberedCopies = Effect.fnUntraced(function* (active: ActivePair, { key, parentId, name }: Wanted) {
-  const copy = yield* copyWithNumber(active, key);
+/** Or put.io may rename the newer. A receipt tells that from a name that a person gave it, which stays. */
+const renamedCopies = Effect.fnUntraced(function* (active: ActivePair, { key, parentId, name }: Wanted) {
+  const copy = yield* copyElsewhere(active, key);
   const receipt =
     copy && (yield* (yield* Receipts).find({ accountId: active.pair.accountId, parentId, name }));
-  return copy && receipt?.storedName === copy.name ? [copy] : [];
+  return copy && receipt?.fileId === remoteIdOf(copy) && receipt.storedName === copy.name ? [copy] : [];
 });
 
 /**
  * For a file on put.io that is about to be set aside. If it is older than our upload to its name, put.io had to
- * number ours, and the receipt of an upload that was not read back does not say so yet.
+ * rename ours. An old receipt may not say so, as small uploads were once not read back.
  */
 export const noteNumberedCopy = Effect.fnUntraced(function* (
   active: ActivePair,
   { key, node: rival }: Action & { type: "set-aside" },
 ): Effect.fn.Return<void, LedgerError, Receipts> {
-  const copy = yield* copyWithNumber(active, key);
+  const copy = yield* copyElsewhere(active, key);
   const parentId = yield* knownRemoteFolder(active, parentOf(key));
-  if (!copy?.crc32 || parentId === null || remoteIdOf(copy) < remoteIdOf(rival)) return;
+  if (!copy?.crc32 || parentId === null || !looksRenamed(rival.name, copy.name)) return;
+  if (!cameFirst({ id: remoteIdOf(rival) }, { id: remoteIdOf(copy) })) return;
   yield* (yield* Receipts).keep(
     { accountId: active.pair.accountId, parentId, name: rival.name },
     { fileId: remoteIdOf(copy), storedName: copy.name, crc32: copy.crc32 },
@@ -82,7 +83,7 @@ export const renameDisplaced = Effect.fnUntraced(function* (
   const files = yield* Files;
   for (const copy of [
     ...(yield* olderDuplicates(active, wanted)),
-    ...(yield* numberedCopies(active, wanted)),
+    ...(yield* renamedCopies(active, wanted)),
   ]) {
     const file = yield* files.get(FileId.make(Number(copy.identity)));
     if (file?.parentId !== parentId || file.size !== source.size || file.crc32 !== (yield* source.crc32))
