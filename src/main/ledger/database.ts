@@ -18,8 +18,8 @@ export class Database extends Context.Service<
     read<A>(query: (sql: Sql) => A): Effect.Effect<A, LedgerError>;
     /** Returns before the write is committed. For what is safe to lose in a crash. */
     write<A>(change: (sql: Sql) => A): Effect.Effect<A, LedgerError>;
-    /** Returns once the write would survive the process being killed. */
-    commit<A>(change: (sql: Sql) => A): Effect.Effect<A, LedgerError>;
+    /** Returns once the write would survive the process being killed. `quietly` wakes no loop, for what none acts on. */
+    commit<A>(change: (sql: Sql) => A, options?: { quietly: boolean }): Effect.Effect<A, LedgerError>;
     /** Makes what is committed survive a power cut too. */
     readonly flush: Effect.Effect<void, LedgerError>;
     /** The last failure, until `clearTrouble`. Writes made just before it may have been undone. */
@@ -101,7 +101,7 @@ const makeDatabase = Effect.fnUntraced(function* (file: string) {
   }
   yield* Effect.addFinalizer(() => Effect.sync(commitGroup));
 
-  const join = <A>(change: (sql: Sql) => A) =>
+  const join = <A>(change: (sql: Sql) => A, quietly = false) =>
     Effect.try({
       try: () => {
         if (!group) {
@@ -110,7 +110,7 @@ const makeDatabase = Effect.fnUntraced(function* (file: string) {
           setImmediate(commitGroup);
         }
         const joined = { committed: Deferred.await(group), result: change(sql) };
-        changes.notify();
+        if (!quietly) changes.notify();
         return joined;
       },
       catch: failed,
@@ -121,7 +121,8 @@ const makeDatabase = Effect.fnUntraced(function* (file: string) {
   return Database.of({
     read,
     write: (change) => Effect.map(join(change), ({ result }) => result),
-    commit: (change) => Effect.flatMap(join(change), ({ committed, result }) => Effect.as(committed, result)),
+    commit: (change, options) =>
+      Effect.flatMap(join(change, options?.quietly), ({ committed, result }) => Effect.as(committed, result)),
     flush: read(() => {
       commitGroup();
       connection.pragma("wal_checkpoint(PASSIVE)");

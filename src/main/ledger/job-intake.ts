@@ -3,22 +3,32 @@ import { type BatchId, JobId } from "../../shared/ids.ts";
 import { joinRemote } from "../../shared/remote-path.ts";
 import type { Transfer } from "../../shared/transfer.ts";
 import type { TransferEvent } from "../../shared/transfer-machine.ts";
-import { rowDecoder, type Sql } from "./database.ts";
-import type { NewJob } from "./job-record.ts";
+import { jsonColumn, rowDecoder, type Sql } from "./database.ts";
+import { type JobRecord, type NewJob, UploadCheckpoint } from "./job-record.ts";
 import { storedNewTransfer } from "./stored-transfer.ts";
 
 type PlacedJob = NewJob & { priority: number; syncKey: string | null };
 export type PlannedJob = PlacedJob & { syncKey: string };
 
-/** How jobs enter the ledger. Both run inside the caller's transaction. */
+/** How jobs enter the ledger. Each runs inside the caller's transaction. */
 interface Intake {
   /** Takes over an unfinished job for the same file and place, if there is one. */
   add(sql: Sql, batch: BatchId, job: NewJob, again: boolean): void;
   insert(sql: Sql, batch: BatchId, job: PlacedJob): void;
+  inherit(
+    sql: Sql,
+    job: JobRecord,
+    identity: string,
+    isGone: (path: string) => boolean,
+  ): JobRecord["checkpoint"];
 }
 
 const decodeTwins = rowDecoder(
   Schema.Array(Schema.Struct({ id: JobId, state: Schema.String, inBatch: Schema.BooleanFromBit })),
+);
+
+const decodeBegun = rowDecoder(
+  Schema.Array(Schema.Struct({ id: JobId, path: Schema.String, checkpoint: jsonColumn(UploadCheckpoint) })),
 );
 
 export const targetOf = ({ remoteFolder, name }: Pick<NewJob, "remoteFolder" | "name">): string =>
@@ -49,7 +59,9 @@ export function makeIntake(
     if (again && twin?.state === "cancelled") step(sql, twin.id, { type: "RETRY" });
     if (twin?.inBatch) return;
     if (twin) {
-      sql(`UPDATE jobs SET batch_id = @batch, priority = max(priority, @batch), task = @task, size = @size
+      // A null in the patch leaves the field out.
+      sql(`UPDATE jobs SET batch_id = @batch, priority = max(priority, @batch), size = @size,
+          task = json_patch(@task, json_object('unrest', json(task -> '$.unrest')))
         WHERE id = @id`).run({ ...row, id: twin.id });
       if (!step(sql, twin.id, { type: "RETRY" })) step(sql, twin.id, { type: "RESUME" });
       sql("INSERT INTO batch_jobs VALUES (?, ?)").run(twin.id, batch);
@@ -69,5 +81,25 @@ export function makeIntake(
     sql("INSERT INTO batch_jobs VALUES (@id, 0), (@id, @batch)").run({ id, batch });
   }
 
-  return { add, insert };
+  const inherit: Intake["inherit"] = (sql, job, identity, isGone) => {
+    const earlier = decodeBegun(
+      sql(`SELECT jobs.id, local_path AS path, checkpoint
+        FROM jobs INDEXED BY jobs_by_target JOIN batches ON batches.id = jobs.batch_id
+        WHERE target = ? AND name = ? AND account_id = ? AND checkpoint ->> '$.source.identity' = ?
+          AND sync_key IS NULL AND tally NOT IN ('active', 'cancelled')`).all(
+        targetOf(job),
+        job.name,
+        job.accountId,
+        identity,
+      ),
+    ).find(({ path }) => isGone(path));
+    if (!earlier) return null;
+    sql("UPDATE jobs SET checkpoint = ? WHERE id = ?").run(JSON.stringify(earlier.checkpoint), job.id);
+    // Cancelled before it goes, so that a command which waits for it is not left waiting.
+    step(sql, earlier.id, { type: "CANCEL" });
+    sql("DELETE FROM jobs WHERE id = ?").run(earlier.id);
+    return earlier.checkpoint;
+  };
+
+  return { add, insert, inherit };
 }

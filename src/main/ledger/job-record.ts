@@ -5,13 +5,32 @@ import { Transfer } from "../../shared/transfer.ts";
 import { jsonColumn, rowDecoder } from "./database.ts";
 import { Action } from "./sync-record.ts";
 
+/** The first bytes of a file, or of a range of it. */
+const Prefix = Schema.Struct({ bytes: Schema.Int, crc32: Schema.String });
+export type Prefix = typeof Prefix.Type;
+
+const FirstRead = Schema.Struct({ ...Prefix.fields, version: Schema.String });
+export type FirstRead = typeof FirstRead.Type;
+
+/** What is known of a file that keeps changing. It lasts as long as the file's job, across restarts. */
+const Unrest = Schema.Struct({
+  waitedMillis: Schema.Finite,
+  seenAt: Schema.Finite,
+  firstRead: Schema.optionalKey(FirstRead),
+  /** For a file that a person sent: the part of it that is on put.io, which the next upload replaces. */
+  part: Schema.optionalKey(Schema.Struct({ id: FileId, crc32: Schema.String })),
+});
+export type Unrest = typeof Unrest.Type;
+
+const unrest = Schema.optionalKey(Unrest);
+
 export const Task = Schema.Union([
-  Schema.Struct({ kind: Schema.Literal("upload"), onConflict: OnConflict }),
+  Schema.Struct({ kind: Schema.Literal("upload"), onConflict: OnConflict, unrest }),
   /** `localPath` is the address. */
   Schema.Struct({ kind: Schema.Literal("link") }),
   /** A .torrent or .magnet file, which starts a transfer. */
   Schema.Struct({ kind: Schema.Literal("torrent") }),
-  Schema.Struct({ kind: Schema.Literal("sync"), action: Action }),
+  Schema.Struct({ kind: Schema.Literal("sync"), action: Action, unrest }),
   /** A folder with nothing in it to send. Any other is made by the first file that needs it. */
   Schema.Struct({ kind: Schema.Literal("make-folder") }),
   /** A folder that could not be read. Running the job reads it again. */
@@ -41,6 +60,12 @@ export const UploadCheckpoint = Schema.Struct({
   /** For a file sent as partial uploads: the URL of each, and whether the server was asked to join them. */
   parts: Schema.optionalKey(Schema.Array(Schema.NullOr(Schema.String))),
   isJoining: Schema.optionalKey(Schema.Boolean),
+  /** The local file as the upload began. Its identity finds it again after a rename. */
+  source: Schema.optionalKey(
+    Schema.Struct({ identity: Schema.String, size: Schema.Int, modifiedAt: Schema.Finite }),
+  ),
+  /** For the upload, or each of its parts: bytes that include all that the server can have. Stored before they go. */
+  sent: Schema.optionalKey(Schema.Array(Schema.NullOr(Prefix))),
   /** Stored before the last bytes go, so that put.io's copy can be checked even once the source has changed. */
   content: Schema.optionalKey(
     Schema.Struct({ size: Schema.Int, crc32: Schema.String, updatedAt: Schema.Int }),

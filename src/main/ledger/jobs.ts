@@ -5,7 +5,7 @@ import type { TransferEvent } from "../../shared/transfer-machine.ts";
 import { Database, rowDecoder, type Sql } from "./database.ts";
 import type { LedgerError } from "./errors.ts";
 import { makeIntake, type PlannedJob, targetOf } from "./job-intake.ts";
-import type { JobRecord, NewJob } from "./job-record.ts";
+import type { JobRecord, NewJob, Unrest } from "./job-record.ts";
 import { decodeTransfer, stepStored } from "./stored-transfer.ts";
 
 export interface Delivery {
@@ -48,7 +48,21 @@ export class Jobs extends Context.Service<
       delivery: Delivery,
     ): Effect.Effect<void, LedgerError>;
     /** Returns once it is committed. */
-    saveCheckpoint(id: JobId, checkpoint: JobRecord["checkpoint"]): Effect.Effect<void, LedgerError>;
+    saveCheckpoint(
+      id: JobId,
+      checkpoint: JobRecord["checkpoint"],
+      options?: { quietly: boolean },
+    ): Effect.Effect<void, LedgerError>;
+    /**
+     * Takes over the checkpoint of a job that was sending this very file to the same place from a path that `isGone`,
+     * and removes that job. Null if there is none.
+     */
+    inherit(
+      job: JobRecord,
+      identity: string,
+      isGone: (path: string) => boolean,
+    ): Effect.Effect<JobRecord["checkpoint"], LedgerError>;
+    saveUnrest(id: JobId, unrest: Unrest): Effect.Effect<void, LedgerError>;
     /** Records bytes that are safely across. Getting further than ever before forgives failed attempts. */
     confirm(id: JobId, bytes: number): Effect.Effect<void, LedgerError>;
     /** Makes the next confirmed bytes count as progress, however far the job once got. */
@@ -100,7 +114,7 @@ function makeJobs() {
       return job ? apply(sql, id, job.transfer, event) : null;
     }
 
-    const { add, insert } = makeIntake(step, () => ++revision);
+    const { add, insert, inherit } = makeIntake(step, () => ++revision);
 
     const stepAll = Effect.fnUntraced(function* (
       states: ReadonlyArray<TransferState>,
@@ -188,10 +202,18 @@ function makeJobs() {
           sql(`UPDATE jobs SET checkpoint = NULL, bytes_done = size, file_id = @fileId, crc32 = @crc32, name = @name
             WHERE id = @id`).run({ id, ...delivery });
         }),
-      saveCheckpoint: (id, checkpoint) =>
+      saveCheckpoint: (id, checkpoint, options) =>
         database.commit((sql) => {
           sql(`UPDATE jobs SET checkpoint = @checkpoint, bytes_done = iif(@checkpoint IS NULL, 0, bytes_done)
             WHERE id = @id`).run({ id, checkpoint: checkpoint && JSON.stringify(checkpoint) });
+        }, options),
+      inherit: (job, identity, isGone) => database.write((sql) => inherit(sql, job, identity, isGone)),
+      saveUnrest: (id, unrest) =>
+        database.write((sql) => {
+          sql("UPDATE jobs SET task = json_set(task, '$.unrest', json(?)) WHERE id = ?").run(
+            JSON.stringify(unrest),
+            id,
+          );
         }),
       confirm: (id, bytes) =>
         database.write((sql) => {

@@ -1,9 +1,9 @@
 import { Context, Effect, Layer, Schema } from "effect";
 import { BatchId, FileId, JobId } from "../../shared/ids.ts";
 import { TransferState } from "../../shared/transfer.ts";
-import { Database, rowDecoder } from "./database.ts";
+import { Database, jsonColumn, rowDecoder } from "./database.ts";
 import type { LedgerError } from "./errors.ts";
-import type { Action } from "./sync-record.ts";
+import { Action } from "./sync-record.ts";
 
 const OpenJob = Schema.Struct({
   id: JobId,
@@ -19,10 +19,23 @@ const OpenJob = Schema.Struct({
   uploadsInto: Schema.NullOr(FileId),
   /** The copy that it has made there, once that is known. */
   arrivedAs: Schema.NullOr(FileId),
+  /** The local file that it has begun to upload. */
+  sourceIdentity: Schema.NullOr(Schema.String),
+  sourceSize: Schema.NullOr(Schema.Int),
+  /** Some of its file has gone, and not all. */
+  isMidway: Schema.BooleanFromBit,
+  /** It has found its file changing, and counts how long that goes on. */
+  isRestless: Schema.BooleanFromBit,
 });
 export type OpenJob = typeof OpenJob.Type;
 
 export const signatureOf = (action: Action): string => JSON.stringify({ kind: "sync", action });
+
+/** The signature of the same upload, had its file been this large when it was planned. */
+export function resized(signature: string, size: number): string {
+  const { action } = decodeSignature(signature);
+  return signatureOf(action.type === "upload" ? { ...action, size } : action);
+}
 
 /** A pair's jobs. They are derived from its trees, so any that has not begun can be dropped and made again. */
 export class SyncJobs extends Context.Service<
@@ -48,6 +61,7 @@ const pageSize = 2000;
 const historySize = 5000;
 const openJobs = "jobs INDEXED BY jobs_of_pairs WHERE sync_key IS NOT NULL AND state <> 'done'";
 
+const decodeSignature = rowDecoder(jsonColumn(Schema.Struct({ action: Action })));
 const decodeOpen = rowDecoder(Schema.Array(OpenJob));
 const decodeBatchIds = rowDecoder(Schema.Array(BatchId));
 
@@ -58,9 +72,13 @@ function makeSyncJobs(database: Database["Service"]): SyncJobs["Service"] {
       for (let after = 0; ; yield* Effect.yieldNow) {
         const page = yield* database.read((sql) =>
           decodeOpen(
-            sql(`SELECT id, sync_key AS key, task AS signature, task ->> '$.action.type' AS type, state,
+            sql(`SELECT id, sync_key AS key, json_remove(task, '$.unrest') AS signature,
+                task ->> '$.action.type' AS type, state,
                 task ->> '$.action.to' AS "to", checkpoint IS NOT NULL AS hasCheckpoint,
-                checkpoint ->> '$.parentId' AS uploadsInto, checkpoint ->> '$.arrived.id' AS arrivedAs
+                checkpoint ->> '$.parentId' AS uploadsInto, checkpoint ->> '$.arrived.id' AS arrivedAs,
+                checkpoint ->> '$.source.identity' AS sourceIdentity, checkpoint ->> '$.source.size' AS sourceSize,
+                checkpoint -> '$.sent' IS NOT NULL AND checkpoint -> '$.content' IS NULL AS isMidway,
+                task -> '$.unrest' IS NOT NULL AS isRestless
               FROM ${openJobs} AND batch_id = ? AND id > ? ORDER BY id LIMIT ${pageSize}`).all(batch, after),
           ),
         );

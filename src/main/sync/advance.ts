@@ -2,7 +2,7 @@ import { Clock, Effect } from "effect";
 import type { JobId } from "../../shared/ids.ts";
 import type { LedgerError } from "../ledger/errors.ts";
 import { type OpenJob, SyncJobs, signatureOf } from "../ledger/sync-jobs.ts";
-import type { Action } from "../ledger/sync-record.ts";
+import type { Action, Entries } from "../ledger/sync-record.ts";
 import type { PutioError } from "../putio/errors.ts";
 import { Session } from "../putio/session.ts";
 import { Listings } from "../transfers/listings.ts";
@@ -10,8 +10,9 @@ import { Tuning } from "../transfers/tuning.ts";
 import { knownRemoteFolder } from "./actions/remote-folders.ts";
 import type { ActivePair } from "./active-pair.ts";
 import { keepBooks, markAsked } from "./bookkeeping.ts";
+import { type FollowedJob, followJobs } from "./follow-jobs.ts";
 import { hashAsNeeded, type Unhashed } from "./hashing.ts";
-import { childKey, isAtOrBelowAny, nameOf, parentOf } from "./keys.ts";
+import { childKey, isAtOrBelow, isAtOrBelowAny, isBelowAny, nameOf, parentOf } from "./keys.ts";
 import { keyOf } from "./locate.ts";
 import { isRunning, PairJobs } from "./pair-jobs.ts";
 import { conflictLabelAt, entriesToPlan, guardsOf } from "./plan-input.ts";
@@ -32,8 +33,15 @@ export interface Advance {
 const isTransfer = ({ type }: OpenJob) => type !== "move" && type !== "set-aside" && type !== "delete";
 /** Its own half-done work may show in the trees, so only the job itself can judge its path. */
 const isInFlight = (job: OpenJob) => isRunning(job) || job.hasCheckpoint;
-/** Both ends of a move, since its target alone would read as a new file. */
-const pathsOf = ({ key, to }: OpenJob) => (to === null ? [key] : [key, to]);
+/** Both ends of a move, since its target alone would read as a new file. Likewise for an upload's file that moved. */
+const pathsOf = ({ key, to, fileKey }: FollowedJob) => [key, to, fileKey].filter((path) => path !== null);
+
+/** An upload whose file is gone. One that put.io may have whole by now, or is about to, is left to run to its end. */
+const hasLostItsFile = (job: FollowedJob, entries: Entries) =>
+  job.type === "upload" &&
+  job.fileKey === null &&
+  entries.get(job.key)?.local?.isFolder !== false &&
+  (isRunning(job) ? job.isMidway : job.hasCheckpoint);
 
 /**
  * Where the tree has what uploads have left on put.io and not accounted for. It may be damaged or gone, and need
@@ -75,22 +83,30 @@ export const advance = Effect.fnUntraced(function* (
     guards: Guards,
     bySignature: ReadonlyMap<string, OpenJob>,
     wanted: Set<string>,
+    landings: ReadonlyArray<string>,
   ): Stage {
+    const without = (held: ReadonlyArray<Action>) =>
+      firstLiveStage(
+        { ...input, untouchable: new Set([...input.untouchable, ...held.flatMap(keysOf)]) },
+        guards,
+        bySignature,
+        wanted,
+        landings,
+      );
     const stage = nextStage(input, guards);
     const actions = stage.operations.filter(isAction);
+    // An upload ends in the folder where it began, so that stays until the file has been moved out of it.
+    const early = actions.filter(
+      ({ type, key }) => type === "delete" && landings.some((landing) => isAtOrBelow(landing, key)),
+    );
+    if (early.length > 0) return without(early);
     const signatures = actions.map(signatureOf);
     for (const signature of signatures) wanted.add(signature);
     const isStuck =
       actions.length === stage.operations.length &&
       actions.some(isStructural) &&
       signatures.every((signature) => (bySignature.get(signature)?.state ?? "queued") !== "queued");
-    if (!isStuck) return stage;
-    return firstLiveStage(
-      { ...input, untouchable: new Set([...input.untouchable, ...actions.flatMap(keysOf)]) },
-      guards,
-      bySignature,
-      wanted,
-    );
+    return isStuck ? without(actions) : stage;
   }
 
   const enqueue = Effect.fnUntraced(function* (actions: ReadonlyArray<Action>) {
@@ -104,9 +120,10 @@ export const advance = Effect.fnUntraced(function* (
   });
 
   for (;;) {
-    const [open, entries, skips] = yield* active.turn.alone(
-      Effect.all([syncJobs.open(batchId), entriesToPlan(active), trees.skips]),
-    );
+    const [open, entries, skips] = yield* Effect.gen(function* () {
+      const [jobs, entries] = [yield* syncJobs.open(batchId), yield* entriesToPlan(active)];
+      return [yield* followJobs(active, jobs, entries), entries, yield* trees.skips] as const;
+    }).pipe(active.turn.alone);
 
     // Noted before its folder can be moved, after which its file could be planned again under another key.
     for (const job of open)
@@ -114,12 +131,7 @@ export const advance = Effect.fnUntraced(function* (
         active.mayLagIn.add(job.uploadsInto);
 
     const spent = open.filter((job) =>
-      job.state === "cancelled"
-        ? withdrawn.has(job.id) && !job.hasCheckpoint
-        : job.type === "upload" &&
-          !isRunning(job) &&
-          job.hasCheckpoint &&
-          entries.get(job.key)?.local?.isFolder !== false,
+      job.state === "cancelled" ? withdrawn.has(job.id) && !job.hasCheckpoint : hasLostItsFile(job, entries),
     );
     if (spent.length > 0) {
       yield* withdraw(spent);
@@ -139,6 +151,7 @@ export const advance = Effect.fnUntraced(function* (
       guards,
       bySignature,
       wanted,
+      inFlight.flatMap(({ key, fileKey }) => (fileKey === null || fileKey === key ? [] : [key])),
     );
 
     // The trash can be switched on or off at any time, so it is asked about just before it matters.
@@ -164,11 +177,20 @@ export const advance = Effect.fnUntraced(function* (
     const movedHere = new Set(
       actions.flatMap((action) => (action.type === "move" && action.side === "local" ? [action.key] : [])),
     );
-    const isInTheWay = (job: OpenJob) =>
+    const unmoved = new Set(
+      actions.flatMap((action) =>
+        action.type === "move" && action.node.isFolder ? [action.to] : keysOf(action),
+      ),
+    );
+    // put.io knows an upload's folder by its id, so one whose file is at hand goes along with a move of that folder.
+    const goesAlong = ({ key, fileKey }: FollowedJob) =>
+      fileKey !== null && isBelowAny(key, reshaped) && !isAtOrBelowAny(key, unmoved);
+    const isInTheWay = (job: FollowedJob) =>
       isAtOrBelowAny(job.key, reshaped) &&
+      !goesAlong(job) &&
       (isRunning(job) || !job.hasCheckpoint || !isAtOrBelowAny(job.key, movedHere));
     // Transfers are not planned while the trees change shape, so then only those in the way are withdrawn.
-    const isUnwanted = (job: OpenJob) =>
+    const isUnwanted = (job: FollowedJob) =>
       isReshaping && isTransfer(job)
         ? isInTheWay(job)
         : !isInFlight(job) && !wanted.has(job.signature) && !(unhashed.has(job.key) && isTransfer(job));

@@ -1,6 +1,7 @@
 import { Clock, Effect, Result } from "effect";
 import type { LedgerError } from "../ledger/errors.ts";
 import type { Entries, Node } from "../ledger/sync-record.ts";
+import { identityOf, versionOf } from "../system/file-version.ts";
 import { isMissing, isPassing } from "../system/local-error.ts";
 import { Setback } from "../transfers/errors.ts";
 import { isUnsettled, openSource } from "../transfers/source-file.ts";
@@ -27,8 +28,13 @@ export const hashAsNeeded = Effect.fnUntraced(function* (
     const source = yield* openSource(path);
     // Waiting also keeps a second edit within one tick of the disk's clock from hiding behind this version.
     const isChanging =
-      source.version !== node.version || isUnsettled(source, yield* Clock.currentTimeMillis, settleMillis);
-    return yield* isChanging ? new Setback({ reason: "changing" }) : source.crc32;
+      identityOf(source.stats()) !== node.identity ||
+      source.size !== node.size ||
+      isUnsettled(source, yield* Clock.currentTimeMillis, settleMillis);
+    if (isChanging) return yield* new Setback({ reason: "changing" });
+    const crc32 = yield* source.crc32;
+    // It may have been touched since the scan, or during the read. The checksum is of the version that it has now.
+    return { crc32, version: versionOf(source.stats()) };
   }, Effect.scoped);
 
   const checksumOf = Effect.fnUntraced(function* ({
@@ -37,9 +43,9 @@ export const hashAsNeeded = Effect.fnUntraced(function* (
     known,
   }: ReturnType<typeof filesToHash>[number]) {
     const hashed = known
-      ? Result.succeed(known)
+      ? Result.succeed({ crc32: known })
       : yield* Effect.result(hash(yield* localPathOf(active, key), node));
-    if (Result.isSuccess(hashed)) return [{ key, node: { ...node, crc32: hashed.success } }];
+    if (Result.isSuccess(hashed)) return [{ key, seen: node.version, node: { ...node, ...hashed.success } }];
     const error = hashed.failure;
     unhashed.set(
       key,
@@ -54,8 +60,8 @@ export const hashAsNeeded = Effect.fnUntraced(function* (
       concurrency: parallelReads,
     })).flat();
     const record = (target: Entries) => {
-      for (const { key, node } of page)
-        if (target.get(key)?.local?.version === node.version) patchEntry(target, key, { local: node });
+      for (const { key, seen, node } of page)
+        if (target.get(key)?.local?.version === seen) patchEntry(target, key, { local: node });
     };
     record(entries);
     if (page.length > 0) yield* active.trees.edit({ at: page.map(({ key }) => key) }, record);

@@ -20,7 +20,7 @@ export class PairJobs extends Context.Service<
     enqueue(pair: Pair, batch: BatchId, actions: ReadonlyArray<Action>): Work;
     /** Stops and removes these. One that has left something on put.io stays, cancelled, until that is tidied. */
     withdraw(jobs: ReadonlyArray<OpenJob>): Work;
-    /** For a pair that stops running. Only uploads that have begun are worth keeping, and they are paused. */
+    /** For a pair that stops running. Only uploads that have begun, or are timing a changing file, are kept, paused. */
     suspend(batch: BatchId): Work;
     /** Gives paused, failed and cancelled jobs another go. */
     revive(batch: BatchId, which: ReadonlyArray<OpenJob["state"]>): Work;
@@ -87,7 +87,16 @@ function makePairJobs() {
           ),
         ),
       withdraw: (open) => stopWith("CANCEL", open),
-      suspend: (batch) => Effect.flatMap(syncJobs.open(batch), (open) => stopWith("PAUSE", open)),
+      suspend: Effect.fnUntraced(function* (batch) {
+        const open = yield* syncJobs.open(batch);
+        const restless = open.flatMap(({ id, isRestless }) => (isRestless ? [id] : []));
+        for (const id of restless) yield* jobs.step(id, { type: "PAUSE" });
+        yield* stopWith(
+          "PAUSE",
+          open.filter(({ isRestless }) => !isRestless),
+        );
+        yield* queue.stop(restless);
+      }),
       revive: Effect.fnUntraced(function* (batch, which) {
         for (const job of yield* syncJobs.open(batch)) {
           if (!which.includes(job.state)) continue;

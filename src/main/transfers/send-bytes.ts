@@ -4,8 +4,7 @@ import type { Tus, UploadPosition } from "../putio/tus.ts";
 import { steadyMillisOf } from "../system/steady-time.ts";
 import type { Attempt } from "./attempt.ts";
 import type { JobError } from "./errors.ts";
-import type { Range } from "./ranges.ts";
-import type { SourceFile } from "./source-file.ts";
+import type { RangeReader } from "./range-reader.ts";
 
 /** The largest chunk that put.io is known to take. */
 const chunkBytes = 48 * 1024 * 1024;
@@ -15,15 +14,14 @@ const smallestWrite = 32 * 1024;
 export const sendBytes = Effect.fnUntraced(function* (
   tus: Tus["Service"],
   attempt: Attempt,
-  source: SourceFile,
+  reader: RangeReader,
   upload: {
     readonly url: string;
-    /** The part of the file that this upload holds, and how much of that the server has. */
-    readonly range: Range;
+    /** How much of the reader's range the server has. */
     readonly offset: number;
     beforeChunk(offset: number): Effect.Effect<void, JobError>;
-    /** Runs once the whole range has been read, while the server cannot yet have all of it. */
-    readonly beforeLastPiece?: Effect.Effect<void, JobError>;
+    /** Runs once a piece has been read, while the server cannot yet have it. */
+    beforePiece(): Effect.Effect<void, JobError>;
   },
 ): Effect.fn.Return<UploadPosition, JobError> {
   const clock = yield* Clock.Clock;
@@ -49,20 +47,16 @@ export const sendBytes = Effect.fnUntraced(function* (
       }
     });
 
-  const base = upload.range.start;
-  const length = upload.range.end - base;
+  const base = reader.range.start;
+  const length = reader.range.end - base;
   for (let { offset } = upload; ; ) {
     const [start, end] = [offset, Math.min(length, offset + chunk)];
     yield* upload.beforeChunk(start);
     const position = yield* tus.append(upload.url, { offset: start, length: end - start }, (write) => {
       const send = paced(write);
-      let unread = length - start;
-      return source.read(base + start, base + end, (piece) => {
-        unread -= piece.length;
-        return unread === 0 && upload.beforeLastPiece
-          ? Effect.andThen(upload.beforeLastPiece, send(piece))
-          : send(piece);
-      });
+      return reader.read(base + start, base + end, (piece) =>
+        Effect.andThen(upload.beforePiece(), send(piece)),
+      );
     });
     if (position.offset === length && end === length) return position;
     if (position.offset <= start || position.offset > end) {

@@ -1,62 +1,68 @@
 import { Effect } from "effect";
-import type { UploadCheckpoint } from "../ledger/job-record.ts";
 import type { Tus } from "../putio/tus.ts";
 import type { Attempt } from "./attempt.ts";
-import { type JobError, Setback } from "./errors.ts";
-import { type Range, rangesOf } from "./ranges.ts";
+import type { JobError } from "./errors.ts";
+import type { RangeReader } from "./range-reader.ts";
+import { rangesOf } from "./ranges.ts";
 import { sendBytes } from "./send-bytes.ts";
-import { openSource, type SourceFile } from "./source-file.ts";
+import type { Sending } from "./sending.ts";
+import type { SourceFile } from "./source-file.ts";
 
-/** Sends a file as tus partial uploads, several at once, each resumed from its own offset. Gives their URLs. */
+/**
+ * Sends a file as tus partial uploads, several at once, each resumed from its own offset. Gives their URLs, or null
+ * if the file no longer holds what an earlier attempt sent.
+ */
 export const sendParts = Effect.fnUntraced(function* (
   tus: Tus["Service"],
   attempt: Attempt,
   source: SourceFile,
-  {
-    checkpoint,
-    parts,
-    streams,
-  }: { checkpoint: UploadCheckpoint; parts: ReadonlyArray<string | null>; streams: number },
-): Effect.fn.Return<string[], JobError> {
+  { sending, streams }: { sending: Sending; streams: number },
+): Effect.fn.Return<string[] | null, JobError> {
+  const { parts = [], version, sent } = sending.checkpoint();
   const urls = [...parts];
-  const ranges = rangesOf(source.size, urls.length);
+  const readers = rangesOf(source.size, urls.length).map(source.reader);
+  const inParallel = <A>(work: (reader: RangeReader, index: number) => Effect.Effect<A, JobError>) =>
+    Effect.forEach(readers, work, { concurrency: streams });
+
   /** Null if the part must be sent afresh. A server that holds more than the part is not holding ours. */
-  const positionOf = Effect.fnUntraced(function* ({ start, end }: Range, index: number) {
+  const positionOf = Effect.fnUntraced(function* ({ range: { start, end } }: RangeReader, index: number) {
     const url = urls[index];
     const position = url ? yield* tus.position(url) : null;
     return position && position.offset <= end - start ? position : null;
   });
-  const positions = yield* Effect.forEach(ranges, positionOf, { concurrency: streams });
+  const positions = yield* inParallel(positionOf);
   const offsets = positions.map((position) => position?.offset ?? 0);
+  const proofs = yield* inParallel((reader, index) =>
+    reader.skipTo(offsets[index] ?? 0, { version, sent: sent?.[index] ?? null }),
+  );
+  if (proofs.includes(false)) return null;
   const confirmed = () => offsets.reduce((sum, offset) => sum + offset, 0);
   yield* attempt.sendingFrom(confirmed());
 
-  const sendOne = Effect.fnUntraced(function* (range: Range, index: number) {
-    const length = range.end - range.start;
+  const sendOne = Effect.fnUntraced(function* (reader: RangeReader, index: number) {
+    const length = reader.range.end - reader.range.start;
     const known = positions[index] ? urls[index] : null;
     const url = known ?? (yield* tus.createPart(length));
     urls[index] = url;
-    if (!known) yield* attempt.save({ ...checkpoint, parts: [...urls] });
+    if (!known) yield* sending.save({ parts: [...urls] });
     const offset = offsets[index] ?? 0;
     if (offset === length) return url;
 
-    // Its own handle and buffers, but the same version.
-    const reader = yield* openSource(source.path);
-    if (reader.version !== source.version) return yield* new Setback({ reason: "changing" });
     const reached = (position: number) =>
       Effect.suspend(() => {
         offsets[index] = position;
         return attempt.confirmed(confirmed());
       });
-    yield* sendBytes(tus, attempt, reader, { url, offset, range, beforeChunk: reached });
+    const beforePiece = () => sending.announce(index, reader.soFar());
+    yield* sendBytes(tus, attempt, reader, { url, offset, beforeChunk: reached, beforePiece });
     yield* reached(length);
     return url;
-  }, Effect.scoped);
+  });
 
   // The checksum needs the bytes in order, so it reads the file once more alongside.
-  const [sent] = yield* Effect.all(
-    [Effect.forEach(ranges, sendOne, { concurrency: streams }), source.crc32],
-    { concurrency: 2 },
-  );
-  return sent;
+  const [finished] = yield* Effect.all([inParallel(sendOne), source.crc32], { concurrency: 2 });
+  // The parts ended at different times, and an edit may have come between them.
+  yield* inParallel((reader) => reader.confirm);
+  yield* source.confirm;
+  return finished;
 });

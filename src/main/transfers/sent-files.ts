@@ -1,13 +1,19 @@
-import { Context, Effect, Layer } from "effect";
+import { existsSync } from "node:fs";
+import { Context, Effect, Layer, type Scope } from "effect";
 import type { FileId } from "../../shared/ids.ts";
 import type { OnConflict } from "../../shared/job.ts";
+import { Jobs } from "../ledger/jobs.ts";
 import { hasStatus } from "../putio/errors.ts";
+import { Files } from "../putio/files.ts";
+import { identityOf } from "../system/file-version.ts";
 import { isPassing } from "../system/local-error.ts";
 import type { Attempt, Finish } from "./attempt.ts";
-import type { JobError } from "./errors.ts";
+import { type JobError, Setback } from "./errors.ts";
+import { beginWaiting, unrestOf } from "./growing-file.ts";
 import { Leftovers } from "./leftovers.ts";
 import { type Placement, Placements } from "./placement.ts";
 import { RemoteFolders } from "./remote-folders.ts";
+import { smallFileBytes } from "./send-content.ts";
 import { openSource, type SourceFile } from "./source-file.ts";
 import { finishWithoutSending, Uploader } from "./uploader.ts";
 
@@ -20,13 +26,18 @@ export class SentFiles extends Context.Service<
     rehearse(attempt: Attempt, onConflict: OnConflict): Effect.Effect<Finish, JobError>;
   }
 >()("putaway/SentFiles") {
-  static readonly layer: Layer.Layer<SentFiles, never, Uploader | Leftovers | RemoteFolders | Placements> =
-    Layer.effect(SentFiles, Effect.suspend(makeSentFiles));
+  static readonly layer: Layer.Layer<
+    SentFiles,
+    never,
+    Uploader | Files | Jobs | Leftovers | RemoteFolders | Placements
+  > = Layer.effect(SentFiles, Effect.suspend(makeSentFiles));
 }
 
 function makeSentFiles() {
   return Effect.gen(function* () {
     const uploader = yield* Uploader;
+    const files = yield* Files;
+    const jobs = yield* Jobs;
     const leftovers = yield* Leftovers;
     const folders = yield* RemoteFolders;
     const placements = yield* Placements;
@@ -42,25 +53,56 @@ function makeSentFiles() {
           refused,
         });
 
+    /** The part of this file that the job sent earlier, unless someone has changed or moved it since. */
+    const partIn = Effect.fnUntraced(function* ({ job }: Attempt, parentId: FileId) {
+      const part = unrestOf(job)?.part;
+      const file = part ? yield* files.get(part.id) : null;
+      return part && file?.parentId === parentId && (file.crc32 ?? part.crc32) === part.crc32 ? file : null;
+    });
+
+    /** A file that is sent again from where it was moved to goes on with the upload that began at its old path. */
+    const withEarlierUpload = Effect.fnUntraced(function* (attempt: Attempt, source: SourceFile) {
+      const { job } = attempt;
+      if (job.checkpoint || source.size <= smallFileBytes) return attempt;
+      const checkpoint = yield* jobs.inherit(job, identityOf(source.stats()), (path) => !existsSync(path));
+      return { ...attempt, job: { ...job, checkpoint } };
+    });
+
     const upload = Effect.fnUntraced(
       function* (attempt: Attempt, onConflict: OnConflict) {
-        const source = yield* uploader.open(attempt, attempt.job.localPath).pipe(
-          // The job is about to fail, and may never run again to remove its temporary file.
-          Effect.tapError((error) =>
-            error._tag === "LocalError" && !isPassing(error)
-              ? leftovers.abandonIfArrived(attempt)
-              : Effect.void,
-          ),
-        );
+        const source = yield* uploader
+          .open(attempt, attempt.job.localPath, { followLink: true, mayGrow: true })
+          .pipe(
+            // The job is about to fail, and may never run again to remove its temporary file.
+            Effect.tapError((error) =>
+              error._tag === "LocalError" && !isPassing(error)
+                ? leftovers.abandonIfArrived(attempt)
+                : Effect.void,
+            ),
+          );
         const parentId = yield* folders.ensure(attempt.job.remoteFolder);
-        const place = placer(attempt, source, parentId, onConflict);
-        return yield* uploader.send(attempt, source, {
+        const decide = placer(attempt, source, parentId, onConflict);
+        const place = Effect.fnUntraced(function* (
+          refused: boolean,
+        ): Effect.fn.Return<Placement, JobError, Scope.Scope> {
+          const part = refused ? null : yield* partIn(attempt, parentId);
+          return part ? { action: "send", name: part.name, replaces: [part] } : yield* decide(refused);
+        });
+        const finish = yield* uploader.send(yield* withEarlierUpload(attempt, source), source, {
           parentId,
-          mayReplace: onConflict === "replace",
+          mayReplace: onConflict === "replace" || unrestOf(attempt.job)?.part !== undefined,
           insistsOnName: false,
           readsBack: false,
           place,
         });
+        const { outcome, fileId: id, crc32 } = finish;
+        if (id === null || crc32 === null || !(yield* source.hasGrown)) return finish;
+
+        // Not done until all of it is there. A copy that was there already is not ours to replace.
+        yield* beginWaiting(jobs, attempt.job, outcome === "transferred" ? { id, crc32 } : undefined);
+        yield* attempt.save(null);
+        yield* attempt.startOver;
+        return yield* new Setback({ reason: "changing" });
       },
       Effect.scoped,
       // A folder that we remember may have been deleted on put.io.

@@ -1,21 +1,25 @@
 import { Clock, Context, Effect, Layer, type Scope } from "effect";
 import type { FileId } from "../../shared/ids.ts";
 import type { UploadCheckpoint } from "../ledger/job-record.ts";
+import { Jobs } from "../ledger/jobs.ts";
 import { isNameTaken } from "../putio/errors.ts";
-import { isUploadGone, Tus } from "../putio/tus.ts";
+import { Files } from "../putio/files.ts";
+import { Tus } from "../putio/tus.ts";
+import { identityOf } from "../system/file-version.ts";
 import { type Arrival, Arrivals, contentOf } from "./arrivals.ts";
 import type { Attempt, Finish } from "./attempt.ts";
 import { type JobError, Setback } from "./errors.ts";
+import { beginWaiting, sendableOf, unrestOf } from "./growing-file.ts";
 import { Leftovers } from "./leftovers.ts";
 import { Listings } from "./listings.ts";
 import { notes } from "./localize.ts";
 import { temporaryNameFor } from "./names.ts";
+import { openFile } from "./open-file.ts";
 import { type Placement, Placements } from "./placement.ts";
 import { Quota } from "./quota.ts";
 import { usefulRanges } from "./ranges.ts";
-import { sendBytes } from "./send-bytes.ts";
-import { sendParts } from "./send-parts.ts";
-import { isUnsettled, openSource, type SourceFile } from "./source-file.ts";
+import { makeSendContent, smallFileBytes } from "./send-content.ts";
+import { isUnsettled, type SourceFile, sourceOf } from "./source-file.ts";
 import { Tuning } from "./tuning.ts";
 
 export interface Destination {
@@ -35,11 +39,14 @@ export interface Destination {
 export class Uploader extends Context.Service<
   Uploader,
   {
-    /** Fails as "changing" if the file was written to a moment ago. */
+    /**
+     * Fails as "changing" if the file was written to a moment ago. With `mayGrow`, one that has been appended to for
+     * a long time is given as far as it has got.
+     */
     open(
       attempt: Attempt,
       path: string,
-      options?: { followLink: boolean },
+      options?: { followLink: boolean; mayGrow: boolean },
     ): Effect.Effect<SourceFile, JobError, Scope.Scope>;
     send(attempt: Attempt, source: SourceFile, destination: Destination): Effect.Effect<Finish, JobError>;
   }
@@ -47,7 +54,7 @@ export class Uploader extends Context.Service<
   static readonly layer: Layer.Layer<
     Uploader,
     never,
-    Tus | Listings | Placements | Arrivals | Leftovers | Quota | Tuning
+    Tus | Files | Jobs | Listings | Placements | Arrivals | Leftovers | Quota | Tuning
   > = Layer.effect(Uploader, Effect.suspend(makeUploader));
 }
 
@@ -56,14 +63,12 @@ interface Upload extends Destination {
   readonly source: SourceFile;
 }
 
-/**
- * So small a file takes about one round trip to send. Reading it twice costs less than a commit of its own for
- * the checksum.
- */
-const smallFileBytes = 512 * 1024;
-
-const withContent = (checkpoint: UploadCheckpoint, source: SourceFile) =>
-  Effect.map(contentOf(source), (content): UploadCheckpoint => ({ ...checkpoint, content }));
+/** Whether the file may be what the checkpoint was made for. What the server has of it is then still to be proven. */
+const mayGoOn = Effect.fnUntraced(function* (checkpoint: UploadCheckpoint, source: SourceFile) {
+  const { content, version } = checkpoint;
+  if (version !== source.version && checkpoint.source?.size !== source.size) return false;
+  return !content || content.crc32 === (yield* source.crc32);
+});
 
 const sent = (arrival: Arrival): Finish => ({ ...arrival, outcome: "transferred", note: null });
 
@@ -83,68 +88,21 @@ export function finishWithoutSending(placement: Placement, jobName: string): Fin
 function makeUploader() {
   return Effect.gen(function* () {
     const tus = yield* Tus;
-
+    const files = yield* Files;
+    const jobs = yield* Jobs;
     const listings = yield* Listings;
     const placements = yield* Placements;
     const arrivals = yield* Arrivals;
     const leftovers = yield* Leftovers;
     const quota = yield* Quota;
     const tuning = yield* Tuning;
-
-    const sendRest = Effect.fnUntraced(function* (
-      { attempt, source, readsBack }: Upload,
-      checkpoint: UploadCheckpoint,
-      from: { url: string; offset: number },
-    ) {
-      if (source.size <= smallFileBytes) attempt.awaitsAnswer();
-      const answer = yield* sendBytes(tus, attempt, source, {
-        ...from,
-        range: { start: 0, end: source.size },
-        beforeChunk: (offset) => Effect.andThen(source.hashUpTo(offset), attempt.sendingFrom(offset)),
-        beforeLastPiece: checkpoint.content
-          ? Effect.void
-          : Effect.flatMap(withContent(checkpoint, source), attempt.save),
-      }).pipe(
-        Effect.catch((error) => quota.explain(error, source.size)),
-        Effect.catchIf(isUploadGone, (error) =>
-          // A 403 may be a plain refusal. It means expiry only if the upload is unknown from then on.
-          Effect.flatMap(tus.position(from.url), (position) => (position ? error : Effect.succeed(null))),
-        ),
-      );
-      const ended = yield* withContent(checkpoint, source);
-      return yield* arrivals.settle(attempt, source, ended, answer, { readsBack });
-    });
-
-    const sendInParts = Effect.fnUntraced(function* (
-      { attempt, source, readsBack }: Upload,
-      checkpoint: UploadCheckpoint,
-      parts: ReadonlyArray<string | null>,
-      streams: number,
-    ) {
-      const explain = (error: JobError) => quota.explain(error, source.size);
-      const urls = yield* Effect.catch(
-        sendParts(tus, attempt, source, { checkpoint, parts, streams }),
-        explain,
-      );
-      const joining = yield* withContent({ ...checkpoint, parts: urls, isJoining: true }, source);
-      yield* attempt.save(joining);
-      const { parentId, name, temporaryName } = checkpoint;
-      const whole = {
-        name: temporaryName ?? name,
-        parentId,
-        size: source.size,
-        modifiedAt: source.modifiedAt,
-      };
-      const { url, answer } = yield* Effect.catch(tus.join(whole, urls), explain);
-      yield* attempt.save({ ...joining, url });
-      return yield* arrivals.settle(attempt, source, { ...joining, url }, answer, { readsBack });
-    });
+    const { sendRest, sendInParts } = yield* makeSendContent;
 
     /** Null when there is nothing to go on from. */
     const resume = Effect.fnUntraced(function* (upload: Upload, checkpoint: UploadCheckpoint) {
       const { attempt, source, parentId } = upload;
       const { url, name, temporaryName } = checkpoint;
-      if (checkpoint.version !== source.version || checkpoint.parentId !== parentId)
+      if (checkpoint.parentId !== parentId || !(yield* mayGoOn(checkpoint, source)))
         return yield* Effect.as(leftovers.removeIfDamaged(checkpoint, attempt.save), null);
       // Sent again with another choice, the file must not go on to replace anything.
       if (temporaryName && !upload.mayReplace) return null;
@@ -159,12 +117,7 @@ function makeUploader() {
           : null;
         if (joined || !(yield* isNameFree)) return joined;
         const streams = 1 + (yield* attempt.borrowStreams(parts.length - 1));
-        return yield* sendInParts(
-          upload,
-          { ...checkpoint, url: null, isJoining: false, misses: 0 },
-          parts,
-          streams,
-        );
+        return yield* sendInParts(upload, { ...checkpoint, url: null, isJoining: false, misses: 0 }, streams);
       }
       // Only an empty file can have come into being without a URL.
       if (url === null)
@@ -172,8 +125,11 @@ function makeUploader() {
 
       const position = yield* tus.position(url);
       if (position && position.offset > source.size) return null;
-      if (!position || position.offset === source.size)
+      if (!position || position.offset === source.size) {
+        // The content is stored before the last piece goes, so without it an edit since cannot be ruled out.
+        if (!checkpoint.content && checkpoint.version !== source.version) return null;
         return yield* arrivals.settle(attempt, source, checkpoint, position);
+      }
       if (!(yield* isNameFree)) return null;
       yield* quota.reserve(source.size - position.offset);
       return yield* sendRest(upload, checkpoint, { url, offset: position.offset });
@@ -197,11 +153,12 @@ function makeUploader() {
         replaces: replaces.map(({ id, crc32 }) => ({ id, crc32 })),
         insistsOnName: upload.insistsOnName,
         url: null,
+        source: { identity: identityOf(source.stats()), size, modifiedAt: modifiedAt.getTime() },
         arrived: null,
         misses: 0,
       };
       const sendWhole = Effect.gen(function* () {
-        const begun = size <= smallFileBytes ? yield* withContent(planned, source) : planned;
+        const begun = size <= smallFileBytes ? { ...planned, content: yield* contentOf(source) } : planned;
         if (size === 0) yield* attempt.save(begun);
         const url = yield* tus
           .create({ name: temporaryName ?? name, parentId, size, modifiedAt })
@@ -213,7 +170,7 @@ function makeUploader() {
       const streams =
         mostParts > 1 && (yield* tus.joinsParts) ? 1 + (yield* attempt.borrowStreams(mostParts - 1)) : 1;
       const arrival = yield* streams > 1
-        ? sendInParts(upload, planned, Array(streams).fill(null), streams)
+        ? sendInParts(upload, { ...planned, parts: Array(streams).fill(null) }, streams)
         : sendWhole;
       return arrival ? sent(arrival) : yield* new Setback({ reason: "not-listed-yet" });
     }, Effect.scoped);
@@ -221,7 +178,12 @@ function makeUploader() {
     const resumeOrSend = Effect.fnUntraced(function* (upload: Upload) {
       const { checkpoint } = upload.attempt.job;
       if (checkpoint) {
-        const arrival = yield* resume(upload, checkpoint);
+        // The upload carries the time that the file had when it began, and is found again by that.
+        const { source } = upload;
+        const modifiedAt = new Date(checkpoint.source?.modifiedAt ?? source.modifiedAt);
+        const arrival = yield* resume({ ...upload, source: { ...source, modifiedAt } }, checkpoint);
+        if (arrival && !source.isPart && modifiedAt.getTime() !== source.modifiedAt.getTime())
+          yield* Effect.ignore(files.touch(arrival.fileId, source.modifiedAt));
         if (arrival) return sent(arrival);
         yield* leftovers.abandon(checkpoint);
         const hasChanged = checkpoint.version !== upload.source.version;
@@ -233,8 +195,10 @@ function makeUploader() {
     });
 
     const open: Uploader["Service"]["open"] = Effect.fnUntraced(function* (attempt, path, options) {
-      const source = yield* openSource(path, options);
-      yield* attempt.measured(source.size);
+      const file = yield* openFile(path, options);
+      yield* attempt.measured(Number(file.stats.size));
+      if (options?.mayGrow) return yield* sendableOf(jobs, attempt.job, file, tuning.settleMillis());
+      const source = sourceOf(file);
       if (isUnsettled(source, yield* Clock.currentTimeMillis, tuning.settleMillis()))
         return yield* new Setback({ reason: "changing" });
       return source;
@@ -254,7 +218,16 @@ function makeUploader() {
         yield* attempt.save(null);
         return yield* sendAfresh(upload, true);
       });
-      return yield* Effect.catchIf(resumeOrSend(upload), isNameTaken, () => sendPastRefusal);
+      if (source.isPart) yield* jobs.resize(attempt.job.id, source.size);
+      return yield* resumeOrSend(upload).pipe(
+        Effect.catchIf(isNameTaken, () => sendPastRefusal),
+        // A file that rests between its changes, but never for as long as its upload takes.
+        Effect.tapError((error) =>
+          error._tag === "Setback" && error.reason === "changing" && !unrestOf(attempt.job)
+            ? beginWaiting(jobs, attempt.job)
+            : Effect.void,
+        ),
+      );
     });
 
     return Uploader.of({ open, send });

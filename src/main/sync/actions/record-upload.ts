@@ -1,0 +1,95 @@
+import { basename } from "node:path";
+import { Effect } from "effect";
+import type { FileId } from "../../../shared/ids.ts";
+import type { Action } from "../../ledger/sync-record.ts";
+import { Files } from "../../putio/files.ts";
+import type { Finish } from "../../transfers/attempt.ts";
+import type { JobError } from "../../transfers/errors.ts";
+import { isRespelling } from "../../transfers/names.ts";
+import type { SourceFile } from "../../transfers/source-file.ts";
+import type { ActivePair } from "../active-pair.ts";
+import { landingKeyOf } from "../follow-jobs.ts";
+import { nameOf, parentOf } from "../keys.ts";
+import { localNode, remoteIdOf, remoteNode } from "../nodes.ts";
+import { agreementOf } from "../planner/compare.ts";
+import { patchEntry } from "../planner/outcome.ts";
+import { record } from "../record.ts";
+import { isInPair, knownRemoteFolder } from "./remote-folders.ts";
+
+/**
+ * Whether the folder of the file at `key` is now elsewhere in a pair that follows moves on put.io. Not if another
+ * file has come to `key` there, which would then pass for an edit of ours.
+ */
+export const hasMoved = Effect.fnUntraced(function* (
+  active: ActivePair,
+  folder: FileId,
+  key: string,
+): Effect.fn.Return<boolean, JobError, Files> {
+  const successor = yield* knownRemoteFolder(active, parentOf(key));
+  if (!active.policy.writes.local || successor === folder || !(yield* isInPair(active, folder))) return false;
+  return successor === null || (yield* (yield* Files).child(successor, nameOf(key))) === null;
+});
+
+/** Writes to the trees what an upload has put on put.io, wherever its file and its folder are by now. */
+export const recordUpload = Effect.fnUntraced(function* (
+  active: ActivePair,
+  planned: Action & { type: "upload" },
+  sent: { source: SourceFile; parentId: FileId; name: string; fileId: FileId; finish: Finish },
+): Effect.fn.Return<void, JobError, Files> {
+  const { source, parentId, fileId: id, finish } = sent;
+  const updatedAt = Math.floor(source.modifiedAt.getTime() / 1000);
+  const file = {
+    id,
+    parentId,
+    name: finish.name,
+    isFolder: false,
+    isShared: false,
+    size: source.size,
+    crc32: finish.crc32,
+    updatedAt,
+  };
+  active.recent.note(id, file);
+  if (planned.replaces) active.recent.note(remoteIdOf(planned.replaces), null);
+
+  // A respelled name stays with its key. Any other reads as a rename on put.io.
+  const isRespelled = isRespelling(sent.name, finish.name);
+  const remote = remoteNode(isRespelled ? file : { ...file, name: sent.name });
+  const fileName = basename(source.path);
+  const onDisk = localNode(fileName, source.stats(), source.isPart ? null : finish.crc32);
+  // The sides agree on the part that went, and the file is ahead of that.
+  const local = source.isPart
+    ? { ...onDisk, size: source.size, version: source.version, crc32: finish.crc32 }
+    : onDisk;
+  let action = planned;
+  const isRecorded = yield* Effect.gen(function* () {
+    action = { ...planned, key: yield* landingKeyOf(active, planned.key, parentId) };
+    const { key } = action;
+    const folder = parentOf(key);
+    if (!isRespelled) active.dirt.mark("remote", folder);
+    const seen = (yield* active.trees.get(key))?.local;
+    // A scan may have seen a later version meanwhile, which this record covers up.
+    if (seen?.version !== local.version) active.dirt.mark("local", folder);
+    if ((yield* knownRemoteFolder(active, folder)) !== parentId) return false;
+    // If the file has moved, it is agreed here and missing, so the next plan moves put.io's copy after it.
+    yield* record(active, action, { local, remote });
+    if (source.isPart && seen?.identity === local.identity)
+      yield* active.trees.edit({ at: [key] }, (entries) => patchEntry(entries, key, { local: onDisk }));
+    return true;
+  }).pipe(active.turn.alone);
+  if (isRecorded) return;
+
+  // The folder was moved or deleted meanwhile, so only a scan can say where the file is now.
+  active.dirt.mark("remote");
+  if (!(yield* hasMoved(active, parentId, action.key))) return;
+  // Agreed here and found there, it reads as moved.
+  const agreeHere = active.trees.edit({ at: [action.key] }, (entries) => {
+    const seen = entries.get(action.key);
+    const isSameFile = source.isPart
+      ? seen?.local?.identity === local.identity
+      : seen?.local?.version === local.version;
+    const isTaken = seen?.remote && seen.remote.identity !== action.replaces?.identity;
+    if (isSameFile && !isTaken)
+      patchEntry(entries, action.key, { local: onDisk, remote: null, agreed: agreementOf(local, remote) });
+  });
+  yield* active.turn.alone(agreeHere);
+});

@@ -1,0 +1,35 @@
+import { Effect } from "effect";
+import type { LedgerError } from "../ledger/errors.ts";
+import type { Prefix, UploadCheckpoint } from "../ledger/job-record.ts";
+import type { Jobs } from "../ledger/jobs.ts";
+import type { Attempt } from "./attempt.ts";
+
+/** An upload's checkpoint while its bytes flow. All its streams share it, so none saves a stale copy. */
+export interface Sending {
+  checkpoint(): UploadCheckpoint;
+  save(change: Partial<UploadCheckpoint>): Effect.Effect<void, LedgerError>;
+  /** Commits the checksum of a stream's bytes before they go, so that it covers whatever a kill leaves on put.io. */
+  announce(stream: number, bytes: Prefix): Effect.Effect<void, LedgerError>;
+}
+
+export function sendingOf(jobs: Jobs["Service"], attempt: Attempt, begun: UploadCheckpoint): Sending {
+  let checkpoint = begun;
+  return {
+    checkpoint: () => checkpoint,
+    save: (change) =>
+      Effect.suspend(() => {
+        checkpoint = { ...checkpoint, ...change };
+        return attempt.save(checkpoint);
+      }),
+    announce: (stream, bytes) =>
+      Effect.suspend(() => {
+        const { parts, sent } = checkpoint;
+        const streams = parts ?? [null];
+        checkpoint = {
+          ...checkpoint,
+          sent: streams.map((_, index) => (index === stream ? bytes : (sent?.[index] ?? null))),
+        };
+        return jobs.saveCheckpoint(attempt.job.id, checkpoint, { quietly: true });
+      }),
+  };
+}
