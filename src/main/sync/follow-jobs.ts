@@ -18,24 +18,28 @@ interface Begun {
   readonly size: number;
 }
 
+/** A smaller file that has moved is sent again, which costs no more than finishing it and moving its copy. */
+const worthFollowingBytes = 64 * 1024;
+
 const holds = (entry: Entry | undefined, { identity, size }: Begun) =>
   entry?.local?.identity === identity && entry.local.size === size && !entry.local.isFolder;
 
 function findIn(entries: Entries, key: string, begun: Begun): string | null {
   const here = entries.get(key);
   if (here?.local?.identity === begun.identity) return holds(here, begun) ? key : null;
+  if (begun.size < worthFollowingBytes) return null;
   for (const [other, entry] of entries) if (holds(entry, begun)) return other;
   return null;
 }
 
-/** The key that an upload planned for `key` has now. It changes once both sides have followed a move of its folder. */
+/** The key that an upload planned for `key` has now. It changes once its folder has moved on both sides. */
 export const landingKeyOf = Effect.fnUntraced(function* (
   active: ActivePair,
   key: string,
   folderId: FileId,
 ): Effect.fn.Return<string, LedgerError> {
   const folder = yield* keyOf(active, folderId);
-  if (folder === undefined) return key;
+  if (folder === undefined || (yield* active.trees.get(key))?.local) return key;
   const landing = childKey(folder, nameOf(key));
   return landing !== key && (yield* active.trees.get(folder))?.agreed?.remote === String(folderId)
     ? landing
