@@ -1,4 +1,5 @@
 import { Schema } from "effect";
+import { HistoryRow, UndoReport, UndoTarget } from "./history.ts";
 import { BatchId, JobId, PairId } from "./ids.ts";
 import { Job, JobFilter, OnConflict } from "./job.ts";
 import { isLink } from "./link.ts";
@@ -17,6 +18,8 @@ const Link = Schema.String.check(Schema.makeFilter((text) => isLink(text)));
 const OnePair = Schema.Struct({ id: PairId });
 
 export const maxPageSize = 500;
+
+const PageSize = Schema.Int.check(Schema.isBetween({ minimum: 1, maximum: maxPageSize }));
 
 export const Launch = Schema.Struct({ pid: Schema.Int, at: Schema.Finite });
 
@@ -85,7 +88,7 @@ export const engineChannels = {
       filter: JobFilter,
       search: Schema.String,
       offset: Schema.Natural,
-      limit: Schema.Int.check(Schema.isBetween({ minimum: 1, maximum: maxPageSize })),
+      limit: PageSize,
     }),
     reply: Schema.Struct({ jobs: Schema.Array(Job), total: Schema.Int }),
   },
@@ -121,6 +124,23 @@ export const engineChannels = {
     request: Schema.Struct({ id: PairId, text: Schema.String.check(Schema.isMaxLength(250_000)) }),
     reply: Nothing,
   },
+
+  /** Newest first, of one pair or all. For the next page, give the last row's number as `before`. */
+  "history.list": {
+    request: Schema.Struct({
+      id: Schema.optional(PairId),
+      before: Schema.optional(Schema.Int),
+      limit: PageSize,
+    }),
+    reply: Schema.Struct({ rows: Schema.Array(HistoryRow), more: Schema.Boolean }),
+  },
+  /** Stores the undo and returns. Its pairs carry it out. */
+  "history.undo": {
+    request: Schema.Struct({ target: UndoTarget, dryRun: Schema.optional(Schema.Boolean) }),
+    reply: UndoReport,
+  },
+  /** Answers within half a second, and at once when nothing is pending. Ask until then, or until it is blocked. */
+  "history.follow": { request: Schema.Struct({ undoId: Schema.Int }), reply: UndoReport },
 
   "settings.update": { request: SettingsPatch, reply: Settings },
   "remote.folders": {

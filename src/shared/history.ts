@@ -4,6 +4,7 @@ import { PairId } from "./ids.ts";
 import { Problem } from "./problem.ts";
 
 export const keptDays = 30;
+export const keptFolderName = ".putaway-history";
 
 /** Where a version can be had from. */
 export const Availability = Schema.Literals([
@@ -42,7 +43,12 @@ export type HistoryRow = typeof HistoryRow.Type;
 /** What to put back: some rows, or each file of a pair as it was at a time, in milliseconds since 1970. */
 export const UndoTarget = Schema.Union([
   Schema.Struct({ numbers: Schema.Array(Schema.Int) }),
-  Schema.Struct({ id: PairId, since: Schema.Finite }),
+  Schema.Struct({
+    id: PairId,
+    since: Schema.Finite,
+    /** Also takes back undos. Not for a span such as "2h", which run again later would take back its own work. */
+    includesUndos: Schema.optional(Schema.Boolean),
+  }),
 ]);
 export type UndoTarget = typeof UndoTarget.Type;
 

@@ -12,6 +12,8 @@ const unitSeconds: ReadonlyArray<readonly [RegExp, number]> = [
 const spanPart = /(\d+(?:\.\d+)?|\.\d+) ?([a-z]+)[ ,]*/gy;
 const dateTime = /^(\d{4}-\d\d-\d\d)(?:[t ](\d\d?):(\d\d(?::\d\d(?:\.\d+)?)?) ?(z|[+-]\d\d:?\d\d)?)?$/;
 
+const tidy = (text: string) => text.trim().replace(/\s+/g, " ");
+
 /** "1h30m", "3 days ago". */
 function spanMillis(text: string): number | null {
   const span = text.replace(/ ago$/, "").replace(/^an? /, "1 ");
@@ -42,7 +44,7 @@ function midnight(text: string, now: number): number | null {
 
 /** Reads a time in the past as people type it, in milliseconds since 1970. */
 export function parseSince(text: string, now: number): Result.Result<number, string> {
-  const typed = text.trim().replace(/\s+/g, " ");
+  const typed = tidy(text);
   const lower = typed.toLowerCase();
   const span = spanMillis(lower);
   const since = span === null ? (instantOf(lower) ?? midnight(lower, now)) : Math.round(now - span);
@@ -51,3 +53,6 @@ export function parseSince(text: string, now: number): Result.Result<number, str
     ? Result.fail(`"${typed}" is in the future. ${examples}`)
     : Result.succeed(Math.max(0, since));
 }
+
+/** Whether the text means the same time whenever it is read. */
+export const isFixedTime = (text: string): boolean => instantOf(tidy(text).toLowerCase()) !== null;

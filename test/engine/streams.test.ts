@@ -8,6 +8,7 @@ import { until } from "../support/clock.ts";
 import { startHarness } from "../support/engine.ts";
 
 const tuning = Layer.succeed(Tuning, {
+  historyBytes: () => 0,
   concurrency: () => 16,
   uploadLimit: () => 0,
   downloadLimit: () => 0,

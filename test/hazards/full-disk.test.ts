@@ -35,6 +35,9 @@ test("the disk fills under the ledger: it says so, takes no send that it cannot 
 }) => {
   const disk = smallDisk({ skip });
   const h = await startSyncHarness({ env: { PUTAWAY_HOME: disk.folder } });
+  // The log that making the ledger left is reused, and would hold all of these writes. A restart drops it.
+  await h.restart();
+  await h.idle();
   for (const name of "abc") h.write(name, name);
   const upload = holdNext(h, "PATCH", "/files");
   await h.send(["a", "b"], { concurrency: 1 });

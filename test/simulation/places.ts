@@ -1,6 +1,7 @@
 import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, utimesSync, writeFileSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import type { Account } from "../../src/emulator/index.ts";
+import { keptFolderName } from "../../src/shared/history.ts";
 
 export interface File {
   readonly path: string;
@@ -30,6 +31,7 @@ export function localPlace(root: string): Place {
     readdirSync(root, { recursive: true, withFileTypes: true })
       .filter((entry) => entry[kind]() && !isMarker(entry.name))
       .map((entry) => relative(root, join(entry.parentPath, entry.name)))
+      .filter((path) => !path.startsWith(keptFolderName))
       .sort();
   return {
     name: "local",

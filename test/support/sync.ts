@@ -1,14 +1,16 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
-import { join, relative } from "node:path";
+import { join, relative, sep } from "node:path";
+import { keptFolderName } from "../../src/shared/history.ts";
 import type { PairChoice, SyncMode } from "../../src/shared/pair.ts";
 import type { Status } from "../../src/shared/status.ts";
 import { startHarness } from "./engine.ts";
 
-/** Every file below a folder as [path, text], without the pair's marker. */
+/** Every file below a folder as [path, text], without the pair's marker and kept versions. */
 export const filesBelow = (folder: string) =>
   (existsSync(folder) ? readdirSync(folder, { recursive: true, withFileTypes: true }) : [])
     .filter((entry) => entry.isFile() && !/^\.putaway-[0-9a-f]{12}$/.test(entry.name))
     .map((entry) => join(entry.parentPath, entry.name))
+    .filter((path) => !relative(folder, path).split(sep).includes(keptFolderName))
     .map((path) => [relative(folder, path), readFileSync(path, "utf8")])
     .sort(([a = ""], [b = ""]) => (a < b ? -1 : 1));
 

@@ -127,11 +127,10 @@ test("a remote delete arrives", async () => {
   denied.add(h.path("a.txt"));
   h.account.remove("Sync/a.txt");
   h.account.remove("Sync/d/b.txt");
-  expect(await h.sync()).toMatchObject({ state: "attention" });
-  expectFiles(h, { local: { "a.txt": "a" }, localTrash: { "d/b.txt": "b" }, remoteTrash: two });
-  denied.clear();
   expect(await h.sync()).toMatchObject({ state: "up-to-date" });
-  expectFiles(h, { localTrash: two, remoteTrash: two });
+  expectFiles(h, { localTrash: { "d/b.txt": "b" }, remoteTrash: two });
+  // What the system's trash refuses is kept in the pair.
+  expect(filesBelow(h.path(".putaway-history"))).toEqual([[expect.stringMatching(/Z.a\.txt$/), "a"]]);
 });
 
 test("the account's trash is off", async () => {

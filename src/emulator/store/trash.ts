@@ -13,8 +13,12 @@ export interface TrashItem {
 export class Trash {
   /** put.io runs one piece of trash work at a time per account. */
   busy = false;
+  /** A restore is queued: the item leaves the trash at once, and is back this much later. */
+  restoreDelayMs = 0;
   #size = 0;
+  #timer: NodeJS.Timeout | undefined;
   readonly #items = new Map<number, TrashItem>();
+  readonly #queued: { entry: Entry; dueAt: number }[] = [];
   readonly #tree: Tree;
   readonly #world: World;
 
@@ -45,13 +49,27 @@ export class Trash {
     this.#tree.remove(entry, actor);
   }
 
-  /** Keeps the id. The parent changes if the old one is gone, and the name if it is taken. */
   restore(item: TrashItem): void {
-    const { entry } = item;
-    const parent = entry.parent && this.#tree.get(entry.parent.id) ? entry.parent : this.#tree.root;
     this.drop(item);
-    entry.name = this.#tree.freeName(parent, entry.name);
-    this.#tree.add(entry, parent, "client", this.#world.behaviour.socketRestoreEvent);
+    this.#queued.push({ entry: item.entry, dueAt: this.#world.now() + this.restoreDelayMs });
+    this.#finishRestores();
+  }
+
+  /** Keeps the id. The parent changes if the old one is gone, and the name if it is taken. */
+  #finishRestores(): void {
+    for (let next = this.#queued[0]; next && next.dueAt <= this.#world.now(); next = this.#queued[0]) {
+      const { entry } = next;
+      this.#queued.shift();
+      const parent = entry.parent && this.#tree.get(entry.parent.id) ? entry.parent : this.#tree.root;
+      entry.name = this.#tree.freeName(parent, entry.name);
+      this.#tree.add(entry, parent, "client", this.#world.behaviour.socketRestoreEvent);
+    }
+    // The emulator's clock may be a test's, which no timer follows.
+    if (this.#queued.length > 0) this.#timer ??= setInterval(() => this.#finishRestores(), 5).unref();
+    else {
+      clearInterval(this.#timer);
+      this.#timer = undefined;
+    }
   }
 
   drop({ entry }: TrashItem): void {

@@ -122,6 +122,26 @@ program
   .action(async (flags) => start((await import("./commands/sync.ts")).sync(flags), flags));
 
 program
+  .command("history")
+  .description("list what sync replaced or deleted, and whether it can be had back")
+  .argument("[local]", "a paired folder (default: all of them)")
+  .option("--json", "print it as JSON")
+  .action(async (local, flags) =>
+    start((await import("./commands/history.ts")).history(local, flags), flags),
+  );
+
+program
+  .command("undo")
+  .summary("put back files that sync replaced or deleted")
+  .description("Put back files that sync replaced or deleted, on both sides. Whatever they displace is kept.")
+  .usage("<number>... | <local> --since <time> [options]")
+  .argument("<item...>", "numbers as history shows them, or with --since a paired folder")
+  .option("--since <time>", 'everything since then, such as 2h, "3 days" or 2026-03-14T09:30')
+  .option("--dry-run", "say what would be put back, and change nothing")
+  .option("--json", "print the result as JSON")
+  .action(async (items, flags) => start((await import("./commands/history.ts")).undo(items, flags), flags));
+
+program
   .command("status")
   .description("show the pairs, the queue, and what needs attention")
   .option("--json", "print it as JSON")

@@ -11,6 +11,7 @@ import { keepTidy } from "../transfers/janitor.ts";
 import { prepareFolders } from "../transfers/look-ahead.ts";
 import { Queue } from "../transfers/queue.ts";
 import { folderHandlers } from "./folder-handlers.ts";
+import { historyHandlers } from "./history-handlers.ts";
 import { EngineOptions } from "./options.ts";
 import { queueHandlers } from "./queue-handlers.ts";
 import { refuseOnError } from "./refuse.ts";
@@ -61,6 +62,7 @@ const assemble = Effect.gen(function* () {
     ...(yield* sessionHandlers),
     ...(yield* settingsHandlers),
     ...(yield* folderHandlers),
+    ...(yield* historyHandlers),
   };
   yield* startLoops;
   return { answer: answerCalls(engineChannels, handlers, refuseOnError), publish: (yield* Reporter).publish };

@@ -1,16 +1,19 @@
-import { Layer } from "effect";
+import { Layer, Result } from "effect";
 import type { Refusal } from "../../shared/problem.ts";
+import { parseSize } from "../../shared/size.ts";
 import { limitAt } from "../../shared/timetable.ts";
 import { Batches } from "../ledger/batches.ts";
 import { Database } from "../ledger/database.ts";
 import type { LedgerError } from "../ledger/errors.ts";
 import { Flags } from "../ledger/flags.ts";
+import { History } from "../ledger/history.ts";
 import { JobQueries } from "../ledger/job-queries.ts";
 import { Jobs } from "../ledger/jobs.ts";
 import { ledgerFileIn } from "../ledger/open.ts";
 import { PairStates } from "../ledger/pair-states.ts";
 import { Receipts } from "../ledger/receipts.ts";
 import { SyncJobs } from "../ledger/sync-jobs.ts";
+import { Undos } from "../ledger/undos.ts";
 import { AccountListing } from "../putio/account-listing.ts";
 import { Accounts } from "../putio/accounts.ts";
 import { ChangeSocket } from "../putio/change-socket.ts";
@@ -23,6 +26,7 @@ import { Gate } from "../putio/gate.ts";
 import { Links } from "../putio/links.ts";
 import { Session } from "../putio/session.ts";
 import { Transport } from "../putio/transport.ts";
+import { RemoteTrash } from "../putio/trash.ts";
 import { Tus } from "../putio/tus.ts";
 import { SettingsStore } from "../settings/settings-store.ts";
 import { TokenStore } from "../settings/token-store.ts";
@@ -61,6 +65,7 @@ const putio = (env: Environment) =>
   Layer.mergeAll(
     Session.layer,
     Files.layer,
+    RemoteTrash.layer,
     Tus.layer,
     Links.layer,
     Downloads.layer,
@@ -82,6 +87,8 @@ const ledger = (file: string) =>
     Receipts.layer,
     PairStates.layer,
     SyncJobs.layer,
+    History.layer,
+    Undos.layer,
   ).pipe(Layer.provideMerge(Database.layer(file)));
 
 const tuning = Layer.effect(
@@ -91,6 +98,7 @@ const tuning = Layer.effect(
     uploadLimit: (now: number) => limitAt(current(), "uploadLimit", now),
     downloadLimit: (now: number) => limitAt(current(), "downloadLimit", now),
     settleMillis: () => current().settleSeconds * 1000,
+    historyBytes: () => Result.getOrElse(parseSize(String(current().historyLimit)), () => 0),
   })),
 );
 

@@ -157,4 +157,47 @@ export const migrations: ReadonlyArray<string> = [
   CREATE INDEX sync_mount_points ON sync_entries (batch_id)
     WHERE instr(local, '"isMountPoint":true') OR instr(agreed, '"isMountPoint":true');
   `,
+  `
+  -- Versions that sync replaced or deleted. Times are milliseconds since 1970.
+  CREATE TABLE history (
+    number INTEGER PRIMARY KEY AUTOINCREMENT,
+    pair_id TEXT NOT NULL,
+    at INTEGER NOT NULL,
+    kept_since INTEGER NOT NULL,
+    key TEXT NOT NULL,
+    side TEXT NOT NULL,
+    change TEXT NOT NULL,
+    by_undo INTEGER NOT NULL,
+    size INTEGER NOT NULL,
+    crc32 TEXT,
+    identity TEXT NOT NULL,
+    mode INTEGER,
+    remote_id INTEGER,
+    remote_folders TEXT NOT NULL,
+    kept TEXT,
+    trashed_as TEXT,
+    is_done INTEGER NOT NULL
+  );
+  CREATE INDEX history_by_content ON history (pair_id, crc32);
+  CREATE INDEX history_in_doubt ON history (pair_id) WHERE NOT is_done;
+  CREATE INDEX history_kept ON history (pair_id, kept_since, size) WHERE kept IS NOT NULL;
+
+  -- A path that is to hold a version again.
+  CREATE TABLE undo_wishes (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    pair_id TEXT NOT NULL,
+    number INTEGER NOT NULL,
+    key TEXT NOT NULL,
+    size INTEGER NOT NULL,
+    crc32 TEXT,
+    state TEXT NOT NULL DEFAULT 'pending',
+    problem TEXT,
+    placed_on TEXT,
+    restore TEXT
+  );
+  CREATE UNIQUE INDEX undo_pending ON undo_wishes (pair_id, key) WHERE state = 'pending';
+
+  -- wishes is a JSON array of their ids.
+  CREATE TABLE undos (id INTEGER PRIMARY KEY AUTOINCREMENT, wishes TEXT NOT NULL);
+  `,
 ];

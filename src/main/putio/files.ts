@@ -14,6 +14,16 @@ export interface Listing {
   readonly unreadable: number;
 }
 
+/** Wraps each request that sends a file to the trash, for a caller that must know of it first. */
+export const AroundTrash: Context.Reference<
+  <E>(id: FileId, trash: Effect.Effect<void, E>) => Effect.Effect<void, E>
+> = Context.Reference("putaway/AroundTrash", {
+  defaultValue:
+    () =>
+    <E>(_: FileId, trash: Effect.Effect<void, E>) =>
+      trash,
+});
+
 export class Files extends Context.Service<
   Files,
   {
@@ -117,7 +127,13 @@ function makeFiles() {
             form: { file_ids: id, updated_at: time.toISOString() },
           }),
         ),
-      trash: (id, check = Effect.void) => trashTurn.withPermit(Effect.andThen(check, remove(id, false))),
+      trash: (id, check = Effect.void) =>
+        trashTurn.withPermit(
+          Effect.andThen(
+            check,
+            AroundTrash.use((around) => around(id, remove(id, false))),
+          ),
+        ),
       destroy: (id) => trashTurn.withPermit(remove(id, true)),
     });
   });

@@ -10,7 +10,7 @@ import { parentOf } from "./keys.ts";
 import { localPathOf } from "./local-paths.ts";
 
 /** Named for its content, so that a download goes on from it only if it is the same version. */
-export const partNameOf = ({ id }: Pair, node: Node): string =>
+export const partNameOf = ({ id }: Pair, node: Pick<Node, "identity" | "crc32">): string =>
   `.putaway-${id}-${node.identity}-${node.crc32}.part`;
 
 export const removePart = (path: string): Effect.Effect<void> => Effect.ignore(onDisk(path, () => rm(path)));

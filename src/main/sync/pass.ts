@@ -11,6 +11,9 @@ import { Tuning } from "../transfers/tuning.ts";
 import type { ActivePair } from "./active-pair.ts";
 import { type Advance, type AdvanceNeeds, advance } from "./advance.ts";
 import type { PairStopped } from "./errors.ts";
+import { settleDoubts } from "./history/doubts.ts";
+import { adoptStrays, trimHistory } from "./history/retention.ts";
+import { carryOutUndos, prepareUndos, type UndoNeeds } from "./history/undo.ts";
 import { parentOf } from "./keys.ts";
 import { localPathOf } from "./local-paths.ts";
 import { locateTouchedCopies } from "./locate.ts";
@@ -21,7 +24,7 @@ import { requirePairedRoot } from "./root.ts";
 import { makeSettling, type Settling } from "./settling.ts";
 import { type Survey, type SurveyNeeds, survey } from "./survey.ts";
 
-export type PassNeeds = SurveyNeeds | AdvanceNeeds | JobQueries;
+export type PassNeeds = SurveyNeeds | AdvanceNeeds | UndoNeeds;
 
 /** What one pass hands on to the next. */
 export interface Memory {
@@ -32,6 +35,8 @@ export interface Memory {
   readonly withdrawn: Set<JobId>;
   /** Part files that scans have seen. The plan that makes one useless may come passes later. */
   readonly parts: Set<string>;
+  /** Whether kept versions that the ledger does not know have been looked for. */
+  hasAdopted: boolean;
 }
 
 export const emptyMemory = (): Memory => ({
@@ -39,6 +44,7 @@ export const emptyMemory = (): Memory => ({
   rescanned: new Set(),
   withdrawn: new Set(),
   parts: new Set(),
+  hasAdopted: false,
 });
 
 export interface Pass {
@@ -74,41 +80,54 @@ const removeStaleParts = Effect.fnUntraced(function* (
   }
 });
 
+const scan = Effect.fnUntraced(function* (active: ActivePair, memory: Memory) {
+  const found = yield* survey(active, active.dirt.take(), { mayCreateRoot: true });
+  // Again, because a drive that went during the scan has left an empty tree.
+  yield* requirePairedRoot(active);
+
+  const settledAt = (yield* steadyMillis) + (yield* Tuning).settleMillis();
+  for (const side of ["local", "remote"] as const) {
+    if (found.targets[side] === "everything") memory.rescanned.add(side);
+    for (const folder of found[side]?.vanishedFrom ?? []) memory.settling.noteLoss(side, folder, settledAt);
+  }
+  for (const path of found.local.parts) memory.parts.add(path);
+  return found;
+});
+
 /** Scans what is marked, then plans. It returns once the jobs are queued, without waiting for them. */
 export const runPass = Effect.fnUntraced(function* (
   active: ActivePair,
   memory: Memory,
   mustPlan: boolean,
 ): Effect.fn.Return<Pass, JobError | PairStopped, PassNeeds> {
+  const { settling, withdrawn } = memory;
   yield* requirePairedRoot(active);
   active.foldsCase = yield* foldsCase(active.pair);
+  yield* settleDoubts(active);
+  const isUndoing = yield* prepareUndos(active, withdrawn);
   // Plans have kept away from these, so one is due even if they turn out to be as the tree says.
   const hadTouchedCopies = active.touchedCopies.size > 0;
   yield* locateTouchedCopies(active);
-  const found = yield* survey(active, active.dirt.take(), { mayCreateRoot: true });
-  // Again, because a drive that went during the scan has left an empty tree.
-  yield* requirePairedRoot(active);
+  const found = yield* scan(active, memory);
+  if (isUndoing) yield* carryOutUndos(active, scan(active, memory));
 
-  const { settling, withdrawn } = memory;
+  const isThorough = found.targets.local === "everything";
+  if (isThorough && !memory.hasAdopted) yield* adoptStrays(active);
+  memory.hasAdopted ||= isThorough;
+  yield* trimHistory(active, { isThorough });
+
   const now = yield* steadyMillis;
-  const settleMillis = (yield* Tuning).settleMillis();
-  for (const side of ["local", "remote"] as const) {
-    if (found.targets[side] === "everything") memory.rescanned.add(side);
-    for (const folder of found[side]?.vanishedFrom ?? []) settling.noteLoss(side, folder, now + settleMillis);
-  }
-
   const isFull = memory.rescanned.size === 2;
   if (isFull) {
     memory.rescanned.clear();
     yield* (yield* PairJobs).revive(active.batchId, ["failed", "cancelled"]);
     yield* (yield* SyncJobs).prune;
   }
-  for (const path of found.local.parts) memory.parts.add(path);
   // A download that was withdrawn may have made its part file after the last scan.
   const hasStrayParts =
     found.local.parts.length > 0 &&
     sumOf(yield* (yield* JobQueries).totals(active.batchId), unfinished) === 0;
-  const hasChanges = hadTouchedCopies || found.local.hasChanges || found.remote?.hasChanges;
+  const hasChanges = isUndoing || hadTouchedCopies || found.local.hasChanges || found.remote?.hasChanges;
   if (!mustPlan && !isFull && !hasStrayParts && !hasChanges) return { survey: found, advance: null };
 
   const advanced = yield* advance(active, { isVanishing: settling.isVanishing(now), withdrawn });

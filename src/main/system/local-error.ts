@@ -57,11 +57,11 @@ export function localizeLocalError({ code, path }: LocalError): Problem {
     case "ENOSPC":
     case "EDQUOT":
       return problem("disk-full", "This computer's disk is full.", "Free some space, then retry.");
-    case "NO_TRASH":
+    case "NO_HISTORY":
       return problem(
-        "no-trash",
-        "It could not be moved to the trash, so it was kept.",
-        "Delete it yourself.",
+        "no-history",
+        `The old version cannot be kept, because ${path} is not a real folder.`,
+        "Remove or rename that, then retry.",
       );
     case "EROFS":
       return problem("read-only", "The disk is read-only.", "Make it writable, then retry.");

@@ -1,17 +1,18 @@
 import { lstat } from "node:fs/promises";
-import { Effect } from "effect";
-import { LocalError, onDisk } from "./local-error.ts";
+import { type Effect, Schema } from "effect";
+import { type LocalError, onDisk } from "./local-error.ts";
 
-/** Moves a file to the system's trash, with or without a desktop. If that fails, the file stays. */
-export const moveToTrash = (path: string): Effect.Effect<void, LocalError> =>
+/** What the library returns on Linux, though its types do not say so. */
+const isPlace = Schema.is(Schema.Tuple([Schema.Struct({ path: Schema.String })]));
+
+/**
+ * Moves a file to the system's trash, with or without a desktop. If that fails, the file stays. Gives its path
+ * there, where the system says.
+ */
+export const moveToTrash = (path: string): Effect.Effect<string | null, LocalError> =>
   onDisk(path, async () => {
     const { default: trash } = await import("trash");
-    await trash(path, { glob: false });
-    return lstat(path).catch(() => null);
-  }).pipe(
-    Effect.filterOrFail((stillThere) => stillThere === null),
-    Effect.mapBoth({
-      onSuccess: () => undefined,
-      onFailure: () => new LocalError({ path, code: "NO_TRASH" }),
-    }),
-  );
+    const answer: unknown = await trash(path, { glob: false });
+    if (await lstat(path).catch(() => null)) throw new Error("It is still there");
+    return isPlace(answer) ? answer[0].path : null;
+  });

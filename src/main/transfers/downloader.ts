@@ -20,14 +20,23 @@ export interface Wanted {
   readonly modifiedAt: Date | null;
 }
 
+/** The part file that a download is to fill. */
+export interface Target {
+  readonly path: string;
+  /** Null for the system's usual. */
+  readonly mode: number | null;
+  /** Tries to get this much free on its disk. */
+  makeRoom(bytes: number): Effect.Effect<void, JobError>;
+}
+
 export class Downloader extends Context.Service<
   Downloader,
   {
     /**
-     * Fills the file at `partPath`, going on from whatever it holds. On success it is verified and flushed,
+     * Fills the part file, going on from whatever it holds. On success it is verified and flushed,
      * and the caller gives it its real name.
      */
-    download(attempt: Attempt, wanted: Wanted, partPath: string): Effect.Effect<void, JobError>;
+    download(attempt: Attempt, wanted: Wanted, target: Target): Effect.Effect<void, JobError>;
   }
 >()("putaway/Downloader") {
   static readonly layer: Layer.Layer<Downloader, never, Downloads> = Layer.effect(
@@ -45,23 +54,25 @@ const leadMillis = 200;
 function makeDownloader(downloads: Downloads["Service"]): Downloader["Service"] {
   let promisedBytes = 0;
 
-  const reserveSpace = (path: string, bytes: number) =>
-    Effect.acquireRelease(
-      Effect.flatMap(
-        onDisk(path, () => statfs(dirname(path)).catch(() => null)),
-        (disk) => {
-          // Some network shares report no figures at all.
-          if (disk && disk.blocks > 0 && disk.bavail * disk.bsize < promisedBytes + bytes + spareBytes) {
-            return Effect.fail(new LocalError({ path, code: "ENOSPC" }));
-          }
-          promisedBytes += bytes;
-          return Effect.succeed({ left: bytes });
-        },
-      ),
-      (reserved) =>
-        Effect.sync(() => {
-          promisedBytes -= reserved.left;
-        }),
+  const promiseSpace = Effect.fnUntraced(function* ({ path, makeRoom }: Target, bytes: number) {
+    // Other downloads may take their share meanwhile, so it asks again for as long as that happens.
+    for (let askedFor = 0; ; yield* makeRoom(askedFor)) {
+      const disk = yield* onDisk(path, () => statfs(dirname(path)).catch(() => null));
+      const needed = promisedBytes + bytes + spareBytes;
+      // Some network shares report no figures at all.
+      if (!disk || disk.blocks === 0 || disk.bavail * disk.bsize >= needed) break;
+      if (needed <= askedFor) return yield* new LocalError({ path, code: "ENOSPC" });
+      askedFor = needed;
+    }
+    promisedBytes += bytes;
+    return { left: bytes };
+  });
+
+  const reserveSpace = (target: Target, bytes: number) =>
+    Effect.acquireRelease(promiseSpace(target, bytes), (reserved) =>
+      Effect.sync(() => {
+        promisedBytes -= reserved.left;
+      }),
     );
 
   /** One stream from where the file ends, hashed as it comes. True if the result is what was wanted. */
@@ -109,19 +120,20 @@ function makeDownloader(downloads: Downloads["Service"]): Downloader["Service"] 
     return length === wanted.size && formatCrc32(checksum) === wanted.crc32;
   });
 
-  const download = Effect.fnUntraced(function* (attempt: Attempt, wanted: Wanted, partPath: string) {
+  const download = Effect.fnUntraced(function* (attempt: Attempt, wanted: Wanted, target: Target) {
+    const partPath = target.path;
     const { id, size, modifiedAt } = wanted;
     // First of all, so that a download that does not fit makes no file and reads none.
     const begun = yield* onDisk(partPath, () => lstat(partPath).catch(() => null));
     const begunRanges = begun && rangeCountOf(begun.size, size);
     const missingBytes = size - (begun ? (begunRanges ? begun.blocks * 512 : begun.size) : 0);
-    const reserved = missingBytes > 0 ? yield* reserveSpace(partPath, missingBytes) : { left: 0 };
+    const reserved = missingBytes > 0 ? yield* reserveSpace(target, missingBytes) : { left: 0 };
     const onWritten = (bytes: number) => {
       const used = Math.min(bytes, reserved.left);
       reserved.left -= used;
       promisedBytes -= used;
     };
-    const part = yield* openPartFile(attempt, partPath);
+    const part = yield* openPartFile(attempt, partPath, target.mode);
 
     const inRanges = Effect.gen(function* () {
       // A file goes on the way it was begun: in order, or in the same ranges.

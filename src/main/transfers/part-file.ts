@@ -1,5 +1,5 @@
 import { constants } from "node:fs";
-import { type FileHandle, open } from "node:fs/promises";
+import { chmod, type FileHandle, lstat, open } from "node:fs/promises";
 import { Effect, type Scope } from "effect";
 import type { NetworkError } from "../putio/errors.ts";
 import type { HttpReply } from "../putio/transport.ts";
@@ -38,12 +38,27 @@ async function writeWhole(
   }
 }
 
+/** `mode` holds from the start, and also for a file that was begun with another. */
+async function openToFill(path: string, mode: number | null): Promise<FileHandle> {
+  const flags = constants.O_RDWR | constants.O_CREAT | constants.O_NOFOLLOW;
+  const file = await open(path, flags, mode ?? undefined).catch(async (cause) => {
+    // Begun for a read-only file, it must be writable for the moment that it takes to open it.
+    if (!(await lstat(path).catch(() => null))?.isFile()) throw cause;
+    await chmod(path, 0o600);
+    return open(path, flags);
+  });
+  // Some disks have no modes.
+  if (mode !== null) await file.chmod(mode).catch(() => {});
+  return file;
+}
+
 export const openPartFile = Effect.fnUntraced(function* (
   attempt: Attempt,
   path: string,
+  mode: number | null,
 ): Effect.fn.Return<PartFile, LocalError, Scope.Scope> {
   const file = yield* Effect.acquireRelease(
-    onDisk(path, () => open(path, constants.O_RDWR | constants.O_CREAT | constants.O_NOFOLLOW)),
+    onDisk(path, () => openToFill(path, mode)),
     (opened) => Effect.ignore(onDisk(path, () => opened.close())),
   );
   const use: PartFile["use"] = (call) => onDisk(path, () => call(file));

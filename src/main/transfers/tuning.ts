@@ -9,5 +9,7 @@ export class Tuning extends Context.Service<
     uploadLimit(now: number): number;
     downloadLimit(now: number): number;
     settleMillis(): number;
+    /** The most that a pair's kept versions may take up. Zero means no limit. */
+    historyBytes(): number;
   }
 >()("putaway/Tuning") {}

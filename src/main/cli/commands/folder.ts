@@ -1,8 +1,10 @@
+import { existsSync } from "node:fs";
 import { realpath } from "node:fs/promises";
-import { resolve } from "node:path";
+import { join, resolve } from "node:path";
 import { Effect } from "effect";
 import { countOf, formatCount } from "../../../shared/format.ts";
-import { describeMode, heldCount, type Pair, type SyncMode } from "../../../shared/pair.ts";
+import { keptFolderName } from "../../../shared/history.ts";
+import { describeMode, heldCount, type Pair, type PairStatus, type SyncMode } from "../../../shared/pair.ts";
 import { pairNeedsAttention } from "../../../shared/pair-wording.ts";
 import { Refusal, refusal } from "../../../shared/problem.ts";
 import type { Status } from "../../../shared/status.ts";
@@ -33,7 +35,10 @@ const locate = Effect.fnUntraced(function* (path: string) {
   return { typed, real: yield* Effect.promise(() => realpath(path).catch(() => typed)) };
 });
 
-const findPair = Effect.fnUntraced(function* (connection: Connection, path: string) {
+export const findPair = Effect.fnUntraced(function* (
+  connection: Connection,
+  path: string,
+): Effect.fn.Return<PairStatus, Refusal> {
   const { typed, real } = yield* locate(path);
   const pair = (yield* pairsOf(connection)).find(({ local }) => local === typed || local === real);
   return (
@@ -133,6 +138,9 @@ export const changeFolder: (action: Change, path: string, flags: { json?: boolea
     if (json) sayJson({ action, id, local, changed });
     else {
       say(outcomes[action](pair, changed));
+      const store = join(local, keptFolderName);
+      if (action === "remove" && existsSync(store))
+        say(`The versions that sync replaced stay in ${store}. Delete it if you do not need them.`);
       if (action !== "remove" && action !== "pause") yield* sayIfNothingSyncs(connection);
     }
     return exitCodes.done;

@@ -1,11 +1,16 @@
 import { join } from "node:path";
 import { Effect } from "effect";
+import { type Content, History } from "../../ledger/history.ts";
 import type { Action } from "../../ledger/sync-record.ts";
+import type { Undos } from "../../ledger/undos.ts";
 import { hasStatus } from "../../putio/errors.ts";
+import { accessOf, grantAccess, privateModeOf } from "../../system/file-access.ts";
 import type { Attempt } from "../../transfers/attempt.ts";
 import { Downloader } from "../../transfers/downloader.ts";
 import { type JobError, Setback } from "../../transfers/errors.ts";
 import type { ActivePair } from "../active-pair.ts";
+import { replaceLocalFile } from "../history/keeping.ts";
+import { makeRoom } from "../history/retention.ts";
 import { nameOf, parentOf } from "../keys.ts";
 import { lookAt } from "../local-paths.ts";
 import { remoteIdOf, remoteTimeOf } from "../nodes.ts";
@@ -15,33 +20,54 @@ import { flushFolder, isStill, renameInto } from "./local-files.ts";
 import { enterLocalFolder } from "./local-folders.ts";
 import { outdated } from "./preconditions.ts";
 
+/** What a file that an undo brings back had, when it was last on this computer. */
+const accessBefore = Effect.fnUntraced(function* ({ pair }: ActivePair, key: string, content: Content) {
+  const rows = yield* (yield* History).withContent(pair.id, content);
+  const mode = rows.find((row) => row.key === key && row.mode !== null)?.mode ?? null;
+  return mode === null ? null : { mode };
+});
+
 export const download = Effect.fnUntraced(function* (
   active: ActivePair,
   attempt: Attempt,
   action: Action & { type: "download" },
-): Effect.fn.Return<void, JobError, Downloader> {
+): Effect.fn.Return<void, JobError, Downloader | History | Undos> {
   const { key, node, replaces } = action;
   if (node.crc32 === null) return yield* new Setback({ reason: "no-checksum" });
   const name = replaces?.name ?? nameOf(key);
 
+  const formerAccess = active.restoring.has(key) ? yield* accessBefore(active, key, node) : null;
+
   const enter = Effect.gen(function* () {
     const folder = yield* enterLocalFolder(active, parentOf(key), { make: false });
     const there = yield* lookAt(join(folder, name));
-    return (replaces ? isStill(there, replaces) : there === null) ? folder : yield* outdated();
+    if (replaces ? !isStill(there, replaces) : there !== null) return yield* outdated();
+    return { folder, access: there ? accessOf(there) : formerAccess };
   });
 
   if (parentOf(key) !== "" && !(yield* active.trees.get(parentOf(key)))?.local) {
     yield* active.turn.alone(enterLocalFolder(active, parentOf(key), { make: true }));
   }
-  const part = join(yield* enter, partNameOf(active.pair, node));
+  const begun = yield* enter;
+  const part = join(begun.folder, partNameOf(active.pair, node));
+  const services = yield* Effect.context<History | Undos>();
+  const target = {
+    path: part,
+    mode: begun.access && privateModeOf(begun.access),
+    makeRoom: (bytes: number) => Effect.provideContext(makeRoom(active, begun.folder, bytes), services),
+  };
   const wanted = { id: remoteIdOf(node), size: node.size, crc32: node.crc32, modifiedAt: remoteTimeOf(node) };
-  yield* Effect.catchIf((yield* Downloader).download(attempt, wanted, part), hasStatus(404), outdated);
+  yield* Effect.catchIf((yield* Downloader).download(attempt, wanted, target), hasStatus(404), outdated);
 
   yield* Effect.gen(function* () {
+    const { folder, access } = yield* enter;
+    if (access) yield* grantAccess(part, access);
     const stats = yield* lookAt(part);
-    const folder = yield* enter;
     if (!stats) return yield* outdated();
-    const local = yield* renameInto(part, stats, { folder, name }, node.crc32);
+    const arrive = renameInto(part, stats, { folder, name }, node.crc32);
+    const local = yield* replaces
+      ? replaceLocalFile(active, { key, node: replaces, path: join(folder, name) }, arrive)
+      : arrive;
     yield* flushFolder(folder);
     yield* record(active, action, { local, remote: node });
   }).pipe(Effect.uninterruptible, active.turn.shared);

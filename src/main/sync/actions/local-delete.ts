@@ -1,13 +1,14 @@
 import { rmdir } from "node:fs/promises";
 import { join } from "node:path";
 import { Effect } from "effect";
+import type { History } from "../../ledger/history.ts";
 import type { Action } from "../../ledger/sync-record.ts";
 import type { Files } from "../../putio/files.ts";
 import { onDisk } from "../../system/local-error.ts";
-import { moveToTrash } from "../../system/trash.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import type { ActivePair } from "../active-pair.ts";
 import { noteDeleting } from "../consent.ts";
+import { deleteLocalFile } from "../history/keeping.ts";
 import { parentOf } from "../keys.ts";
 import { lookAt } from "../local-paths.ts";
 import { record } from "../record.ts";
@@ -19,14 +20,14 @@ import { outdated } from "./preconditions.ts";
 export const deleteLocally = Effect.fnUntraced(function* (
   active: ActivePair,
   action: Action & { type: "delete" },
-): Effect.fn.Return<void, JobError, Files> {
+): Effect.fn.Return<void, JobError, Files | History> {
   const { key, node } = action;
   yield* requireGoneRemotely(active, action);
   yield* Effect.gen(function* () {
     const path = join(yield* enterLocalFolder(active, parentOf(key), { make: false }), node.name);
     if (!isStill(yield* lookAt(path), node)) return yield* outdated();
     yield* noteDeleting(active.trees, action);
-    if (!node.isFolder) yield* moveToTrash(path);
+    if (!node.isFolder) yield* deleteLocalFile(active, { key, node, path });
     // rmdir refuses a folder that holds anything, whatever the tree believes.
     else
       yield* Effect.catchIf(

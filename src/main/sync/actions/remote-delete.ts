@@ -1,10 +1,12 @@
-import { Effect } from "effect";
+import { Data, Effect } from "effect";
+import type { History } from "../../ledger/history.ts";
 import type { Action } from "../../ledger/sync-record.ts";
 import { Files } from "../../putio/files.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { Listings } from "../../transfers/listings.ts";
 import type { ActivePair } from "../active-pair.ts";
 import { noteDeleting } from "../consent.ts";
+import { trashRemoteFile } from "../history/keeping.ts";
 import { parentOf } from "../keys.ts";
 import { isAsPlanned, remoteIdOf } from "../nodes.ts";
 import { record } from "../record.ts";
@@ -12,10 +14,12 @@ import { isStillWanted } from "./delete-checks.ts";
 import { outdated } from "./preconditions.ts";
 import { knownRemoteFolder } from "./remote-folders.ts";
 
+class AlreadyGone extends Data.TaggedError("AlreadyGone") {}
+
 export const deleteRemotely = Effect.fnUntraced(function* (
   active: ActivePair,
   action: Action & { type: "delete" },
-): Effect.fn.Return<void, JobError, Files | Listings> {
+): Effect.fn.Return<void, JobError, Files | Listings | History> {
   const files = yield* Files;
   const listings = yield* Listings;
   const id = remoteIdOf(action.node);
@@ -24,7 +28,8 @@ export const deleteRemotely = Effect.fnUntraced(function* (
   // put.io takes deletes one at a time, so the checks run when this one's turn has come.
   const check = Effect.gen(function* () {
     const file = yield* files.get(id);
-    if (!file) return;
+    // Someone else did it, or an earlier try that has its history row already.
+    if (!file) return yield* new AlreadyGone();
     const contents = file.isFolder ? yield* files.list(id) : null;
     // A listing that still shows what we removed lags, and may hide what someone has added since.
     const isEmpty = !contents || contents.unreadable + contents.files.length === 0;
@@ -33,7 +38,11 @@ export const deleteRemotely = Effect.fnUntraced(function* (
     yield* noteDeleting(active.trees, action);
     listings.remove(file);
   });
-  yield* files.trash(id, check);
+  const { key, node } = action;
+  const trash = node.isFolder
+    ? files.trash(id, check)
+    : trashRemoteFile(active, { key, node, change: "deleted" }, check);
+  yield* Effect.catchTag(trash, "AlreadyGone", () => Effect.void);
   active.recent.note(id, null);
   yield* active.turn.alone(record(active, action));
 });

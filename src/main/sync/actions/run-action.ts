@@ -1,8 +1,11 @@
 import { Context, Effect, Layer } from "effect";
 import type { Outcome } from "../../../shared/transfer.ts";
+import type { History } from "../../ledger/history.ts";
 import type { JobRecord } from "../../ledger/job-record.ts";
+import { PairStates } from "../../ledger/pair-states.ts";
 import type { Receipts } from "../../ledger/receipts.ts";
 import type { Action } from "../../ledger/sync-record.ts";
+import type { Undos } from "../../ledger/undos.ts";
 import { hasStatus } from "../../putio/errors.ts";
 import type { Files } from "../../putio/files.ts";
 import { isMissing } from "../../system/local-error.ts";
@@ -14,6 +17,7 @@ import type { RemoteFolders } from "../../transfers/remote-folders.ts";
 import { Torrents } from "../../transfers/torrents.ts";
 import type { Uploader } from "../../transfers/uploader.ts";
 import { type ActivePair, ActivePairs } from "../active-pair.ts";
+import { type Recorder, recordingTrash } from "../history/keeping.ts";
 import { ancestorsOf, parentOf } from "../keys.ts";
 import { localPathOf } from "../local-paths.ts";
 import { watchingCopies } from "../locate.ts";
@@ -31,7 +35,7 @@ import { ensureRemoteFolder } from "./remote-folders.ts";
 import { moveRemotely } from "./remote-move.ts";
 import { upload } from "./upload.ts";
 
-type Needs = Files | Listings | Receipts | RemoteFolders | Uploader | Downloader | Torrents;
+type Needs = Files | Listings | Receipts | RemoteFolders | Uploader | Downloader | Torrents | History | Undos;
 
 /** The workers for a pair's jobs. */
 export class SyncWorkers extends Context.Service<
@@ -46,11 +50,21 @@ export class SyncWorkers extends Context.Service<
     ): Effect.Effect<void, JobError>;
   }
 >()("putaway/SyncWorkers") {
-  static readonly layer: Layer.Layer<SyncWorkers, never, ActivePairs | Needs> = Layer.effect(
+  static readonly layer: Layer.Layer<SyncWorkers, never, ActivePairs | PairStates | Needs> = Layer.effect(
     SyncWorkers,
     Effect.suspend(makeSyncWorkers),
   );
 }
+
+/** An upload sends the file that it replaces to the trash at its very end, or when it is tidied up after. */
+const recordingReplaced = <A, R>(
+  active: Recorder,
+  action: Action,
+  work: Effect.Effect<A, JobError, R>,
+): Effect.Effect<A, JobError, R | History> =>
+  action.type === "upload" && action.replaces
+    ? recordingTrash(active, { key: action.key, node: action.replaces, change: "replaced" }, work)
+    : work;
 
 const perform = Effect.fnUntraced(function* (
   active: ActivePair,
@@ -66,7 +80,7 @@ const perform = Effect.fnUntraced(function* (
   });
   switch (action.type) {
     case "upload":
-      return yield* upload(active, attempt, action);
+      return yield* recordingReplaced(active, action, upload(active, attempt, action));
     case "download":
       yield* download(active, attempt, action);
       return { ...done("downloaded"), fileId: remoteIdOf(action.node), crc32: action.node.crc32 };
@@ -122,6 +136,7 @@ const isOutdated = (error: JobError): boolean =>
 function makeSyncWorkers() {
   return Effect.gen(function* () {
     const pairs = yield* ActivePairs;
+    const states = yield* PairStates;
     const listings = yield* Listings;
     const services = yield* Effect.context<Needs>();
 
@@ -143,7 +158,11 @@ function makeSyncWorkers() {
         );
       },
       cleanUp: Effect.fnUntraced(function* ({ batchId, checkpoint }, action, tidy) {
-        yield* watchingCopies(tidy, () => pairs.get(batchId));
+        // Its pair may be paused, or not yet running.
+        const pairId = (yield* states.all).find((state) => state.batchId === batchId)?.pairId;
+        const owner = pairs.get(batchId) ?? (pairId && { pair: { id: pairId }, restoring: new Map() });
+        const work = owner ? Effect.provideContext(recordingReplaced(owner, action, tidy), services) : tidy;
+        yield* watchingCopies(work, () => pairs.get(batchId));
         const active = pairs.get(batchId);
         if (!active) return;
         if (checkpoint) active.mayLagIn.add(checkpoint.parentId);

@@ -1,0 +1,64 @@
+import { join } from "node:path";
+import { Effect } from "effect";
+import { type Availability, keptFolderName } from "../../../shared/history.ts";
+import type { Pair } from "../../../shared/pair.ts";
+import type { LedgerError } from "../../ledger/errors.ts";
+import type { History, Version } from "../../ledger/history.ts";
+import { PairStates } from "../../ledger/pair-states.ts";
+import type { Files } from "../../putio/files.ts";
+import { type ActivePair, activate } from "../active-pair.ts";
+import { lookAt } from "../local-paths.ts";
+import { requirePairedRoot } from "../root.ts";
+import { hasHappened } from "./doubts.ts";
+import { storeOf } from "./kept-folder.ts";
+import { copiesIn, copyAt, holds, localSources, rowsLike, type TrashIndex } from "./sources.ts";
+
+/** A pair to look at, whether or not it runs. */
+export const viewOf = Effect.fnUntraced(function* (
+  pair: Pair,
+): Effect.fn.Return<ActivePair, LedgerError, PairStates> {
+  const states = yield* PairStates;
+  const state = yield* states.open(pair);
+  return yield* activate(pair, state, states.treesOf(state.batchId), () => {});
+});
+
+/** Leaves out rows whose change was not made, or cannot be shown to have been. */
+export const trueRows = (
+  view: ActivePair,
+  versions: ReadonlyArray<Version>,
+): Effect.Effect<Version[], never, Files> =>
+  Effect.filter(versions, (version) =>
+    version.isDone ? Effect.succeed(true) : Effect.orElseSucceed(hasHappened(view, version), () => false),
+  );
+
+/** Where each of these versions can be had now. `trash` gives null if put.io cannot be asked. */
+export const availabilityOf = Effect.fnUntraced(function* (
+  view: ActivePair,
+  versions: ReadonlyArray<Version>,
+  trash: Effect.Effect<TrashIndex | null>,
+): Effect.fn.Return<Array<{ version: Version; available: Availability }>, LedgerError, History> {
+  const copies = yield* copiesIn(view, versions);
+  const isRootThere = yield* Effect.isSuccess(requirePairedRoot(view));
+
+  const judge = Effect.fnUntraced(function* (
+    version: Version,
+  ): Effect.fn.Return<Availability, LedgerError, History> {
+    const isThere = holds((yield* view.trees.get(version.key))?.remote, version);
+    if (isThere && (yield* copyAt(view, version.key, version))) return "in-place";
+    const [source] = yield* localSources(view, version, copies);
+    if (source) return source.kind;
+    if (isThere) return "copy";
+    const index = yield* trash;
+    if (index?.find(yield* rowsLike(version))) return "putio-trash";
+    // It may be kept on a drive that is not connected.
+    const top = version.kept === null ? "" : join(view.pair.local, storeOf(version.kept));
+    const isAway =
+      top !== join(view.pair.local, keptFolderName) &&
+      top !== "" &&
+      !(yield* Effect.orElseSucceed(lookAt(top), () => null));
+    return index && isRootThere && !isAway ? "gone" : "unknown";
+  });
+  return yield* Effect.forEach(versions, (version) =>
+    Effect.map(judge(version), (available) => ({ version, available })),
+  );
+});

@@ -1,0 +1,54 @@
+import { Effect } from "effect";
+import { History, type Version } from "../../ledger/history.ts";
+import { Files } from "../../putio/files.ts";
+import { identityOf } from "../../system/file-version.ts";
+import type { JobError } from "../../transfers/errors.ts";
+import type { ActivePair } from "../active-pair.ts";
+import { localPathOf, lookAt } from "../local-paths.ts";
+import { unkeep } from "./keeping.ts";
+import { findKept } from "./kept-folder.ts";
+
+/** How long a request whose answer was lost may still take effect. */
+const graceMillis = 5 * 60_000;
+
+/** For a row that a kill or a lost answer left in doubt: whether its change was made. Changes nothing. */
+export const hasHappened = Effect.fnUntraced(function* (
+  active: ActivePair,
+  { side, change, key, identity, remoteId, kept }: Version,
+): Effect.fn.Return<boolean, JobError, Files> {
+  if (side === "remote") return remoteId !== null && (yield* (yield* Files).get(remoteId)) === null;
+  if (yield* findKept(active.pair.local, kept)) return true;
+  const there = yield* lookAt(yield* localPathOf(active, key));
+  return change === "deleted" && (there === null || identityOf(there) !== identity);
+});
+
+const settleLocal = Effect.fnUntraced(function* (active: ActivePair, version: Version) {
+  const history = yield* History;
+  const { number, kept, change, key } = version;
+  if (!(yield* hasHappened(active, version))) return yield* history.drop(number);
+  if (change === "replaced" && kept !== null) {
+    // Left empty, the path would read as a person's delete.
+    const path = yield* localPathOf(active, key);
+    if (yield* Effect.isSuccess(unkeep(active.pair.local, { ...version, kept }, path))) return;
+  }
+  yield* history.amend({ ...version, isDone: true });
+});
+
+/** Decides every row that is in doubt. It comes before a scan. */
+export const settleDoubts = Effect.fnUntraced(function* (
+  active: ActivePair,
+): Effect.fn.Return<void, JobError, History | Files> {
+  const history = yield* History;
+  for (const version of yield* history.inDoubt(active.pair.id)) {
+    if (version.side === "local") {
+      // A job that is at it now holds the turn until its row is done.
+      yield* Effect.flatMap(history.get(version.number), (row) =>
+        row?.isDone === false ? settleLocal(active, row) : Effect.void,
+      ).pipe(
+        Effect.catchTag("LocalError", () => Effect.void),
+        active.turn.alone,
+      );
+    } else if (yield* hasHappened(active, version)) yield* history.amend({ ...version, isDone: true });
+    else if (history.times().earliest - version.keptSince > graceMillis) yield* history.drop(version.number);
+  }
+});

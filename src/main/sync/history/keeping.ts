@@ -1,0 +1,189 @@
+import { rename } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import { Clock, Effect, Result } from "effect";
+import { FileId } from "../../../shared/ids.ts";
+import { LedgerError } from "../../ledger/errors.ts";
+import { History, type Version } from "../../ledger/history.ts";
+import type { Node } from "../../ledger/sync-record.ts";
+import { AroundTrash, Files } from "../../putio/files.ts";
+import { accessOf } from "../../system/file-access.ts";
+import { LocalError, onDisk } from "../../system/local-error.ts";
+import { moveToTrash } from "../../system/trash.ts";
+import type { JobError } from "../../transfers/errors.ts";
+import { flushFolder } from "../actions/local-files.ts";
+import type { ActivePair } from "../active-pair.ts";
+import { ancestorsOf } from "../keys.ts";
+import { lookAt } from "../local-paths.ts";
+import { remoteIdOf } from "../nodes.ts";
+import { sameContent } from "../planner/compare.ts";
+import { makePlace, pathBelow, topsFor, vacate } from "./kept-folder.ts";
+
+// Every way in which sync does away with a file. Each writes its history row first.
+
+/** As much of a pair as a row needs. */
+export interface Recorder {
+  readonly pair: Pick<ActivePair["pair"], "id">;
+  readonly restoring: ReadonlyMap<string, unknown>;
+}
+
+interface Doomed {
+  readonly key: string;
+  readonly node: Node;
+}
+type DoomedHere = Doomed & { readonly path: string };
+type Draft = Omit<Version, "number">;
+
+const draft = Effect.fnUntraced(function* (
+  { pair, restoring }: Recorder,
+  { key, node }: Doomed,
+  what: Pick<Version, "side" | "change">,
+): Effect.fn.Return<Draft, never, History> {
+  return {
+    ...what,
+    pairId: pair.id,
+    at: yield* Clock.currentTimeMillis,
+    keptSince: (yield* History).times().latest,
+    key,
+    byUndo: restoring.has(key),
+    size: node.size,
+    crc32: node.crc32,
+    identity: node.identity,
+    mode: null,
+    remoteId: what.side === "remote" ? remoteIdOf(node) : null,
+    remoteFolders: [],
+    kept: null,
+    trashedAs: null,
+    isDone: false,
+  };
+});
+
+const beginLocal = Effect.fnUntraced(function* (
+  active: ActivePair,
+  doomed: DoomedHere,
+  change: Version["change"],
+): Effect.fn.Return<Version, JobError, History> {
+  const agreedAt = (key: string) => Effect.map(active.trees.get(key), (entry) => entry?.agreed);
+  const idOf = ({ remote }: { remote: string }) => FileId.make(Number(remote));
+  const agreed = yield* agreedAt(doomed.key);
+  const folders = yield* Effect.forEach(ancestorsOf(doomed.key).reverse(), agreedAt);
+  const stats = yield* lookAt(doomed.path);
+  const version = {
+    ...(yield* draft(active, doomed, { side: "local", change })),
+    mode: stats && accessOf(stats).mode,
+    remoteId: agreed && sameContent(agreed, doomed.node) ? idOf(agreed) : null,
+    remoteFolders: folders.flatMap((folder) => (folder ? [idOf(folder)] : [])),
+  };
+  return { ...version, number: yield* (yield* History).add(version) };
+});
+
+/** A mount in between, or a folder that we may not write to. One further down may still do. */
+const isOutOfReach = ({ code }: LocalError) => ["EXDEV", "EACCES", "EPERM", "EROFS"].includes(code);
+
+/** Renames the file into a .putaway-history. If that fails, the file stays and the row goes. */
+const keep = Effect.fnUntraced(
+  function* ({ pair: { local: root } }: ActivePair, version: Version, path: string) {
+    const history = yield* History;
+    const file = pathBelow(root, path);
+    const keepAt = Effect.fnUntraced(function* (top: string) {
+      const kept = yield* makePlace(root, { top, file, time: version.at });
+      yield* history.amend({ ...version, kept });
+      yield* Effect.tapError(
+        onDisk(path, () => rename(path, join(root, kept))),
+        () => vacate(root, kept),
+      );
+      yield* flushFolder(dirname(join(root, kept)));
+      return { ...version, kept };
+    });
+    const [top = "", ...lower] = yield* topsFor(root, file);
+    return yield* lower.reduce(
+      (attempt, next) =>
+        Effect.catchTag(attempt, "LocalError", (error) => (isOutOfReach(error) ? keepAt(next) : error)),
+      keepAt(top),
+    );
+  },
+  (keeping, _, { number }) => Effect.tapError(keeping, () => History.use(({ drop }) => drop(number))),
+);
+
+/** Takes back a replacement of which only the first half was made. */
+export const unkeep = Effect.fnUntraced(function* (
+  root: string,
+  { number, kept }: Version & { kept: string },
+  path: string,
+): Effect.fn.Return<void, JobError, History> {
+  if (yield* lookAt(path)) return yield* new LocalError({ path, code: "EEXIST" });
+  yield* onDisk(path, () => rename(join(root, kept), path));
+  yield* (yield* History).drop(number);
+  yield* vacate(root, kept);
+});
+
+/**
+ * Keeps a local file as replaced, then lets `succeed` put another at its path. If that fails, the file comes
+ * back. The caller holds the pair's turn.
+ */
+export const replaceLocalFile = <A, E, R>(
+  active: ActivePair,
+  doomed: DoomedHere,
+  succeed: Effect.Effect<A, E, R>,
+): Effect.Effect<A, E | JobError, R | History> =>
+  Effect.gen(function* () {
+    const version = yield* keep(active, yield* beginLocal(active, doomed, "replaced"), doomed.path);
+    const result = yield* Effect.tapError(succeed, () =>
+      Effect.ignore(unkeep(active.pair.local, version, doomed.path)),
+    );
+    yield* (yield* History).amend({ ...version, isDone: true });
+    return result;
+  }).pipe(Effect.uninterruptible);
+
+/** To the system's trash, or where there is none, to the kept versions. The caller holds the pair's turn. */
+export const deleteLocalFile = Effect.fnUntraced(function* (
+  active: ActivePair,
+  doomed: DoomedHere,
+): Effect.fn.Return<void, JobError, History> {
+  const version = yield* beginLocal(active, doomed, "deleted");
+  const trashed = yield* Effect.result(moveToTrash(doomed.path));
+  const done = Result.isSuccess(trashed)
+    ? { ...version, trashedAs: trashed.success }
+    : yield* keep(active, version, doomed.path);
+  yield* (yield* History).amend({ ...done, isDone: true });
+}, Effect.uninterruptible);
+
+/** If `work` sends this file to put.io's trash, at whatever point, that gets a history row. */
+export const recordingTrash = <A, E, R>(
+  active: Recorder,
+  doomed: Doomed & Pick<Version, "change">,
+  work: Effect.Effect<A, E, R>,
+): Effect.Effect<A, E | LedgerError, R | History> =>
+  History.use((history) => {
+    const around = Effect.fnUntraced(
+      function* <F>(id: FileId, trash: Effect.Effect<void, F>) {
+        if (id !== remoteIdOf(doomed.node)) return yield* trash;
+        // The file is still there, so an earlier try came to nothing.
+        for (const { number, side, remoteId } of yield* Effect.orDie(history.inDoubt(active.pair.id)))
+          if (side === "remote" && remoteId === id) yield* Effect.orDie(history.drop(number));
+        const version = yield* draft(active, doomed, { side: "remote", change: doomed.change });
+        const number = yield* Effect.orDie(history.add(version));
+        yield* trash;
+        yield* Effect.orDie(history.amend({ ...version, number, isDone: true }));
+      },
+      Effect.provideService(History, history),
+    );
+    // put.io's layer knows no ledger errors, so they cross it as defects.
+    return Effect.catchDefect(Effect.provideService(work, AroundTrash, around), (defect) =>
+      defect instanceof LedgerError ? Effect.fail(defect) : Effect.die(defect),
+    );
+  });
+
+/** Sends a file to put.io's trash. Deletes take turns, and `check` runs when this one's has come. */
+export const trashRemoteFile = <E = never>(
+  active: ActivePair,
+  doomed: Doomed & Pick<Version, "change">,
+  check?: Effect.Effect<void, E>,
+): Effect.Effect<void, E | JobError, Files | History> =>
+  Effect.map(
+    recordingTrash(
+      active,
+      doomed,
+      Files.use((files) => files.trash(remoteIdOf(doomed.node), check)),
+    ),
+    () => active.recent.note(remoteIdOf(doomed.node), null),
+  );

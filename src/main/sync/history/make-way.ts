@@ -1,0 +1,36 @@
+import { Clock, Effect } from "effect";
+import type { History } from "../../ledger/history.ts";
+import { Side } from "../../ledger/sync-record.ts";
+import type { Files } from "../../putio/files.ts";
+import type { JobError } from "../../transfers/errors.ts";
+import type { Listings } from "../../transfers/listings.ts";
+import { labelledName } from "../../transfers/names.ts";
+import type { RemoteFolders } from "../../transfers/remote-folders.ts";
+import { moveLocally } from "../actions/local-move.ts";
+import { moveRemotely } from "../actions/remote-move.ts";
+import type { ActivePair } from "../active-pair.ts";
+import { ancestorsOf, childKey, nameOf, parentOf } from "../keys.ts";
+import { conflictLabelAt } from "../plan-input.ts";
+
+/** A folder at a file's path, or a file where it needs a folder, gets a conflict name: the same on both sides. */
+export const makeWay = Effect.fnUntraced(function* (
+  active: ActivePair,
+  file: string,
+): Effect.fn.Return<void, JobError, Files | RemoteFolders | Listings | History> {
+  for (const key of [...ancestorsOf(file), file]) {
+    const entry = yield* active.trees.get(key);
+    const obstacles = Side.literals.flatMap((side) => {
+      const node = entry?.[side];
+      return node?.isFolder === (key === file) ? [{ side, node }] : [];
+    });
+    if (obstacles.length === 0) continue;
+    const label = `conflict ${conflictLabelAt(yield* Clock.currentTimeMillis)}`;
+    const named = (ending: string) => childKey(parentOf(key), labelledName(nameOf(key), label + ending));
+    let to = named("");
+    for (let copy = 2; yield* active.trees.get(to); copy++) to = named(` ${copy}`);
+    for (const { side, node } of obstacles) {
+      const move = { type: "move", side, key, to, node } as const;
+      yield* side === "local" ? moveLocally(active, move) : moveRemotely(active, move);
+    }
+  }
+});

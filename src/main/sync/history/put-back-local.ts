@@ -1,0 +1,98 @@
+import { type BigIntStats, constants } from "node:fs";
+import { open } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import { Effect } from "effect";
+import { History, type Version } from "../../ledger/history.ts";
+import { type Access, accessOf, grantAccess, privateModeOf } from "../../system/file-access.ts";
+import { onDisk } from "../../system/local-error.ts";
+import type { JobError } from "../../transfers/errors.ts";
+import { openSource } from "../../transfers/source-file.ts";
+import { flushFolder, isStill, renameInto } from "../actions/local-files.ts";
+import { enterLocalFolder } from "../actions/local-folders.ts";
+import { outdated } from "../actions/preconditions.ts";
+import type { ActivePair } from "../active-pair.ts";
+import { nameOf, parentOf } from "../keys.ts";
+import { lookAt } from "../local-paths.ts";
+import { partNameOf, removePart } from "../part-files.ts";
+import { patchEntry } from "../planner/outcome.ts";
+import { replaceLocalFile } from "./keeping.ts";
+import { vacate } from "./kept-folder.ts";
+import { type Copies, checksumAt, contentId, type LocalSource, localSources } from "./sources.ts";
+
+/** Gives the checksum of what was written. */
+const copyInto = Effect.fnUntraced(function* (part: string, path: string) {
+  const source = yield* openSource(path, { followLink: false });
+  const flags = constants.O_WRONLY | constants.O_CREAT | constants.O_EXCL;
+  yield* removePart(part);
+  const file = yield* Effect.acquireRelease(
+    onDisk(part, () => open(part, flags, privateModeOf(accessOf(source.stats())))),
+    (opened) => Effect.ignore(onDisk(part, () => opened.close())),
+  );
+  yield* source.read(0, source.size, (piece) => onDisk(part, () => file.appendFile(piece)));
+  yield* Effect.ignore(onDisk(part, () => file.utimes(source.modifiedAt, source.modifiedAt)));
+  yield* onDisk(part, () => file.sync());
+  return yield* source.crc32;
+}, Effect.scoped);
+
+/** What the version had, but nothing for others that the file at its path denies them now. */
+function accessFor(
+  version: Version,
+  source: LocalSource,
+  stats: BigIntStats,
+  there: BigIntStats | null,
+): Access {
+  const isOwn = source.of?.key === version.key;
+  const access = isOwn || !there ? accessOf(stats) : accessOf(there);
+  const mode = isOwn ? access.mode : (version.mode ?? access.mode);
+  return { ...access, mode: there ? mode & (accessOf(there).mode | 0o700) : mode };
+}
+
+/** False if the source turns out to hold something else. */
+const putBackFrom = Effect.fnUntraced(function* (active: ActivePair, version: Version, source: LocalSource) {
+  const { key, crc32 } = version;
+  const root = active.pair.local;
+  const folder = yield* active.turn.alone(enterLocalFolder(active, parentOf(key), { make: true }));
+  const part = join(folder, partNameOf(active.pair, { identity: "undo", crc32 }));
+  const occupant = (yield* active.trees.get(key))?.local;
+  const name = occupant?.name ?? nameOf(key);
+  const path = join(folder, name);
+  const original = yield* lookAt(source.path);
+  if (!original) return false;
+
+  // The path's own kept version goes back as it went, by rename, which needs no room.
+  const own = source.kind === "kept" && source.of?.key === key ? source.of : null;
+  const moves = own && (yield* lookAt(folder))?.dev === (yield* lookAt(dirname(source.path)))?.dev;
+  const from = moves ? source.path : part;
+  yield* Effect.addFinalizer(() => removePart(part));
+  if ((yield* moves ? checksumAt(from) : copyInto(part, source.path)) !== crc32) return false;
+
+  yield* Effect.gen(function* () {
+    yield* enterLocalFolder(active, parentOf(key), { make: false });
+    const there = yield* lookAt(path);
+    if (occupant ? !isStill(there, occupant) : there !== null) return yield* outdated();
+    yield* grantAccess(from, accessFor(version, source, original, there));
+    const stats = (yield* lookAt(from)) ?? (yield* outdated());
+    const arrive = renameInto(from, stats, { folder, name }, crc32);
+    const local = yield* occupant ? replaceLocalFile(active, { key, node: occupant, path }, arrive) : arrive;
+    yield* flushFolder(folder);
+    yield* active.trees.edit({ at: [key] }, (entries) => patchEntry(entries, key, { local }));
+    if (!moves || !own?.kept) return;
+    yield* (yield* History).amend({ ...own, kept: null });
+    yield* vacate(root, own.kept);
+  }).pipe(Effect.uninterruptible, active.turn.alone);
+  return true;
+}, Effect.scoped);
+
+/** Puts a version at its path from these sources on this computer. False if none of them has it. */
+export const putBackLocally = Effect.fnUntraced(function* (
+  active: ActivePair,
+  version: Version,
+  copies: Copies,
+): Effect.fn.Return<boolean, JobError, History> {
+  for (const source of yield* localSources(active, version, copies)) {
+    if (!(yield* putBackFrom(active, version, source))) continue;
+    copies.set(contentId(version), [version.key]);
+    return true;
+  }
+  return false;
+});

@@ -1,0 +1,97 @@
+import { Effect } from "effect";
+import { type Problem, problem } from "../../../shared/problem.ts";
+import type { LedgerError } from "../../ledger/errors.ts";
+import { JobQueries } from "../../ledger/job-queries.ts";
+import { SyncJobs } from "../../ledger/sync-jobs.ts";
+import { Undos, type Wish } from "../../ledger/undos.ts";
+import type { ActivePair } from "../active-pair.ts";
+import { setConsent } from "../consent.ts";
+import { localizeSkip } from "../errors.ts";
+import { ancestorsOf, childKey } from "../keys.ts";
+import { localPathOf } from "../local-paths.ts";
+import { patchEntry } from "../planner/outcome.ts";
+import { record } from "../record.ts";
+import { checksumAt, holds, ruledOut } from "./sources.ts";
+
+// How an undo's wishes stand, judged from the trees.
+
+export const changedMeanwhile: Problem = problem(
+  "changed",
+  "It changed while it was being put back.",
+  "Undo it again if you still want that version.",
+);
+
+export const giveUp = (wish: Wish, why: Problem): Effect.Effect<void, LedgerError, Undos> =>
+  Undos.use(({ amend }) => amend({ ...wish, state: "failed", problem: why }));
+
+/** Which sides have the version at its path. A local file that could be it is hashed. */
+export const holdersOf = Effect.fnUntraced(function* (
+  active: ActivePair,
+  wish: Wish,
+): Effect.fn.Return<{ local: boolean; remote: boolean }, LedgerError> {
+  const { key } = wish;
+  const seen = (yield* active.trees.get(key))?.local;
+  if (seen?.isFolder === false && seen.crc32 === null && seen.size === wish.size) {
+    const crc32 = yield* checksumAt(yield* localPathOf(active, key), seen.version);
+    yield* active.trees.edit({ at: [key] }, (entries) => {
+      if (entries.get(key)?.local?.version === seen.version)
+        patchEntry(entries, key, { local: { ...seen, crc32 } });
+    });
+  }
+  const entry = yield* active.trees.get(key);
+  return { local: holds(entry?.local, wish), remote: holds(entry?.remote, wish) };
+});
+
+/** For a wish whose version both sides hold. */
+export const fulfil = Effect.fnUntraced(function* (
+  active: ActivePair,
+  wish: Wish,
+): Effect.fn.Return<void, LedgerError, Undos> {
+  yield* active.turn.alone(record(active, { type: "agree", key: wish.key }));
+  // Or the pair would take it off put.io again at once.
+  if (active.policy.drainsRemote) yield* setConsent(active.trees, [wish.key], "restore");
+  yield* (yield* Undos).amend({ ...wish, state: wish.placedOn || wish.restore ? "restored" : "unchanged" });
+});
+
+/** Gives a test for why sync would leave a key alone, if it would. */
+export const obstaclesIn = (
+  active: ActivePair,
+): Effect.Effect<(key: string) => Problem | null, LedgerError> =>
+  Effect.map(active.trees.skips, (skips) => {
+    const reasons = new Map(
+      skips.flatMap(({ parent, name, reason }) =>
+        reason === "duplicate" ? [] : [[childKey(parent, name), reason]],
+      ),
+    );
+    return (key) => {
+      const reason = [...ancestorsOf(key), key].map((step) => reasons.get(step)).find(Boolean);
+      return ruledOut(active, key) ?? (reason ? localizeSkip(reason) : null);
+    };
+  });
+
+/** Ends the wishes that are fulfilled or hopeless, and tells the planner of those that one side holds. */
+export const reviewWishes = Effect.fnUntraced(function* (
+  active: ActivePair,
+): Effect.fn.Return<void, LedgerError, Undos | SyncJobs | JobQueries> {
+  const queries = yield* JobQueries;
+  const open = yield* (yield* SyncJobs).open(active.batchId);
+  const failed = new Map(open.flatMap(({ state, key, id }) => (state === "failed" ? [[key, id]] : [])));
+  const obstacleAt = yield* obstaclesIn(active);
+  const restoring = new Set<string>();
+  for (const wish of yield* (yield* Undos).pending(active.pair.id)) {
+    const { key, placedOn } = wish;
+    if (placedOn === null) continue;
+    const holders = yield* holdersOf(active, wish);
+    const job = failed.get(key);
+    const why = !holders[placedOn]
+      ? changedMeanwhile
+      : (obstacleAt(key) ?? (job === undefined ? null : (yield* queries.get(job))?.transfer.problem));
+    if (holders.local && holders.remote) yield* fulfil(active, wish);
+    else if (why) yield* giveUp(wish, why);
+    else {
+      active.restoring.set(key, placedOn);
+      restoring.add(key);
+    }
+  }
+  for (const key of active.restoring.keys()) if (!restoring.has(key)) active.restoring.delete(key);
+});
