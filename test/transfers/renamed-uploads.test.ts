@@ -147,3 +147,13 @@ test("a random ending is told from a word or a date", () => {
   ];
   expect(stored.filter((name) => looksRenamed("a.txt", name))).toEqual(stored.slice(0, 2));
 });
+
+test("an upload with a random ending is found though its rival has since been replaced", async () => {
+  const h = await startClash({ takenName: "rename-random" }, lostAnswer);
+  await h.send(["a.txt"], sending);
+  await untilRetry(h);
+  h.account.remove("Sync/a.txt");
+  h.account.write("Sync/a.txt", "edited");
+  await h.settle();
+  expect([namesOf(h, "ours").length, h.count("POST", "/files")]).toEqual([1, 1]);
+});

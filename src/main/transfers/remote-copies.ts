@@ -85,7 +85,7 @@ export function remoteCopies(
     // A listing that lacks the holder of the name is behind, and would lack a renamed upload too.
     if (child && !isEqual && misses === 0 && !alike.some(({ id }) => id === child.id)) return null;
     const holders = [...(child ? [child] : []), ...alike];
-    const folder = { files: holders.length > 0 ? yield* listings.all(parentId) : [], rivals: holders };
+    const folder = { files: yield* listings.all(parentId), rivals: holders };
     // These come first, as an equal file under the name itself may be another computer's.
     const renamed = yield* renamedAmong(receipts, folder, { name, ...content });
     const named = holders.filter(

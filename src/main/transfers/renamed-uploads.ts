@@ -49,13 +49,16 @@ export function renamedAmong(
   const isLikely = (file: RemoteFile) => looksRenamed(sent.name, file.name);
   // The upload may then have its name after all, and an equal file beside it be a person's copy.
   const mayHaveName = rivals.some(({ size, crc32 }) => size === sent.size && crc32 === sent.crc32);
+  // The rival may be gone by now. A random ending then shows that there was one.
+  const hadRival = (file: RemoteFile) =>
+    rivals.some((rival) => cameFirst(rival, file)) || (!mayHaveName && hasRandomEnding(sent.name, file.name));
   const fitting = files.filter(
     (file) =>
       !file.isFolder &&
       file.size === sent.size &&
       file.updatedAt === sent.updatedAt &&
       looseName(file.name) !== looseName(sent.name) &&
-      rivals.some((rival) => cameFirst(rival, file)) &&
+      hadRival(file) &&
       (isLikely(file) || (!mayHaveName && (file.crc32 ?? sent.crc32) === sent.crc32)),
   );
   return Effect.filter(
