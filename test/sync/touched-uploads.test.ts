@@ -1,8 +1,13 @@
 import { randomBytes } from "node:crypto";
 import * as fs from "node:fs";
+import { sep } from "node:path";
 import { crc32 } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import type { EmulatorOptions } from "../../src/emulator/index.ts";
+import { ledgerFileIn } from "../../src/main/ledger/open.ts";
+import { openSqlite } from "../../src/main/ledger/sqlite.ts";
+import { formatCrc32 } from "../../src/main/putio/remote-file.ts";
+import { homeOf } from "../../src/main/system/home.ts";
 import { until } from "../support/clock.ts";
 import type { SyncHarness } from "../support/sync.ts";
 import { holdNext, inSync, scanNow } from "./outcome.ts";
@@ -53,7 +58,10 @@ const checksums = (files: ReadonlyArray<{ path: string; crc32: string }>) =>
 async function expectArrived(h: SyncHarness, key: string, trashed: unknown[] = []) {
   await h.settle();
   expect(await h.sync()).toMatchObject({ state: "up-to-date", conflicts: 0 });
-  const here = h.local().map(([path = ""]) => summary(`Sync/${path}`, fs.readFileSync(h.path(path))));
+  const here = fs
+    .readdirSync(h.path(), { recursive: true, encoding: "utf8" })
+    .filter((path) => !path.startsWith(".putaway") && fs.statSync(h.path(path)).isFile())
+    .map((path) => summary(`Sync/${path.replaceAll(sep, "/")}`, fs.readFileSync(h.path(path))));
   expect(here.map(([path]) => path)).toContain(`Sync/${key}`);
   expect(checksums(h.account.files())).toEqual(here.sort());
   expect([checksums(h.account.trashed()), h.localTrash()]).toEqual([trashed, []]);
@@ -100,6 +108,27 @@ test("a touched file goes on, and gets its new time", async () => {
   await expectArrived(h, "top/d/film");
   expect(h.emulator.stats.uploadedBytes).toBe(film.length);
   expect(new Date(h.account.find("Sync/top/d/film")?.updatedAt ?? 0)).toEqual(time);
+});
+
+test.each([
+  ["stored by the release", "json_remove(checkpoint, '$.sent', '$.source')"],
+  ["that a power cut left behind the server", "json_set(checkpoint, '$.sent[0]', json(@prefix))"],
+])("a checkpoint %s goes on only for an untouched file", async (_, checkpoint) => {
+  for (const isTouched of [false, true]) {
+    const h = await start();
+    await stall(h);
+    await h.restart(() => {
+      const ledger = openSqlite(ledgerFileIn(homeOf(h.env).data));
+      const prefix = JSON.stringify({ bytes: MiB, crc32: formatCrc32(crc32(film.subarray(0, MiB))) });
+      ledger
+        .prepare(`UPDATE jobs SET checkpoint = ${checkpoint} WHERE checkpoint IS NOT NULL`)
+        .run({ prefix });
+      ledger.close();
+      if (isTouched) editKeepingSizeAndTime(h, 2 * MiB);
+    });
+    await expectArrived(h, "top/d/film");
+    expect(h.emulator.stats.uploadedBytes).toBe(film.length + (isTouched ? 3 * MiB : 0));
+  }
 });
 
 test("a file is moved out of its folder, which is then deleted", async () => {
@@ -177,6 +206,9 @@ test.each([
   });
   await expectArrived(h, "summit/d/film");
   expect(h.emulator.stats.uploadedBytes).toBe(filmInParts.length + wasted);
+  expect((await h.jobs()).find(({ name }) => name === "film")).toMatchObject({
+    remoteFolder: "Sync/summit/d",
+  });
 });
 
 describe("a file that a person sent", () => {

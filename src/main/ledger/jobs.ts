@@ -62,6 +62,8 @@ export class Jobs extends Context.Service<
       identity: string,
       isGone: (path: string) => boolean,
     ): Effect.Effect<JobRecord["checkpoint"], LedgerError>;
+    /** Where a job is shown to be, once its folder has moved. */
+    relabel(id: JobId, place: Pick<NewJob, "localPath" | "remoteFolder">): Effect.Effect<void, LedgerError>;
     saveUnrest(id: JobId, unrest: Unrest): Effect.Effect<void, LedgerError>;
     /** Records bytes that are safely across. Getting further than ever before forgives failed attempts. */
     confirm(id: JobId, bytes: number): Effect.Effect<void, LedgerError>;
@@ -208,6 +210,14 @@ function makeJobs() {
             WHERE id = @id`).run({ id, checkpoint: checkpoint && JSON.stringify(checkpoint) });
         }, options),
       inherit: (job, identity, isGone) => database.write((sql) => inherit(sql, job, identity, isGone)),
+      relabel: (id, { localPath, remoteFolder }) =>
+        database.write((sql) => {
+          sql("UPDATE jobs SET local_path = ?, remote_folder = ? WHERE id = ?").run(
+            localPath,
+            remoteFolder,
+            id,
+          );
+        }),
       saveUnrest: (id, unrest) =>
         database.write((sql) => {
           sql("UPDATE jobs SET task = json_set(task, '$.unrest', json(?)) WHERE id = ?").run(

@@ -6,6 +6,7 @@ import type { Entries, Entry } from "../ledger/sync-record.ts";
 import type { ActivePair } from "./active-pair.ts";
 import { childKey, nameOf } from "./keys.ts";
 import { keyOf } from "./locate.ts";
+import { PairJobs } from "./pair-jobs.ts";
 
 /** A job as the trees stand now. For a begun upload, `key` is where its copy will land. */
 export interface FollowedJob extends OpenJob {
@@ -60,12 +61,13 @@ export const followJobs = Effect.fnUntraced(function* (
   active: ActivePair,
   jobs: ReadonlyArray<OpenJob>,
   entries: Entries,
-): Effect.fn.Return<FollowedJob[], LedgerError> {
+): Effect.fn.Return<FollowedJob[], LedgerError, PairJobs> {
   const followed: FollowedJob[] = [];
   for (const job of jobs) {
     const { uploadsInto, sourceIdentity: identity, sourceSize: size } = job;
     const isBegun = uploadsInto !== null && identity !== null && size !== null && job.state !== "cancelled";
     const key = isBegun ? yield* landingKeyOf(active, job.key, uploadsInto) : job.key;
+    if (key !== job.key) yield* (yield* PairJobs).relabel(active.pair, { ...job, key });
     const local = entries.get(job.key)?.local;
     followed.push({
       ...job,

@@ -20,6 +20,8 @@ export class PairJobs extends Context.Service<
     enqueue(pair: Pair, batch: BatchId, actions: ReadonlyArray<Action>): Work;
     /** Stops and removes these. One that has left something on put.io stays, cancelled, until that is tidied. */
     withdraw(jobs: ReadonlyArray<OpenJob>): Work;
+    /** Shows an upload at the key that a move of its folder has given it. */
+    relabel(pair: Pair, job: OpenJob): Work;
     /** For a pair that stops running. Only uploads that have begun, or are timing a changing file, are kept, paused. */
     suspend(batch: BatchId): Work;
     /** Gives paused, failed and cancelled jobs another go. */
@@ -86,6 +88,11 @@ function makePairJobs() {
             })),
           ),
         ),
+      relabel: (pair, { id, key }) =>
+        jobs.relabel(id, {
+          localPath: join(pair.local, key),
+          remoteFolder: joinRemote(pair.remote, parentOf(key)),
+        }),
       withdraw: (open) => stopWith("CANCEL", open),
       suspend: Effect.fnUntraced(function* (batch) {
         const open = yield* syncJobs.open(batch);

@@ -20,8 +20,25 @@ export interface OpenFile {
   ): Effect.Effect<void, E | ReadError>;
 }
 
-const bufferBytes = 512 * 1024;
-const spareBuffers: Buffer[] = [];
+interface Pool {
+  readonly bytes: number;
+  readonly spare: Buffer[];
+}
+
+const usual: Pool = { bytes: 512 * 1024, spare: [] };
+/** Each piece of an upload costs a commit, so long reads take larger ones. Only a few at once, to spare memory. */
+const large: Pool = { bytes: 2 * 1024 * 1024, spare: [] };
+const longReadBytes = 16 * 1024 * 1024;
+let largeReadsLeft = 3;
+
+const withPool = <E>(length: number, work: (pool: Pool) => Effect.Effect<void, E>) =>
+  length < longReadBytes
+    ? work(usual)
+    : Effect.acquireUseRelease(
+        Effect.sync(() => (largeReadsLeft-- > 0 ? large : usual)),
+        work,
+        () => Effect.sync(() => void largeReadsLeft++),
+      );
 
 export const openFile = Effect.fnUntraced(function* (
   path: string,
@@ -39,7 +56,8 @@ export const openFile = Effect.fnUntraced(function* (
   const stats = yield* stat;
   if (!stats.isFile()) return yield* new LocalError({ path, code: stats.isDirectory() ? "EISDIR" : "ENXIO" });
 
-  const read = Effect.fnUntraced(function* <E>(
+  const readWith = Effect.fnUntraced(function* <E>(
+    { bytes, spare }: Pool,
     start: number,
     end: number,
     use: (piece: Buffer, position: number) => Effect.Effect<void, E>,
@@ -48,8 +66,8 @@ export const openFile = Effect.fnUntraced(function* (
     let turn = 0;
     const begin = (position: number) => {
       const index = turn++ % 2;
-      buffers[index] ??= spareBuffers.pop() ?? Buffer.allocUnsafeSlow(bufferBytes);
-      const reading = handle.read(buffers[index], 0, Math.min(bufferBytes, end - position), position);
+      buffers[index] ??= spare.pop() ?? Buffer.allocUnsafeSlow(bytes);
+      const reading = handle.read(buffers[index], 0, Math.min(bytes, end - position), position);
       // If the transfer stops first, no one is left to hear that the read ahead failed.
       reading.catch(() => {});
       return reading;
@@ -65,8 +83,13 @@ export const openFile = Effect.fnUntraced(function* (
       position = next;
     }
     // Not after an early stop, when the disk may yet write to them or a socket read from them.
-    spareBuffers.push(...buffers);
+    spare.push(...buffers);
   });
 
-  return { path, stats, stat, read };
+  return {
+    path,
+    stats,
+    stat,
+    read: (start, end, use) => withPool(end - start, (pool) => readWith(pool, start, end, use)),
+  };
 });
