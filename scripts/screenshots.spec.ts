@@ -10,9 +10,11 @@ test("screenshots", async ({ putaway, emulator }) => {
     settings: { concurrency: 2 },
     args: ["--force-device-scale-factor=1.25"],
   });
-  const shoot = async (name: string) => {
+  const shoot = async (name: string, themes = ["light", "dark"]) => {
     await page.mouse.move(0, 0);
-    await inBothThemes(putaway, (theme) => page.screenshot({ path: `docs/images/${name}-${theme}.png` }));
+    await inBothThemes(putaway, async (theme) => {
+      if (themes.includes(theme)) await page.screenshot({ path: `docs/images/${name}-${theme}.png` });
+    });
   };
   const file = (name: string, size: number) => putaway.write(name, Buffer.alloc(size * MiB, name));
 
@@ -60,4 +62,21 @@ test("screenshots", async ({ putaway, emulator }) => {
   rmSync(putaway.path("../Notes/Journal"), { recursive: true });
   await row(page, "Notes").getByText("Waiting for your decision").waitFor();
   await shoot("folders");
+
+  await button(page, "Restore").click();
+  await row(page, "Notes").getByText("Up to date").waitFor();
+  const day = (number: number) => `Journal/Day ${number}.md`;
+  for (const number of [2, 7]) rmSync(putaway.path(`../Notes/${day(number)}`));
+  await button(row(page, "Notes"), "History").click();
+  await row(page, day(7)).waitFor();
+  for (const number of [3, 4, 11]) emulator.account.write(`Notes/${day(number)}`, "Edited elsewhere");
+  for (const number of [3, 4, 11]) await row(page, day(number)).waitFor();
+  await button(page, "Undo everything since…").click();
+  await button(page, "Preview").click();
+  await button(page, "Put back 5 files").waitFor();
+  await shoot("undo", ["light"]);
+  await page.keyboard.press("Escape");
+  await button(row(page, day(7)), "Undo").click();
+  await row(page, day(7)).getByText("Back in place").waitFor();
+  await shoot("history");
 });

@@ -3,7 +3,7 @@ import { dirname } from "node:path";
 import { expect, type Putaway, test } from "../support/app.ts";
 import { button, choose, fromMenu, goTo, headline, row } from "../support/sheet.ts";
 import { audit } from "./audit.ts";
-import { watchSystem } from "./watch-system.ts";
+import { launchPaired } from "./launch-paired.ts";
 
 const remotePaths = ({ emulator }: Putaway) =>
   emulator.account
@@ -16,18 +16,6 @@ const localNames = (putaway: Putaway) =>
     .sort();
 const shown = (putaway: Putaway, name: string) =>
   process.platform === "win32" ? putaway.path(name) : `~/files/${name}`;
-
-/** Launches with Notes paired and in sync, on the Folders screen. */
-async function launchPaired(putaway: Putaway, mode: string, names = ["a.txt"]) {
-  for (const name of names) putaway.write(`Notes/${name}`);
-  const page = await putaway.launch();
-  const system = await watchSystem(putaway);
-  await putaway.call("folders.add", { local: putaway.path("Notes"), remote: "Notes", mode });
-  await goTo(page, "Folders");
-  const pair = row(page, "Notes");
-  await expect(pair).toContainText("Up to date");
-  return { page, pair, system };
-}
 
 test("a pair is added by keyboard, after a preview that changes nothing", async ({ putaway, emulator }) => {
   putaway.write("Notes/up.txt", "12345");

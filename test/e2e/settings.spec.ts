@@ -61,6 +61,9 @@ test("settings are saved at once, and bad values are explained and not saved", a
   await expect(page.getByRole("alert")).toContainText("is in bits");
   await enter(page.getByLabel("Upload limit"), "2M");
   await expect(page.getByText("At most 2.0 MiB/s.")).toBeVisible();
+  await enter(page.getByLabel("Space for kept versions"), "lots");
+  await expect(page.getByRole("alert")).toContainText("is not a size");
+  await enter(page.getByLabel("Space for kept versions"), "500 MB");
   await enter(page.getByLabel("Parallel transfers"), "3");
   await enter(page.getByLabel("Parallel transfers"), "0");
   await expect(page.getByRole("alert")).toContainText("from 1 to 64");
@@ -74,6 +77,7 @@ test("settings are saved at once, and bad values are explained and not saved", a
   await expect.poll(saved).toMatchObject({
     uploadLimit: "2M",
     concurrency: 3,
+    historyLimit: "500 MB",
     notifications: false,
     timetable: [{ days: ["tue", "wed", "thu", "fri"], from: "08:30", to: "17:00", downloadLimit: "500k" }],
   });

@@ -1,7 +1,11 @@
 import { FoldersIcon, PlusIcon } from "@phosphor-icons/react";
 import { type ReactElement, useRef, useState } from "react";
+import type { PairId } from "../../shared/ids.ts";
+import type { PairStatus } from "../../shared/pair.ts";
 import { useStatus } from "../engine/queries.ts";
 import { useCommand } from "../engine/use-command.ts";
+import { HistoryScreen } from "../history/history-screen.tsx";
+import { useOpenItem } from "../shell/use-screen.ts";
 import { Banner } from "../ui/banner.tsx";
 import { Button } from "../ui/button.tsx";
 import { EmptyState } from "../ui/empty-state.tsx";
@@ -10,6 +14,24 @@ import { PairRow } from "./pair-row.tsx";
 
 export function FoldersScreen(): ReactElement {
   const pairs = useStatus(({ folders }) => folders);
+  const openId = useOpenItem();
+  const open = pairs.find(({ id }) => id === openId);
+  const [cameFrom, setCameFrom] = useState<PairId | null>(null);
+  if (!open) return <PairList pairs={pairs} cameFrom={cameFrom} />;
+  const goBack = () => {
+    setCameFrom(open.id);
+    location.hash = "folders";
+  };
+  return <HistoryScreen key={open.id} pair={open} onBack={goBack} />;
+}
+
+interface Props {
+  pairs: ReadonlyArray<PairStatus>;
+  /** The pair whose history was just left. */
+  cameFrom: PairId | null;
+}
+
+function PairList({ pairs, cameFrom }: Props): ReactElement {
   const isAllPaused = useStatus(({ paused }) => paused);
   const command = useCommand();
   const [isAdding, setAdding] = useState(false);
@@ -48,7 +70,7 @@ export function FoldersScreen(): ReactElement {
       {pairs.length > 0 ? (
         <ul aria-label="Synced folders">
           {pairs.map((pair) => (
-            <PairRow key={pair.id} pair={pair} onRemoved={refocus} />
+            <PairRow key={pair.id} pair={pair} takesFocus={pair.id === cameFrom} onRemoved={refocus} />
           ))}
         </ul>
       ) : (

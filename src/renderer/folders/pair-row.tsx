@@ -1,5 +1,6 @@
 import {
   ArrowsClockwiseIcon,
+  ClockCounterClockwiseIcon,
   EyeSlashIcon,
   FolderOpenIcon,
   PauseIcon,
@@ -11,6 +12,7 @@ import { countOf, formatCount } from "../../shared/format.ts";
 import type { PairStatus } from "../../shared/pair.ts";
 import { pairName } from "../../shared/pair-notice.ts";
 import { useCommand } from "../engine/use-command.ts";
+import { UndoStatuses } from "../history/undo-status.tsx";
 import { Banner } from "../ui/banner.tsx";
 import { Button, IconButton } from "../ui/button.tsx";
 import { Confirm } from "../ui/confirm.tsx";
@@ -22,7 +24,13 @@ import { PairDetailsDialog, type Topic } from "./pair-details.tsx";
 import { PairPlaces } from "./pair-places.tsx";
 import { PairState } from "./pair-state.tsx";
 
-export function PairRow({ pair, onRemoved }: { pair: PairStatus; onRemoved(): void }): ReactElement {
+interface Props {
+  pair: PairStatus;
+  takesFocus: boolean;
+  onRemoved(): void;
+}
+
+export function PairRow({ pair, takesFocus, onRemoved }: Props): ReactElement {
   const { id, paused, problem, held, watchProblem, conflicts, skipped } = pair;
   const command = useCommand();
   const [open, setOpen] = useState<Topic | "remove" | null>(null);
@@ -55,6 +63,14 @@ export function PairRow({ pair, onRemoved }: { pair: PairStatus; onRemoved(): vo
           label="Open folder"
           onPress={() => command("app.openFolder", { id })}
         />
+        <IconButton
+          icon={ClockCounterClockwiseIcon}
+          label="History"
+          autoFocus={takesFocus}
+          onPress={() => {
+            location.hash = `folders/${id}`;
+          }}
+        />
         <MoreMenu
           variant="quiet"
           actions={[
@@ -75,6 +91,7 @@ export function PairRow({ pair, onRemoved }: { pair: PairStatus; onRemoved(): vo
             onAnswered={() => row.current?.focus()}
           />
         )}
+        <UndoStatuses id={id} onDismissed={() => row.current?.focus()} />
         {watchProblem && <Banner tone="info" {...watchProblem} />}
         <div className="flex flex-wrap gap-2 empty:hidden">
           {conflicts > 0 && (

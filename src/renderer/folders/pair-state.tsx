@@ -9,6 +9,7 @@ import type { ReactElement } from "react";
 import { countOf } from "../../shared/format.ts";
 import type { PairStatus } from "../../shared/pair.ts";
 import { describePairState } from "../../shared/pair-wording.ts";
+import { formatTime } from "../ui/format-time.ts";
 import { useSteady } from "../ui/use-steady.ts";
 import { modes } from "./modes.ts";
 
@@ -28,15 +29,13 @@ const looks: Record<PairStatus["state"], { icon: Icon; ink: string }> = {
   stopped: trouble,
 };
 
-const dateAndTime = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
-
 export function PairState({ pair }: { pair: PairStatus }): ReactElement {
   const shown = useSteady(pair, pair.state === "scanning");
   const { icon: Glyph, ink } = looks[shown.state];
   const facts = [
     `${modes[pair.mode].label}${pair.deleteRemote ? ", then delete on put.io" : ""}`,
     countOf(pair.files, "file"),
-    pair.lastSyncAt ? `Last synced ${dateAndTime.format(new Date(pair.lastSyncAt))}` : "Not yet synced",
+    pair.lastSyncAt ? `Last synced ${formatTime(pair.lastSyncAt)}` : "Not yet synced",
   ];
   return (
     <div className="flex flex-wrap gap-x-3 gap-y-0.5 text-xs tabular-nums">

@@ -2,6 +2,7 @@ import type { ReactElement } from "react";
 import { AccountSection } from "./account-section.tsx";
 import { AdvancedSection } from "./advanced-section.tsx";
 import { AppSection } from "./app-section.tsx";
+import { HistorySection } from "./history-section.tsx";
 import { SendingSection } from "./sending-section.tsx";
 import { SpeedSection } from "./speed-section.tsx";
 import { UploadsSection } from "./uploads-section.tsx";
@@ -14,6 +15,7 @@ export function SettingsScreen(): ReactElement {
       <UploadsSection />
       <SendingSection />
       <SpeedSection />
+      <HistorySection />
       <AppSection />
       <AdvancedSection />
     </div>

@@ -14,8 +14,13 @@ function subscribe(onChange: () => void): () => void {
   };
 }
 
+const useHash = () => useSyncExternalStore(subscribe, () => location.hash.slice(1)).split("/");
+
 /** The screen lives in the URL's hash, so that a reload stays on it. */
 export function useScreen(): Screen {
-  const name = useSyncExternalStore(subscribe, () => location.hash.slice(1));
+  const [name] = useHash();
   return Schema.is(Screen)(name) ? name : "transfers";
 }
+
+/** What is open within the screen, as in `#folders/<id>`. */
+export const useOpenItem = (): string | undefined => useHash()[1];
