@@ -142,6 +142,7 @@ test("a file is moved out of its folder, which is then deleted", async () => {
   request.release();
   await expectArrived(h, "other/film");
   expect([h.emulator.stats.uploadedBytes, h.account.folders("Sync")]).toEqual([film.length, ["Sync/other"]]);
+  expect(h.count("POST", "/files")).toBe(1);
 });
 
 test.each([
