@@ -39,7 +39,7 @@ export type Version = typeof Version.Type;
 
 export type Content = Pick<Version, "size" | "crc32">;
 
-/** What sync replaced or deleted. Rows belong to a pair's id, so they outlast its trees. */
+/** What sync replaced or deleted. Rows belong to a pair's id, so they outlast a change of its mode. */
 export class History extends Context.Service<
   History,
   {
@@ -63,7 +63,10 @@ export class History extends Context.Service<
     kept(pair: PairId): Query<ReadonlyArray<Version>>;
     /** Of the kept files. `oldest` is the earliest `keptSince`. */
     usage(pair: PairId): Query<{ bytes: number; oldest: number | null }>;
-    /** Drops rows from before this time that have no kept file, and gives those from before `bogus` a new age. */
+    /**
+     * Gives rows from before `bogus` a new age. Drops those from before `before` that have no kept file, and those
+     * of pairs that were removed.
+     */
     prune(pair: PairId, before: number, bogus: number): Query<void>;
     /** The keys at which a pair's local tree has files with these checksums. */
     localKeysWith(batch: BatchId, checksums: ReadonlyArray<string>): Query<ReadonlyArray<string>>;
@@ -144,6 +147,7 @@ function makeHistory({ read, write, commit }: Database["Service"], clock: Clock.
           bogus,
         );
         sql("DELETE FROM history WHERE pair_id = ? AND kept_since < ? AND kept IS NULL").run(pair, before);
+        sql("DELETE FROM history WHERE pair_id NOT IN (SELECT pair_id FROM sync_pairs)").run();
       }),
     localKeysWith: (batch, checksums) =>
       read((sql) =>
