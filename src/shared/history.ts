@@ -29,7 +29,8 @@ export const HistoryRow = Schema.Struct({
   /** Below the pair's folder, with "/" between names. */
   path: Schema.String,
   side: Schema.Literals(["local", "remote"]),
-  change: Schema.Literals(["replaced", "deleted"]),
+  /** "moved" is for a file that left its name to another, or took another's. */
+  change: Schema.Literals(["replaced", "deleted", "moved"]),
   /** An undo displaced it. */
   byUndo: Schema.Boolean,
   size: Schema.Int,
@@ -93,9 +94,11 @@ export const availabilityLabels: Readonly<Record<Availability, string>> = {
 export const canUndo = ({ available }: HistoryRow): boolean =>
   available !== "gone" && available !== "in-place";
 
+const changeWords = { replaced: "Replaced", deleted: "Deleted", moved: "Renamed" };
+
 /** Such as "Replaced here", or "Deleted on put.io". */
 export const describeChange = ({ change, side, byUndo }: HistoryRow): string =>
-  `${change === "replaced" ? "Replaced" : "Deleted"} ${side === "local" ? "here" : "on put.io"}${byUndo ? " by an undo" : ""}`;
+  `${changeWords[change]} ${side === "local" ? "here" : "on put.io"}${byUndo ? " by an undo" : ""}`;
 
 /** How an undo stands, or what a dry run found, in a sentence or a few. */
 export function describeUndo({ undoId, pending, restored, unchanged, failed }: UndoReport): string {

@@ -1,11 +1,19 @@
-import { rmSync } from "node:fs";
-import { expect, test } from "vitest";
+import { existsSync, rmSync } from "node:fs";
+import { expect, test, vi } from "vitest";
 import { ledgerFileIn } from "../../src/main/ledger/open.ts";
 import { openSqlite } from "../../src/main/ledger/sqlite.ts";
 import { until } from "../support/clock.ts";
 import type { SyncHarness } from "../support/sync.ts";
 import { expectFiles, holdNext, inSync } from "../sync/outcome.ts";
 import { historyOf } from "./support.ts";
+
+const refused = vi.hoisted(() => new Set<string>());
+vi.mock("node:fs/promises", async (original) => {
+  const fs = await original<typeof import("node:fs/promises")>();
+  const rename = (from: string, to: string) =>
+    refused.has(to) ? Promise.reject(new Error("no")) : fs.rename(from, to);
+  return { ...fs, rename };
+});
 
 /** Leaves the ledger as a kill would, for moments too brief to hit with a real one. */
 function rewind(h: SyncHarness, statement: string) {
@@ -14,21 +22,24 @@ function rewind(h: SyncHarness, statement: string) {
   ledger.close();
 }
 
-test("killed between the two renames of a replacement, the old file comes back and no row is left", async () => {
+test("stopped between the two renames of a replacement, the old file comes back and no row is left", async () => {
   const h = await inSync("two-way", { a: "old" });
   h.account.write("Sync/a", "new");
+  // Neither the new file nor the old one gets to the path.
+  refused.add(h.path("a"));
   await h.sync();
+  expect(existsSync(h.path("a"))).toBe(false);
   await h.restart(() => {
-    rewind(h, "UPDATE history SET is_done = 0");
-    rmSync(h.path("a"));
-    h.emulator.inject({ path: "/download", times: Infinity, action: { type: "status", status: 500 } });
+    refused.clear();
+    // The empty path would now read as a delete of this very version.
+    h.account.write("Sync/a", "old");
   });
-  await h.settle(() => h.local().length > 0);
-  expect([h.local(), await historyOf(h), h.there().length]).toEqual([[["a", "old"]], [], 1]);
+  await h.sync();
+  expect([h.local(), h.there(), await historyOf(h)]).toEqual([[["a", "old"]], [["a", "old"]], []]);
 });
 
 test("killed before its row was closed, a change that was made is listed, and one that was not is not", async () => {
-  const h = await inSync("two-way", { a: "old", b: "old", c: "old", d: "stays" });
+  const h = await inSync("two-way", { a: "old", b: "b", c: "c", d: "stays" });
   h.account.write("Sync/a", "new");
   await h.sync();
   h.account.remove("Sync/b");

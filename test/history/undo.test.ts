@@ -1,4 +1,4 @@
-import { chmodSync, existsSync, readFileSync, rmSync } from "node:fs";
+import { chmodSync, existsSync, readFileSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import type { SyncMode } from "../../src/shared/pair.ts";
@@ -266,4 +266,22 @@ test("a change whose answer was lost is listed once, and one that was refused is
   h.write("c", "three");
   await h.sync();
   expect(await historyOf(h)).toEqual([["a", "remote", "deleted", "putio-trash"]]);
+});
+
+test.for(["here", "there"])("files whose names were shuffled %s get them back", async (where) => {
+  const tree = { ...numbered(12), x: "x", y: "y", plain: "plain" };
+  const h = await paired("two-way", tree);
+  const move = (from: string, to: string) =>
+    where === "here" ? renameSync(h.path(from), h.path(to)) : h.account.move(`Sync/${from}`, `Sync/${to}`);
+  for (let n = 11; n >= 0; n--) move(`${n}.txt`, `${n + 1}.txt`);
+  for (const [from, to] of [
+    ["x", "swap"],
+    ["y", "x"],
+    ["swap", "y"],
+    ["plain", "renamed"],
+  ])
+    move(from, to);
+  await h.sync();
+  expect(await undoAll(h)).toMatchObject({ restored: 14, failed: 0 });
+  await expectBoth(h, { ...numbered(12), "12.txt": "text 11", x: "x", y: "y", renamed: "plain" });
 });

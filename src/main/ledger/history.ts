@@ -57,6 +57,12 @@ export class History extends Context.Service<
     page(pairs: ReadonlyArray<PairId>, before: number, limit: number): Query<ReadonlyArray<Version>>;
     /** Oldest first. */
     since(pair: PairId, time: number): Query<ReadonlyArray<Version>>;
+    /** Moves since a time that were from this key, or of this file. */
+    movesAbout(
+      pair: PairId,
+      what: Pick<Version, "key" | "identity">,
+      time: number,
+    ): Query<ReadonlyArray<Version>>;
     inDoubt(pair: PairId): Query<ReadonlyArray<Version>>;
     withContent(pair: PairId, content: Content): Query<ReadonlyArray<Version>>;
     /** Those with a kept file, oldest first. */
@@ -127,6 +133,13 @@ function makeHistory({ read, write, commit }: Database["Service"], clock: Clock.
         ...[JSON.stringify(pairs), before, limit],
       ),
     since: (pair, time) => select("pair_id = ? AND at >= ? ORDER BY number", pair, time),
+    movesAbout: (pair, { key, identity }, time) =>
+      select(
+        `number IN (SELECT number FROM history WHERE pair_id = @pair AND change = 'moved' AND key = @key
+          UNION SELECT number FROM history WHERE pair_id = @pair AND change = 'moved' AND identity = @identity)
+          AND at >= @time`,
+        { pair, key, identity, time },
+      ),
     inDoubt: (pair) => select("pair_id = ? AND NOT is_done", pair),
     withContent: (pair, { size, crc32 }) =>
       select("pair_id = ? AND crc32 = ? AND size = ? AND is_done ORDER BY number DESC", pair, crc32, size),

@@ -18,6 +18,7 @@ import { Torrents } from "../../transfers/torrents.ts";
 import type { Uploader } from "../../transfers/uploader.ts";
 import { type ActivePair, ActivePairs } from "../active-pair.ts";
 import { type Recorder, recordingTrash } from "../history/keeping.ts";
+import { recordingMove } from "../history/moves.ts";
 import { ancestorsOf, parentOf } from "../keys.ts";
 import { localPathOf } from "../local-paths.ts";
 import { watchingCopies } from "../locate.ts";
@@ -91,11 +92,13 @@ const perform = Effect.fnUntraced(function* (
       // Someone else made it since the scan. Until a scan has read it, every plan would ask for it again.
       return (yield* active.trees.get(action.key))?.local ? done("folder") : yield* outdated();
     case "move":
-    case "set-aside":
+    case "set-aside": {
       if (action.type === "set-aside")
         yield* action.side === "local" ? requireRival(active, action.key) : noteNumberedCopy(active, action);
-      yield* action.side === "local" ? moveLocally(active, action) : moveRemotely(active, action);
+      const move = action.side === "local" ? moveLocally(active, action) : moveRemotely(active, action);
+      yield* action.type === "move" ? recordingMove(active, action, move) : move;
       return done("changed");
+    }
     case "delete":
       yield* action.side === "local" ? deleteLocally(active, action) : deleteRemotely(active, action);
       return done("changed");

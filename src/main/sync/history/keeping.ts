@@ -33,7 +33,7 @@ interface Doomed {
 type DoomedHere = Doomed & { readonly path: string };
 type Draft = Omit<Version, "number">;
 
-const draft = Effect.fnUntraced(function* (
+export const draft = Effect.fnUntraced(function* (
   { pair, restoring }: Recorder,
   { key, node }: Doomed,
   what: Pick<Version, "side" | "change">,

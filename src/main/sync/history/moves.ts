@@ -1,0 +1,39 @@
+import { Effect } from "effect";
+import { History } from "../../ledger/history.ts";
+import type { Action } from "../../ledger/sync-record.ts";
+import type { JobError } from "../../transfers/errors.ts";
+import type { ActivePair } from "../active-pair.ts";
+import { opposite } from "../planner/operation.ts";
+import { draft } from "./keeping.ts";
+
+/** The moves of one rearrangement follow each other within this. */
+const spellMillis = 3_600_000;
+
+/**
+ * A plain rename loses nothing, and gets no row. A file does get one when another takes its name, or when it takes
+ * another's: an undo could otherwise not bring back shuffled files, or would push this one out of the folder.
+ */
+export const recordingMove = Effect.fnUntraced(function* <R>(
+  active: ActivePair,
+  action: Action & { type: "move" },
+  move: Effect.Effect<void, JobError, R>,
+): Effect.fn.Return<void, JobError, R | History> {
+  const { key, to, side, node } = action;
+  if (node.isFolder) return yield* move;
+  const history = yield* History;
+  const version = yield* draft(active, action, { side, change: "moved" });
+  const losesName = (yield* active.trees.get(key))?.[opposite(side)]?.isFolder === false;
+  const isTaken = (yield* active.trees.get(to))?.[side]?.isFolder === false;
+  const earlier = yield* history.movesAbout(
+    active.pair.id,
+    { key: to, identity: node.identity },
+    version.at - spellMillis,
+  );
+  // One that has a row already is on its way from an interim name.
+  const takesName =
+    (isTaken || earlier.some((row) => row.key === to)) &&
+    !earlier.some((row) => row.identity === node.identity);
+  yield* move;
+  // Afterwards, since a kill in between costs no file.
+  if (losesName || takesName) yield* history.add({ ...version, remoteId: null, isDone: true });
+});
