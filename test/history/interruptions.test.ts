@@ -1,4 +1,4 @@
-import { existsSync, rmSync } from "node:fs";
+import { rmSync } from "node:fs";
 import { expect, test, vi } from "vitest";
 import { ledgerFileIn } from "../../src/main/ledger/open.ts";
 import { openSqlite } from "../../src/main/ledger/sqlite.ts";
@@ -7,11 +7,11 @@ import type { SyncHarness } from "../support/sync.ts";
 import { expectFiles, holdNext, inSync } from "../sync/outcome.ts";
 import { historyOf } from "./support.ts";
 
-const refused = vi.hoisted(() => new Set<string>());
+const disk = vi.hoisted(() => ({ refuses: (_from: string, _to: string): boolean => false }));
 vi.mock("node:fs/promises", async (original) => {
   const fs = await original<typeof import("node:fs/promises")>();
   const rename = (from: string, to: string) =>
-    refused.has(to) ? Promise.reject(new Error("no")) : fs.rename(from, to);
+    disk.refuses(from, to) ? Promise.reject(new Error("no")) : fs.rename(from, to);
   return { ...fs, rename };
 });
 
@@ -22,20 +22,25 @@ function rewind(h: SyncHarness, statement: string) {
   ledger.close();
 }
 
-test("stopped between the two renames of a replacement, the old file comes back and no row is left", async () => {
+test.for([
+  ["it is moved back", 2, []],
+  ["it cannot be moved back", 3, [["a", "local", "replaced", "in-place"]]],
+] as const)("a replacement that stops halfway is never a delete: %s", async ([, refusals, rows]) => {
   const h = await inSync("two-way", { a: "old" });
+  let left: number = refusals;
+  // Neither the new file nor the old one gets to the path, which then reads as a delete of put.io's version.
+  disk.refuses = (from, to) => {
+    if (to !== h.path("a") || left === 0) return false;
+    if (left-- === refusals) {
+      rmSync(from);
+      h.account.write("Sync/a", "old");
+    }
+    return true;
+  };
   h.account.write("Sync/a", "new");
-  // Neither the new file nor the old one gets to the path.
-  refused.add(h.path("a"));
   await h.sync();
-  expect(existsSync(h.path("a"))).toBe(false);
-  await h.restart(() => {
-    refused.clear();
-    // The empty path would now read as a delete of this very version.
-    h.account.write("Sync/a", "old");
-  });
   await h.sync();
-  expect([h.local(), h.there(), await historyOf(h)]).toEqual([[["a", "old"]], [["a", "old"]], []]);
+  expect([left, h.local(), h.there(), await historyOf(h)]).toEqual([0, [["a", "old"]], [["a", "old"]], rows]);
 });
 
 test("killed before its row was closed, a change that was made is listed, and one that was not is not", async () => {

@@ -4,6 +4,7 @@ import { Files } from "../../putio/files.ts";
 import { identityOf } from "../../system/file-version.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import type { ActivePair } from "../active-pair.ts";
+import { setConsent } from "../consent.ts";
 import { localPathOf, lookAt } from "../local-paths.ts";
 import { unkeep } from "./keeping.ts";
 import { findKept } from "./kept-folder.ts";
@@ -30,6 +31,7 @@ const settleLocal = Effect.fnUntraced(function* (active: ActivePair, version: Ve
     // Left empty, the path would read as a person's delete.
     const path = yield* localPathOf(active, key);
     if (yield* Effect.isSuccess(unkeep(active.pair.local, { ...version, kept }, path))) return;
+    if (!(yield* lookAt(path))) yield* setConsent(active.trees, [key], "deleting-local");
   }
   yield* history.amend({ ...version, isDone: true });
 });
