@@ -14,7 +14,8 @@ export function makeTestClock(start = Date.now()) {
   let now = start;
   const timers = new Set<Timer>();
   const earliest = () => [...timers].sort((a, b) => a.at - b.at)[0];
-  const nanos = () => BigInt(now) * 1_000_000n;
+  let offset = 0;
+  const nanos = (millis: number) => BigInt(millis) * 1_000_000n;
 
   const sleep = (millis: number, watchesSilence: boolean) =>
     Effect.callback<void>((resume) => {
@@ -24,12 +25,13 @@ export function makeTestClock(start = Date.now()) {
     });
 
   const service: Clock.Clock = {
-    currentTimeMillisUnsafe: () => now,
-    currentTimeMillis: Effect.sync(() => now),
-    currentTimeNanosUnsafe: nanos,
-    currentTimeNanos: Effect.sync(nanos),
-    monotonicTimeNanosUnsafe: nanos,
-    monotonicTimeNanos: Effect.sync(nanos),
+    currentTimeMillisUnsafe: () => now + offset,
+    currentTimeMillis: Effect.sync(() => now + offset),
+    currentTimeNanosUnsafe: () => nanos(now + offset),
+    currentTimeNanos: Effect.sync(() => nanos(now + offset)),
+    // Far from the time of day, so that mixing the two shows.
+    monotonicTimeNanosUnsafe: () => nanos(now - start),
+    monotonicTimeNanos: Effect.sync(() => nanos(now - start)),
     sleep: (duration) => {
       const millis = Duration.toMillis(duration);
       if (millis <= 0) return Effect.yieldNow;
@@ -55,6 +57,10 @@ export function makeTestClock(start = Date.now()) {
     service,
     now: () => now,
     advance,
+    /** Sets the computer's time of day forward or back. No time passes, and `now` stays the true time. */
+    shiftTimeOfDay: (millis: number) => {
+      offset += millis;
+    },
     untilNext,
     /** Jumps to the next timer, if there is one. */
     next: () => advance(timers.size > 0 ? untilNext() : 0),

@@ -118,7 +118,11 @@ export class Exchange {
     }
     this.request.resume();
     this.info.status = status;
-    this.setHeaders({ ...(status !== 204 && { "Content-Length": body.length }), ...headers });
+    this.setHeaders({
+      Date: new Date(this.#state.now()).toUTCString(),
+      ...(status !== 204 && { "Content-Length": body.length }),
+      ...headers,
+    });
     this.#response.writeHead(status);
     if (!isBroken && !isDownload) return void this.#response.end(body);
 

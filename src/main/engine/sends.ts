@@ -73,10 +73,13 @@ function makeSends() {
         });
         return FiberHandle.run(closing, Effect.delay(close, gatherMillis));
       });
-    if (last && clock.currentTimeMillisUnsafe() - last.at < gatherMillis) yield* gather(last.batchId);
+    if (last && Math.abs(clock.currentTimeMillisUnsafe() - last.at) < gatherMillis)
+      yield* gather(last.batchId);
 
     /** A batch takes each file once, so whatever may need sending again must go in a new one. */
     const mayJoin = Effect.fnUntraced(function* (earlier: LastSend, sent: LastSend["versions"], at: number) {
+      // If the clock was set back, there is no telling how long ago that was.
+      if (clock.currentTimeMillisUnsafe() < earlier.at) return false;
       if (at - earlier.at >= gatherMillis || Object.keys(earlier.versions).length > maxGathered) return false;
       const again = overlap(earlier.versions, sent);
       if (again !== "repeat") return again === "none";

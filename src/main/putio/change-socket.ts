@@ -8,6 +8,7 @@ import {
   scheduleRetry,
   untried,
 } from "../../shared/retry.ts";
+import { steadyMillis } from "../system/steady-time.ts";
 import { Credentials, type Token } from "./credentials.ts";
 import { Endpoints } from "./endpoints.ts";
 import { Transport } from "./transport.ts";
@@ -127,11 +128,11 @@ function makeChangeSocket() {
         if (address === null) return yield* Effect.never;
         for (;;) {
           retry = beginAttempt(retry);
-          const began = yield* Clock.currentTimeMillis;
+          const began = yield* steadyMillis;
           const current = credentials.current();
           if (current && !current.rejected) yield* converse(address, current.token, listener);
           const now = yield* Clock.currentTimeMillis;
-          if (retry.phase === "connected" && now - began > stableMillis) retry = untried;
+          if (retry.phase === "connected" && (yield* steadyMillis) - began > stableMillis) retry = untried;
           const rests = isSpent(retry);
           retry = rests
             ? { ...retry, phase: "disconnected", reconnectPhase: "exhausted" }

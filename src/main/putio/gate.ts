@@ -3,6 +3,7 @@ import { Clock, Context, Effect, Latch, Layer, Semaphore } from "effect";
 import { backoffMillis, beginAttempt, isoTime, scheduleRetry, untried } from "../../shared/retry.ts";
 import type { GateState } from "../../shared/status.ts";
 import { Changes } from "../system/changes.ts";
+import { steadyMillis } from "../system/steady-time.ts";
 import { NetworkError, Offline } from "./errors.ts";
 import { localizeOffline } from "./localize.ts";
 import { Transport } from "./transport.ts";
@@ -38,7 +39,10 @@ export const usualSlots = 16;
 const successesPerSlot = 20;
 
 /** Kept between a second and an hour, in case our clock and put.io's disagree. */
-export function rateLimitWait(headers: IncomingHttpHeaders, now: number): number {
+export function rateLimitWait(headers: IncomingHttpHeaders, ourTime: number): number {
+  // The headers give times by the server's clock, which is the one to go by if ours is wrong.
+  const theirTime = Date.parse(headers.date ?? "");
+  const now = Math.abs(theirTime - ourTime) > 10_000 ? theirTime : ourTime;
   const retryAfter = headers["retry-after"] ?? "";
   const waits = [
     Number.parseFloat(String(headers["x-ratelimit-reset"])) * 1000 - now,
@@ -103,9 +107,10 @@ function makeGate() {
       return yield* new Offline({ code });
     }, probing.withPermits(1));
 
+    let limitEndsAt = 0;
     const waitOutLimit = Effect.gen(function* () {
       while (limit) {
-        const wait = Date.parse(limit.until) - (yield* Clock.currentTimeMillis);
+        const wait = limitEndsAt - (yield* steadyMillis);
         if (wait > 0) yield* Effect.sleep(wait);
         else limit = null;
       }
@@ -115,9 +120,12 @@ function makeGate() {
 
     const rateLimited = Effect.fnUntraced(function* (headers: IncomingHttpHeaders) {
       const now = yield* Clock.currentTimeMillis;
-      const until = isoTime(now + rateLimitWait(headers, now));
-      if (!limit || until > limit.until)
+      const wait = rateLimitWait(headers, now);
+      const [until, endsAt] = [isoTime(now + wait), (yield* steadyMillis) + wait];
+      if (!limit || endsAt > limitEndsAt) {
         limit = { state: "rate-limited", until, captchaUrl: captchaUrlIn(headers) };
+        limitEndsAt = endsAt;
+      }
       changes.notify();
       if (!unlimited.closeUnsafe()) return;
       yield* Effect.forkIn(waitOutLimit, scope);

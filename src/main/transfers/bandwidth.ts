@@ -1,4 +1,5 @@
 import { type Clock, Effect } from "effect";
+import { steadyMillisOf } from "../system/steady-time.ts";
 
 export interface Throttle {
   /** The most to move at a time, so that a low limit is smooth rather than bursty. */
@@ -21,8 +22,8 @@ export function makeThrottle(clock: Clock.Clock, limitAt: (now: number) => numbe
     },
     take: (bytes) =>
       Effect.suspend(() => {
-        const now = clock.currentTimeMillisUnsafe();
-        const limit = limitAt(now);
+        const now = steadyMillisOf(clock);
+        const limit = limitAt(clock.currentTimeMillisUnsafe());
         if (limit !== lastLimit) [lastLimit, bookedUntil] = [limit, now];
         if (limit === 0) return Effect.void;
         bookedUntil = Math.max(bookedUntil, now - slackMillis) + (bytes / limit) * 1000;

@@ -1,18 +1,6 @@
-import {
-  Clock,
-  Context,
-  Effect,
-  Fiber,
-  FiberHandle,
-  FiberMap,
-  Latch,
-  Layer,
-  Option,
-  Semaphore,
-} from "effect";
+import { Context, Effect, Fiber, FiberHandle, FiberMap, Latch, Layer, Option, Semaphore } from "effect";
 import type { BatchId, JobId } from "../../shared/ids.ts";
 import type { Account } from "../../shared/status.ts";
-
 import { Batches } from "../ledger/batches.ts";
 import { Database } from "../ledger/database.ts";
 import type { LedgerError } from "../ledger/errors.ts";
@@ -22,7 +10,9 @@ import { Jobs } from "../ledger/jobs.ts";
 import { Gate } from "../putio/gate.ts";
 import { Session } from "../putio/session.ts";
 import { Changes } from "../system/changes.ts";
+import { steadyMillis } from "../system/steady-time.ts";
 import { Workers } from "./attempt.ts";
+import { makeDueJobs } from "./due-jobs.ts";
 import { Runner } from "./runner.ts";
 import { Streams } from "./streams.ts";
 import { Walker } from "./walker.ts";
@@ -83,6 +73,7 @@ function makeQueue() {
 
     const running = yield* FiberMap.make<JobId>();
     const walking = yield* FiberHandle.make();
+    const releaseDueJobs = makeDueJobs(jobs);
     const withheld = new Set<JobId>();
     const turn = Semaphore.makeUnsafe(1);
     const lull = Latch.makeUnsafe();
@@ -193,10 +184,11 @@ function makeQueue() {
       if (trouble) return yield* trouble;
       if (yield* batches.hasUnread(oldestBatch)) yield* startWalking(oldestBatch);
       if (!(yield* mayStart)) return null;
-      const nextDue = yield* jobs.releaseDue(yield* Clock.currentTimeMillis);
+      const began = yield* steadyMillis;
+      const wait = yield* releaseDueJobs;
       yield* fill(oldestBatch);
       streams.measure();
-      return nextDue;
+      return wait === null ? null : began + wait;
     });
 
     const recover = Effect.gen(function* () {
@@ -216,8 +208,7 @@ function makeQueue() {
         for (;;) {
           const nextDue = yield* Effect.catch(turn.withPermit(round(oldestBatch)), () => recover);
           if (nextDue === null) yield* nextChange;
-          else
-            yield* Effect.timeoutOption(nextChange, Math.max(0, nextDue - (yield* Clock.currentTimeMillis)));
+          else yield* Effect.timeoutOption(nextChange, Math.max(0, nextDue - (yield* steadyMillis)));
         }
       },
       Effect.scoped,

@@ -1,5 +1,5 @@
 import { sep } from "node:path";
-import { Clock, Effect } from "effect";
+import { Effect } from "effect";
 import type { EngineReply } from "../../../shared/channels.ts";
 import type { BatchId, PairId } from "../../../shared/ids.ts";
 import type { Job } from "../../../shared/job.ts";
@@ -8,6 +8,7 @@ import type { Refusal } from "../../../shared/problem.ts";
 import type { Status } from "../../../shared/status.ts";
 import { sumOf, type Totals, underWay, unfinished } from "../../../shared/transfer.ts";
 import type { Connection } from "../../engine/connection.ts";
+import { steadyMillis } from "../../system/steady-time.ts";
 import { obstacleIn } from "../ready.ts";
 import type { View } from "./view.ts";
 import { standstillIn } from "./wording.ts";
@@ -46,7 +47,7 @@ export const follow = Effect.fnUntraced(function* (
   const changing = new Map<string, Job>();
   const restless = new Set<PairId>();
   let { afterRevision } = following;
-  let lastOtherWork = yield* Clock.currentTimeMillis;
+  let lastOtherWork = yield* steadyMillis;
 
   const end = (job: Job) =>
     Effect.andThen(
@@ -83,7 +84,7 @@ export const follow = Effect.fnUntraced(function* (
     if (obstacle && (!isOver || totals.held.files > 0)) return yield* obstacle;
     if (isOver) return reply;
 
-    const now = yield* Clock.currentTimeMillis;
+    const now = yield* steadyMillis;
     // A file that keeps changing has its pair scanned again and again, and that is not other work.
     for (const { id, local, state } of pairs) {
       const holdsOne = [...changing.keys()].some((path) => path.startsWith(local + sep));

@@ -18,14 +18,14 @@ export const jobJson = (job: Job): object => ({
 });
 
 export function jsonView(dryRun: boolean): View {
-  let lastProgressAt = Date.now();
+  let lastProgressAt = performance.now();
   return {
     job: (job) =>
       sayJson({ event: job.transfer.state === "waiting" ? "retry" : "file", dryRun, ...jobJson(job) }),
     notice: (message) => sayJson({ event: "notice", message }),
     progress: ({ status, totals, active }) => {
-      if (Date.now() - lastProgressAt < 1000 || active.length === 0) return;
-      lastProgressAt = Date.now();
+      if (performance.now() - lastProgressAt < 1000 || active.length === 0) return;
+      lastProgressAt = performance.now();
       sayJson({
         event: "progress",
         filesLeft: sumOf(totals, unfinished),
