@@ -9,9 +9,9 @@ export const isPairPending = ({ state }: PairStatus, owner: Role): boolean =>
     : state === "scanning" || state === "syncing" || state === "waiting";
 
 /** Also while it is being scanned again, when its state says only that. */
-export const pairNeedsAttention = ({ state, held, problem, troubled }: PairStatus): boolean =>
+export const pairNeedsAttention = ({ state, held, problem, troubled, stuck }: PairStatus): boolean =>
   ["stopped", "held", "attention"].includes(state) ||
-  (state !== "paused" && (held !== null || problem !== null || troubled > 0));
+  (state !== "paused" && (held !== null || problem !== null || troubled > 0 || stuck > 0));
 
 export function describePairState({ state, filesLeft }: PairStatus): string {
   const words: Record<PairStatus["state"], string> = {
@@ -28,13 +28,23 @@ export function describePairState({ state, filesLeft }: PairStatus): string {
   return words[state];
 }
 
-export function describeHeld({ localDeletes, remoteDeletes, replacements, isTrashOff }: Held): string {
+export function describeHeld(held: Held): string {
+  const { localDeletes, remoteDeletes, replacements, isTrashOff, missingDrives = [] } = held;
   const steps = [
     localDeletes > 0 && `delete ${countOf(localDeletes, "item")} from this computer`,
     remoteDeletes > 0 && `delete ${countOf(remoteDeletes, "item")} from put.io`,
     replacements > 0 && `replace ${countOf(replacements, "file")} on put.io`,
   ].filter(Boolean);
-  return `Syncing would ${steps.join(" and ")}.${isTrashOff ? " Your put.io trash is off, so this cannot be undone there." : ""}`;
+  const [drives, them] = missingDrives.length === 1 ? ["drive", "it"] : ["drives", "them"];
+  const isWaiting = missingDrives.length > 0;
+  return [
+    isWaiting &&
+      `Waiting for the ${drives} that ${them === "it" ? "was" : "were"} mounted at ${missingDrives.join(", ")}.`,
+    steps.length > 0 && `Syncing ${isWaiting ? `without ${them} ` : ""}would ${steps.join(" and ")}.`,
+    isTrashOff && "Your put.io trash is off, so this cannot be undone there.",
+  ]
+    .filter(Boolean)
+    .join(" ");
 }
 
 export function describePreview({ up, down, moves, deletes, conflicts, matching, skipped }: Preview): string {

@@ -1,4 +1,4 @@
-import { Schema } from "effect";
+import { Effect, Schema } from "effect";
 import { PairId, UserId } from "./ids.ts";
 import { Problem } from "./problem.ts";
 import { RemotePath } from "./remote-path.ts";
@@ -43,6 +43,8 @@ export const Pair = Schema.Struct({
   paused: Schema.optional(Schema.Boolean),
   /** The person has agreed to deletes and replacements while put.io's trash is off. */
   acceptsNoTrash: Schema.optional(Schema.Boolean),
+  /** What a folder that cannot hold a marker file is known by. */
+  rootIdentity: Schema.optional(Schema.String),
 });
 export type Pair = typeof Pair.Type;
 
@@ -55,6 +57,8 @@ export const Held = Schema.Struct({
   replacements: Schema.Int,
   /** The first few paths. */
   examples: Schema.Array(Schema.String),
+  /** Mount points whose drive is gone. Each waits for it, and its files count among the deletes of a mode that has any. */
+  missingDrives: Schema.optionalKey(Schema.Array(Schema.String)),
 });
 export type Held = typeof Held.Type;
 
@@ -72,6 +76,10 @@ export const PairReport = Schema.Struct({
   skipped: Schema.Int,
   /** Those of the skipped that should have synced: unreadable, or not verifiable. */
   troubled: Schema.Int,
+  /** Paths that are waiting to be synced. */
+  notInSync: Schema.optionalKey(Schema.Int),
+  /** Those of them that failed, are held or were cancelled. */
+  stuck: Schema.optionalKey(Schema.Int),
 });
 export type PairReport = typeof PairReport.Type;
 
@@ -93,6 +101,9 @@ export const PairStatus = Schema.Struct({
     "paused",
   ]),
   filesLeft: Schema.Int,
+  // An owner from an earlier release does not send these.
+  notInSync: Schema.Int.pipe(Schema.withDecodingDefaultKey(Effect.succeed(0))),
+  stuck: Schema.Int.pipe(Schema.withDecodingDefaultKey(Effect.succeed(0))),
   /** Set when changes are found only by scanning on a timer. */
   watchProblem: Schema.NullOr(Problem),
 });
@@ -133,10 +144,15 @@ export const Preview = Schema.Struct({
 });
 export type Preview = typeof Preview.Type;
 
+export const PathProblem = Schema.Struct({ path: Schema.String, problem: Problem });
+export type PathProblem = typeof PathProblem.Type;
+
 export const PairDetails = Schema.Struct({
   /** Paths of conflict copies. */
   conflicts: Schema.Array(Schema.String),
-  skipped: Schema.Array(Schema.Struct({ path: Schema.String, problem: Problem })),
+  skipped: Schema.Array(PathProblem),
+  /** What is not in sync yet, and why, with what needs a person first. */
+  waiting: Schema.Array(PathProblem).pipe(Schema.withDecodingDefaultKey(Effect.succeed([]))),
   /** The text of the pair's .putawayignore. Null if it cannot be read, and so must not be overwritten unseen. */
   ignoreRules: Schema.NullOr(Schema.String),
 });

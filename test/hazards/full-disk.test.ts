@@ -7,10 +7,8 @@ import { filesBelow, startSyncHarness } from "../support/sync.ts";
 import { expectFiles, holdNext, inSync } from "../sync/outcome.ts";
 import { smallDisk } from "./small-disk.ts";
 
-test("the disk fills during a download: the old file stays, and the new one comes once there is room", async ({
-  skip,
-}) => {
-  const disk = smallDisk({ skip });
+test("the disk fills during a download: the old file stays, and the new one comes once there is room", async () => {
+  const disk = smallDisk();
   const h = await startSyncHarness();
   h.account.write("Sync/a", "old");
   await h.pair("two-way", { local: disk.folder });
@@ -30,10 +28,8 @@ test("the disk fills during a download: the old file stays, and the new one come
   expect([filesBelow(disk.folder), h.there()]).toEqual([[["a", text]], [["a", text]]]);
 });
 
-test("the disk fills under the ledger: it says so, takes no send that it cannot keep, and goes on", async ({
-  skip,
-}) => {
-  const disk = smallDisk({ skip });
+test("the disk fills under the ledger: it says so, takes no send that it cannot keep, and goes on", async () => {
+  const disk = smallDisk();
   const h = await startSyncHarness({ env: { PUTAWAY_HOME: disk.folder } });
   // The log that making the ledger left is reused, and would hold all of these writes. A restart drops it.
   await h.restart();
@@ -70,8 +66,8 @@ test("the disk fills under the ledger: it says so, takes no send that it cannot 
   ]).toEqual([2, []]);
 });
 
-test("the disk fills under the ledger during sync: nothing is lost or doubled", async ({ skip }) => {
-  const disk = smallDisk({ skip });
+test("the disk fills under the ledger during sync: nothing is lost or doubled", async () => {
+  const disk = smallDisk();
   const h = await inSync("two-way", { a: "old", b: "b" }, { env: { PUTAWAY_HOME: disk.folder } });
   const upload = holdNext(h, "PATCH", "/files");
   h.write("a", "newer");

@@ -108,7 +108,8 @@ test("a file is moved over another on put.io", async () => {
   h.account.remove("Sync/final");
   h.account.move("Sync/draft", "Sync/final");
   expect(await h.sync()).toMatchObject({ state: "up-to-date" });
-  expectFiles(h, { both: { final: "new" }, localTrash: { draft: "new" }, remoteTrash: { final: "old" } });
+  expectFiles(h, { both: { final: "new" }, remoteTrash: { final: "old" } });
+  expect(transfers(h)).toBe(0);
 });
 
 test("a folder is renamed on put.io to a name that a new local one has", async () => {

@@ -18,7 +18,14 @@ function stageFor(node, atOldName = {}) {
     ["new", { local, remote, agreed: null }],
   ]);
   return nextStage(
-    { entries, skips: [], untouchable: new Set(), policy: policyOf({ mode: "two-way" }), conflictLabel: "" },
+    {
+      entries,
+      skips: [],
+      untouchable: new Set(),
+      restoring: new Map(),
+      policy: policyOf({ mode: "two-way" }),
+      conflictLabel: "",
+    },
     { agreedFiles: 0, lacksTrash: false, isVanishing: true },
   ).operations;
 }

@@ -14,12 +14,13 @@ export type Tree = Map<string, Item>;
 export type World = Record<Side, Tree>;
 export type Mode = Pick<PairChoice, "mode" | "deleteRemote">;
 
-const parent = (path: string) => path.slice(0, Math.max(0, path.lastIndexOf("/")));
-const within = (path: string, top: string) => path === top || path.startsWith(`${top}/`);
+export const parent = (path: string) => path.slice(0, Math.max(0, path.lastIndexOf("/")));
+export const within = (path: string, top: string) => path === top || path.startsWith(`${top}/`);
 const below = (tree: Tree, top: string) => [...tree.keys()].filter((path) => within(path, top));
 
 let made = 0;
-const item = (content: string | null): Item => ({ identity: String(++made), content });
+/** Every other one is on a disk that keeps no birth times. */
+const item = (content: string | null): Item => ({ identity: `${++made}:${made % 2}`, content });
 
 function remove(tree: Tree, path: string) {
   for (const inner of below(tree, path)) tree.delete(inner);
@@ -57,10 +58,10 @@ const change = fc.oneof(
   { weight: 1, arbitrary: fc.record({ type: fc.constant("remove"), pick: fc.nat(50) }) },
   { weight: 2, arbitrary: fc.record({ type: fc.constant("move"), pick: fc.nat(50), path }) },
 );
-const changes = (maxLength: number) => fc.array(change, { maxLength });
-type Change = typeof change extends fc.Arbitrary<infer C> ? C : never;
+export const changes = (maxLength: number) => fc.array(change, { maxLength });
+export type Change = typeof change extends fc.Arbitrary<infer C> ? C : never;
 
-function changed(start: Tree, steps: Change[]): Tree {
+export function changed(start: Tree, steps: Change[]): Tree {
   const tree = new Map(start);
   for (const step of steps) {
     const picked = "pick" in step ? [...tree.keys()][step.pick % tree.size] : undefined;
@@ -75,6 +76,12 @@ function changed(start: Tree, steps: Change[]): Tree {
   return tree;
 }
 
+/** Files and folders, and renames of them. */
+export const rearrangements = fc.record({
+  base: changes(12),
+  renames: fc.array(fc.record({ type: fc.constant("move"), pick: fc.nat(50), path }), { maxLength: 10 }),
+});
+
 /** Three trees: what was agreed, and what each side has made of it. Long histories give unrelated trees. */
 export const triples = fc.record({ base: changes(8), local: changes(6), remote: changes(6) });
 export type Triple = typeof triples extends fc.Arbitrary<infer T> ? T : never;
@@ -87,6 +94,7 @@ const contentOf = ({ content }: Item) => ({
 const versionOf = ({ identity, content }: Item) => (content === null ? "" : `${identity}:${content}`);
 
 export function setUp(triple: Triple) {
+  made = 0;
   const base = changed(new Map(), triple.base);
   const world: World = { local: changed(base, triple.local), remote: changed(base, triple.remote) };
   const agreed = new Map(
@@ -104,8 +112,10 @@ export function setUp(triple: Triple) {
   return { base, world, agreed };
 }
 
-/** Scans the world, and plans with no guard in the way. */
-export function plan(world: World, agreed: Map<string, Agreement>, mode: Mode) {
+export const noGuards = { agreedFiles: 0, lacksTrash: false, isVanishing: false };
+
+/** Scans the world, and gives the planner what the ledger would. */
+export function inputFor(world: World, agreed: Map<string, Agreement>, mode: Mode, mountPoint?: string) {
   const node = (side: Side, key: string): Node | null => {
     const value = world[side].get(key);
     if (!value || (side === "remote" && mode.mode === "torrents")) return null;
@@ -114,6 +124,7 @@ export function plan(world: World, agreed: Map<string, Agreement>, mode: Mode) {
       name: key.split("/").at(-1) ?? "",
       identity: value.identity,
       version: side === "local" ? versionOf(value) : "",
+      ...(side === "local" && key === mountPoint && { isMountPoint: true }),
     };
   };
   const keys = new Set([...world.local.keys(), ...world.remote.keys(), ...agreed.keys()]);
@@ -125,8 +136,15 @@ export function plan(world: World, agreed: Map<string, Agreement>, mode: Mode) {
       ] as const,
   );
   const policy = policyOf(mode);
-  const entries: Entries = new Map(all.filter(([, entry]) => policy.drainsRemote || !isSettled(entry)));
-  const input = {
+  const witness = all.find(
+    ([key, entry]) => mountPoint && within(key, mountPoint) && isSettled(entry) && !entry.local?.isFolder,
+  );
+  const entries: Entries = new Map(
+    all.filter(
+      (row) => policy.drainsRemote || !isSettled(row[1]) || row[0] === mountPoint || row === witness,
+    ),
+  );
+  return {
     entries,
     skips: [],
     untouchable: new Set<string>(),
@@ -134,7 +152,13 @@ export function plan(world: World, agreed: Map<string, Agreement>, mode: Mode) {
     policy,
     conflictLabel: "pc",
   };
-  const result = planAll(input, { agreedFiles: 0, lacksTrash: false, isVanishing: false });
+}
+
+/** Plans with no guard in the way. */
+export function plan(world: World, agreed: Map<string, Agreement>, mode: Mode) {
+  const input = inputFor(world, agreed, mode);
+  const { entries } = input;
+  const result = planAll(input, noGuards);
 
   const agreedAfter = new Map([...agreed].filter(([key]) => !entries.has(key)));
   for (const [key, entry] of result.entries) if (entry.agreed) agreedAfter.set(key, entry.agreed);
@@ -158,6 +182,11 @@ export function perform(world: World, operations: ReadonlyArray<Operation>): Wor
     else if ("side" in operation) {
       const tree = next[operation.side];
       if (tree.get(key)?.content !== operation.node.crc32) throw new Error(`${key} is not as planned`);
+      if (operation.type === "move" && operation.replaces) {
+        if (tree.get(operation.to)?.content !== operation.replaces.crc32)
+          throw new Error(`${operation.to} is not what was to be replaced`);
+        tree.delete(operation.to);
+      }
       if (operation.type !== "delete") move(tree, key, operation.to, false);
       else if (below(tree, key).length > 1) throw new Error(`${key} is not empty`);
       else tree.delete(key);

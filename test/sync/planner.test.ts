@@ -8,6 +8,7 @@ import {
   type Mode,
   perform,
   plan,
+  rearrangements,
   setUp,
   type Triple,
   triples,
@@ -68,6 +69,35 @@ test.each(modes)(
     fc.assert(
       fc.property(triples, (triple) => check(triple, mode)),
       { seed: 20_261_220, numRuns: casesPerMode },
+    );
+  },
+);
+
+test.each([
+  { side: "local", mode: "backup" },
+  { side: "local", mode: "mirror" },
+  { side: "local", mode: "two-way" },
+  { side: "remote", mode: "two-way" },
+  { side: "remote", mode: "download" },
+] as const)(
+  "in $mode any $side rearrangement of names sends no bytes",
+  { timeout: 3_600_000 },
+  ({ side, mode }) => {
+    fc.assert(
+      fc.property(rearrangements, ({ base, renames }) => {
+        const distinct = base.map((step, n) =>
+          "content" in step && step.content !== null ? { ...step, content: `v${n}` } : step,
+        );
+        const triple = { base: distinct, local: [], remote: [], [side]: renames };
+        check(triple, { mode });
+        const { world, agreed } = setUp(triple);
+        expect(
+          plan(world, agreed, { mode }).operations.filter(
+            ({ type }) => type === "upload" || type === "download",
+          ),
+        ).toEqual([]);
+      }),
+      { seed: 20_261_221, numRuns: casesPerMode },
     );
   },
 );

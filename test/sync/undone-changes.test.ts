@@ -94,7 +94,14 @@ test.each([
     ["a", { local: null, remote: node, agreed: { ...agreementOf(node, node), consent } }],
   ]);
   const { operations } = nextStage(
-    { entries, skips: [], untouchable: new Set(), policy: policyOf({ mode: "two-way" }), conflictLabel: "" },
+    {
+      entries,
+      skips: [],
+      untouchable: new Set(),
+      restoring: new Map(),
+      policy: policyOf({ mode: "two-way" }),
+      conflictLabel: "",
+    },
     { agreedFiles: 1, lacksTrash: false, isVanishing: false },
   );
   expect(operations).toMatchObject([{ type, key: "a" }]);

@@ -2,6 +2,7 @@ import { countOf, formatBytes } from "../../shared/format.ts";
 import {
   heldDeletes,
   type PairChoice,
+  type PairDetails,
   type PairStatus,
   type PlannedStep,
   type Preview,
@@ -55,9 +56,17 @@ export function sayPair(pair: PairStatus): void {
     ? `last in sync ${new Date(pair.lastSyncAt).toLocaleString("sv").slice(0, 16)}`
     : "not yet in sync";
   say(pairTitle(pair));
-  say(`  ${describePairState(pair)}. ${countOf(pair.files, "file")}, ${when}.`);
+  const left =
+    pair.notInSync > 0 && pair.state !== "syncing" ? ` ${countOf(pair.notInSync, "item")} waiting.` : "";
+  say(`  ${describePairState(pair)}. ${countOf(pair.files, "file")}, ${when}.${left}`);
   for (const note of [...pairObstacles(pair), ...pairRemarks(pair)]) say(`  ${note}`);
 }
+
+/** A line for each path that is not in sync, and why. */
+export const pathLines = ({ waiting, skipped }: Pick<PairDetails, "waiting" | "skipped">): string[] => [
+  ...waiting.map(({ path, problem }) => `  waiting   ${path}: ${explain(problem)}`),
+  ...skipped.map(({ path, problem }) => `  skipped   ${path}: ${explain(problem)}`),
+];
 
 function stepLine({ action, side, path, to, size }: PlannedStep): string {
   if (action === "upload" || action === "download" || action === "start-transfer")

@@ -6,21 +6,24 @@ import { heldCount, heldDeletes, type Pair, type PairChoice } from "../../shared
 import { overlapBetween } from "../../shared/pair-overlap.ts";
 import { Refusal, refusal } from "../../shared/problem.ts";
 import { joinRemote } from "../../shared/remote-path.ts";
+import type { JobQueries } from "../ledger/job-queries.ts";
 import { PairStates } from "../ledger/pair-states.ts";
 import { SyncJobs } from "../ledger/sync-jobs.ts";
 import { interactively } from "../putio/client.ts";
 import { Session } from "../putio/session.ts";
 import { SettingsStore } from "../settings/settings-store.ts";
 import { activate } from "../sync/active-pair.ts";
-import { answerHeldDeletes } from "../sync/consent.ts";
+import { answerHeld } from "../sync/consent.ts";
 import { localizeSkip, otherAccount, type PairStopped } from "../sync/errors.ts";
 import { ignoreFileName, readIgnoreText } from "../sync/ignore-rules.ts";
-import { removeMarker, requireMarker, writeMarker } from "../sync/marker.ts";
+import { removeMarker } from "../sync/marker.ts";
 import { PairJobs } from "../sync/pair-jobs.ts";
 import { removeAllParts } from "../sync/part-files.ts";
 import { newPairId, preview } from "../sync/preview.ts";
+import { identifyRoot, markRoot } from "../sync/root.ts";
 import { Supervisor } from "../sync/supervisor.ts";
 import type { SurveyNeeds } from "../sync/survey.ts";
+import { onceEach, waitingJobs } from "../sync/waiting.ts";
 import { localizeLocalError, onDisk } from "../system/local-error.ts";
 import { writeAtomically } from "../system/write-atomically.ts";
 import type { JobError } from "../transfers/errors.ts";
@@ -47,7 +50,7 @@ const realFolder = (path: string) =>
 export const folderHandlers: Effect.Effect<
   HandlersOf<`folders.${string}`>,
   never,
-  SettingsStore | Supervisor | Session | SyncJobs | PairJobs | SurveyNeeds
+  SettingsStore | Supervisor | Session | SyncJobs | PairJobs | JobQueries | SurveyNeeds
 > = Effect.gen(function* () {
   const settings = yield* SettingsStore;
   const supervisor = yield* Supervisor;
@@ -55,7 +58,7 @@ export const folderHandlers: Effect.Effect<
   const syncJobs = yield* SyncJobs;
   const pairJobs = yield* PairJobs;
   const session = yield* Session;
-  const services = yield* Effect.context<SurveyNeeds | Session>();
+  const services = yield* Effect.context<SurveyNeeds | Session | JobQueries>();
 
   const account = Effect.suspend(() => {
     const known = session.account();
@@ -100,6 +103,9 @@ export const folderHandlers: Effect.Effect<
       : pair;
   });
 
+  const requireRoot = (pair: Pair) =>
+    Effect.flatMap(states.open(pair), ({ batchId }) => identifyRoot(pair, states.treesOf(batchId)));
+
   const previewOf = Effect.fnUntraced(function* (pair: Pair, maxSteps: number) {
     if ((yield* account).userId !== pair.accountId) return yield* otherAccount();
     return yield* Effect.provideContext(
@@ -125,7 +131,7 @@ export const folderHandlers: Effect.Effect<
         "More is waiting now than was shown.",
         "Look at it again, then decide.",
       );
-    yield* answerHeldDeletes(states.treesOf(batchId), consent);
+    yield* answerHeld(states.treesOf(batchId), held.missingDrives ?? [], consent);
     yield* states.setReport(batchId, { ...report, held: null });
     if (consent === "delete" && held.isTrashOff) yield* amend(id, { acceptsNoTrash: true });
     supervisor.request("plan", id);
@@ -136,8 +142,7 @@ export const folderHandlers: Effect.Effect<
 
   return {
     "folders.add": Effect.fnUntraced(function* (choice) {
-      const pair = yield* draft(choice);
-      yield* writeMarker(pair);
+      const pair = yield* markRoot(yield* draft(choice));
       yield* Effect.tapError(
         change((pairs) => [...pairs, pair]),
         () => removeMarker(pair),
@@ -148,9 +153,7 @@ export const folderHandlers: Effect.Effect<
     "folders.previewNew": ({ choice, maxSteps }) =>
       refuseIfStopped(Effect.flatMap(draft(choice), (pair) => previewOf(pair, maxSteps))),
     "folders.preview": ({ id, maxSteps }) =>
-      refuseIfStopped(
-        Effect.flatMap(Effect.tap(find(id), requireMarker), (pair) => previewOf(pair, maxSteps)),
-      ),
+      refuseIfStopped(Effect.flatMap(Effect.tap(find(id), requireRoot), (pair) => previewOf(pair, maxSteps))),
 
     "folders.remove": Effect.fnUntraced(function* ({ id }) {
       const pair = yield* find(id);
@@ -189,6 +192,10 @@ export const folderHandlers: Effect.Effect<
           .filter(({ reason }) => reason !== "ignored")
           .slice(0, maxListed)
           .map(({ key, reason }) => ({ path: key, problem: localizeSkip(reason) })),
+        waiting: onceEach([
+          ...(yield* Effect.provideContext(waitingJobs(batchId), services)),
+          ...(report.waiting ?? []),
+        ]),
         ignoreRules: yield* Effect.orElseSucceed(readIgnoreText(pair.local), () => null),
       };
     }),
@@ -196,7 +203,7 @@ export const folderHandlers: Effect.Effect<
     "folders.setIgnoreRules": Effect.fnUntraced(function* ({ id, text }) {
       const pair = yield* find(id);
       // Writing would otherwise make a missing root again.
-      yield* refuseIfStopped(requireMarker(pair));
+      yield* refuseIfStopped(requireRoot(pair));
       yield* writeAtomically(join(pair.local, ignoreFileName), text, 0o644);
       supervisor.request("full-pass", id);
       return {};

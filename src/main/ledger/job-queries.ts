@@ -27,6 +27,8 @@ export class JobQueries extends Context.Service<
     ): Effect.Effect<ReadonlyArray<string>, LedgerError>;
     get(id: JobId): Effect.Effect<JobRecord | undefined, LedgerError>;
     running(batch?: BatchId): Rows;
+    /** A pair's first jobs that are not done, with those that need a person ahead. */
+    openInPair(batch: BatchId, limit: number): Rows;
     /** Jobs that stopped running after this revision, oldest change first. */
     stoppedSince(revision: number, limit: number, batch?: BatchId): Rows;
     /** The latest changes after this revision. */
@@ -121,6 +123,14 @@ function makeQueries(database: Database["Service"]): JobQueries["Service"] {
     get: (id) => Effect.map(rows("WHERE jobs.id = @id", { id }), ([job]) => job),
     running: (batch) =>
       rows(`WHERE state IN ${runningStates} AND ${inBatch} ORDER BY jobs.id`, { batch: batch ?? 0 }),
+    openInPair: (batch, limit) => {
+      const order = "ORDER BY section <> 2, section, jobs.id";
+      return rows(
+        `WHERE jobs.id IN (SELECT id FROM jobs INDEXED BY jobs_of_pairs
+          WHERE batch_id = @batch AND sync_key IS NOT NULL AND state <> 'done' ${order} LIMIT @limit) ${order}`,
+        { batch, limit },
+      );
+    },
     stoppedSince: (revision, limit, batch) =>
       rows(
         `WHERE revision > @revision AND tally NOT IN ('queued', 'active') AND ${inBatch} ORDER BY revision LIMIT @limit`,

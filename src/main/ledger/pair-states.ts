@@ -1,6 +1,6 @@
 import { Context, Effect, Layer, Schema } from "effect";
 import { BatchId, FileId, PairId } from "../../shared/ids.ts";
-import { type Pair, PairReport } from "../../shared/pair.ts";
+import { type Pair, PairReport, PathProblem } from "../../shared/pair.ts";
 import { Database, jsonColumn, rowDecoder, type Sql } from "./database.ts";
 import type { LedgerError } from "./errors.ts";
 import { SkipReason } from "./sync-record.ts";
@@ -10,6 +10,8 @@ const StoredReport = Schema.Struct({
   ...PairReport.fields,
   /** Differences that the last plan left standing. */
   remarks: Schema.Array(Schema.Struct({ key: Schema.String, reason: SkipReason })),
+  /** The first of those that `notInSync` counts. */
+  waiting: Schema.optionalKey(Schema.Array(PathProblem)),
 });
 export type StoredReport = typeof StoredReport.Type;
 
@@ -109,6 +111,9 @@ function makePairStates(database: Database["Service"]): PairStates["Service"] {
         const scratch = create(sql, pair, original?.remoteRoot ?? null);
         sql(`INSERT INTO sync_entries SELECT ?, parent, name, local, remote, agreed, settled, remote_id, remote_folder,
           agreed_file FROM sync_entries WHERE batch_id = ?`).run(scratch.batchId, original?.batchId ?? null);
+        sql(
+          "INSERT INTO sync_skips SELECT ?, side, parent, name, identity, reason FROM sync_skips WHERE batch_id = ?",
+        ).run(scratch.batchId, original?.batchId ?? null);
         return scratch;
       }),
     all: read((sql) => decodeStates(sql(selectStates).all())),

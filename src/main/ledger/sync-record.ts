@@ -15,6 +15,8 @@ export const Node = Schema.Struct({
   size: Schema.Int,
   /** Null for a folder, a local file that was not hashed, and a remote one without a checksum. */
   crc32: Schema.NullOr(Schema.String),
+  /** A local folder on which a drive is mounted. */
+  isMountPoint: Schema.optionalKey(Schema.Literal(true)),
 });
 export type Node = typeof Node.Type;
 
@@ -24,7 +26,8 @@ export const isSameNode = (a: Node, b: Node): boolean =>
   a.version === b.version &&
   a.isFolder === b.isFolder &&
   a.size === b.size &&
-  a.crc32 === b.crc32;
+  a.crc32 === b.crc32 &&
+  a.isMountPoint === b.isMountPoint;
 
 /** What both sides held when they last matched. */
 export const Agreement = Schema.Struct({
@@ -35,6 +38,9 @@ export const Agreement = Schema.Struct({
   local: Schema.String,
   remote: Schema.String,
   localVersion: Schema.String,
+  isMountPoint: Node.fields.isMountPoint,
+  /** The path has been ignored, skipped or on a missing drive since, so its absence proves nothing. */
+  wasOutOfSight: Schema.optionalKey(Schema.Literal(true)),
   /** About its delete: which guard asked, what the person answered, or on which side it has begun. */
   consent: Schema.NullOr(
     Schema.Literals([
@@ -63,7 +69,9 @@ export type Entries = Map<string, Entry>;
 export const isSettled = ({ local, remote, agreed }: Entry): boolean =>
   agreed !== null &&
   agreed.consent === null &&
+  !agreed.wasOutOfSight &&
   local?.identity === agreed.local &&
+  local.isMountPoint === agreed.isMountPoint &&
   local.version === agreed.localVersion &&
   remote?.identity === agreed.remote &&
   [local, remote].every(
@@ -82,6 +90,8 @@ export const SkipReason = Schema.Literals([
   "case-clash",
   "no-checksum",
   "changed-remotely",
+  "not-on-this-computer",
+  "drive-missing",
 ]);
 export type SkipReason = typeof SkipReason.Type;
 
@@ -100,8 +110,15 @@ const key = Schema.String;
 
 /** An operation that acts on one side, and so runs as a job. Each carries what must still be true when it does. */
 export const Action = Schema.Union([
-  /** Follows a move made on the other side. */
-  Schema.Struct({ type: Schema.Literal("move"), side: Side, key, to: key, node: Node }),
+  /** Follows a move made on the other side, which may have been onto another file. */
+  Schema.Struct({
+    type: Schema.Literal("move"),
+    side: Side,
+    key,
+    to: key,
+    node: Node,
+    replaces: Schema.optionalKey(Node),
+  }),
   /** Renames to a conflict name, to make way for the other side's version. */
   Schema.Struct({ type: Schema.Literal("set-aside"), side: Side, key, to: key, node: Node }),
   /** A file goes to the trash. A folder goes only if it is empty. */

@@ -24,6 +24,8 @@ export interface SyncTrees {
   /** Where the trees differ. Read in pages, between which other work runs. */
   readonly unsettled: Query<Entries>;
   readonly all: Query<Entries>;
+  /** Every folder that is or was a mount point, and for each one settled file below it, if there is any. */
+  readonly mountPoints: Query<Entries>;
   /** Loads these keys, lets `change` work on them, and commits the difference. */
   edit(
     keys: { at: ReadonlyArray<string>; below?: ReadonlyArray<string> },
@@ -156,6 +158,15 @@ export function syncTreesOf(database: Database["Service"], batch: BatchId): Sync
       }),
     unsettled: readInPages("sync_entries INDEXED BY sync_unsettled WHERE batch_id = @batch AND NOT settled"),
     all: readInPages("sync_entries WHERE batch_id = @batch"),
+    mountPoints: read((sql) => {
+      const entries = collect(
+        sql(`SELECT ${columns} FROM sync_entries INDEXED BY sync_mount_points WHERE batch_id = ?
+          AND (instr(local, '"isMountPoint":true') OR instr(agreed, '"isMountPoint":true'))`).all(batch),
+      );
+      for (const folder of [...entries.keys()])
+        collect(select(sql, `${inOrBelow} AND settled AND agreed_file LIMIT 1`, { folder }), entries);
+      return entries;
+    }),
     edit: ({ at, below = [] }, change) =>
       commit((sql) => {
         const before: Entries = new Map();

@@ -3,9 +3,11 @@ import type { LedgerError } from "../ledger/errors.ts";
 import type { Entries } from "../ledger/sync-record.ts";
 import type { ActivePair } from "./active-pair.ts";
 import { setConsent } from "./consent.ts";
+import { entriesToPlan } from "./plan-input.ts";
 import { type Holding, isApproved } from "./planner/guards.ts";
-import type { Operation } from "./planner/operation.ts";
+import { isAction, loseSightOf, type Operation } from "./planner/operation.ts";
 import { recordOutcome } from "./planner/outcome.ts";
+import { sightOf } from "./planner/sight.ts";
 import { record } from "./record.ts";
 
 const pageSize = 500;
@@ -17,7 +19,7 @@ export const keepBooks = Effect.fnUntraced(function* (
 ): Effect.fn.Return<void, LedgerError> {
   for (const carry of operations.filter(({ type }) => type === "carry"))
     yield* active.turn.alone(record(active, carry));
-  const simple = operations.filter(({ type }) => type === "agree" || type === "forget");
+  const simple = operations.filter((operation) => !isAction(operation) && operation.type !== "carry");
   for (let start = 0; start < simple.length; start += pageSize) {
     const page = simple.slice(start, start + pageSize);
     yield* active.trees.edit({ at: page.map(({ key }) => key) }, (entries) => {
@@ -39,3 +41,11 @@ export function markAsked(
   });
   return keys.length === 0 ? Effect.void : setConsent(trees, keys, consent);
 }
+
+/** For scans that no plan has followed, as after a kill. The next scan could erase what they had to leave out. */
+export const noteWhatIsOutOfSight = Effect.fnUntraced(function* (
+  active: ActivePair,
+): Effect.fn.Return<void, LedgerError> {
+  const [entries, skips] = yield* Effect.all([entriesToPlan(active), active.trees.skips]);
+  yield* keepBooks(active, loseSightOf(sightOf({ entries, skips, policy: active.policy }).newlyOutOfSight));
+});

@@ -22,6 +22,13 @@ export const markerMissing = (): PairStopped =>
     "Connect its drive. If it is the right folder, remove the pair and add it again. Nothing was deleted.",
   );
 
+export const anotherRoot = (): PairStopped =>
+  stopped(
+    "root-changed",
+    "This is no longer the folder that was paired.",
+    "Connect its drive. If it is the right folder, remove the pair and add it again. Nothing was deleted.",
+  );
+
 export const remoteRootMissing = (): PairStopped =>
   stopped(
     "remote-missing",
@@ -58,6 +65,14 @@ const skips: Record<SkipReason, [message: string, next: string]> = {
   "no-checksum": [
     "put.io gives no checksum to compare it by.",
     "Both copies are kept. It is checked again later.",
+  ],
+  "not-on-this-computer": [
+    "It is not on this computer: another sync program keeps it in the cloud, and has left a placeholder.",
+    "Download it in that program to sync it. Any copy on put.io is kept.",
+  ],
+  "drive-missing": [
+    "The drive that was mounted here is missing, or holds none of its files.",
+    "Connect it, and sync goes on by itself. Nothing was deleted.",
   ],
   "changed-remotely": [
     "Another computer has put its own version under this name.",

@@ -16,6 +16,8 @@ const ignoredByDefault = new RegExp(
     /\.(part|partial|crdownload|download|opdownload|!qb|!ut|aria2)$/,
     // Editors' temporary, lock and backup files
     /\.tmp$|~$|^~\$|^\.~lock\..*#$|^\..+\.sw[a-px]$|^\.#|^#.*#$|^\.goutputstream-/,
+    // iCloud's placeholders, which an earlier release may have sent
+    /^\..+\.icloud$/,
     // What systems leave in folders
     /^(\.DS_Store|\.Spotlight-V100|\.fseventsd|\.TemporaryItems|\.Trashes|\.Trash-\d+|Icon\r)$|^\._/,
     /^((eh)?thumbs\.db|desktop\.ini|\$RECYCLE\.BIN|System Volume Information)$/,

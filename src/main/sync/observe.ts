@@ -38,8 +38,10 @@ const fingerprint = (skips: ReadonlyArray<Skip>) =>
 
 function digestOf({ nodes, skips }: Sighting): string {
   const lines: string[] = [];
-  for (const [key, { isFolder, name, identity, version, size, crc32 }] of nodes)
-    lines.push(`${key}\0${isFolder}\0${name}\0${identity}\0${version}\0${size}\0${crc32}\0`);
+  for (const [key, { isFolder, isMountPoint, name, identity, version, size, crc32 }] of nodes)
+    lines.push(
+      `${key}\0${isMountPoint ? "mount point" : isFolder}\0${name}\0${identity}\0${version}\0${size}\0${crc32}\0`,
+    );
   return hash("sha256", `${lines.length}\0${lines.sort().join("")}${fingerprint(skips)}`, "base64");
 }
 

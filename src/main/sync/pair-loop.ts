@@ -18,12 +18,16 @@ import { localizeJobError } from "../transfers/localize.ts";
 import { Tuning } from "../transfers/tuning.ts";
 import { verdictOn } from "../transfers/verdict.ts";
 import { ActivePairs, activate } from "./active-pair.ts";
+import { keepBooks, noteWhatIsOutOfSight } from "./bookkeeping.ts";
 import { otherAccount, type PairStopped } from "./errors.ts";
 import { PairJobs } from "./pair-jobs.ts";
 import { makePairWatch } from "./pair-watch.ts";
 import { emptyMemory, type PassNeeds, runPass } from "./pass.ts";
-import { reportOn } from "./report.ts";
+import { loseSightOf } from "./planner/operation.ts";
+import { makeRechecks } from "./rechecks.ts";
+import { remarksOn, reportOn } from "./report.ts";
 import { makeSchedule } from "./schedule.ts";
+import { withJobsLeft } from "./waiting.ts";
 
 export type PairLoopNeeds = PassNeeds | ActivePairs | Flags | Gate | ChangeSocket | Changes;
 
@@ -65,8 +69,10 @@ export const runPair = Effect.fnUntraced(function* (
   const memory = emptyMemory();
   const { settling } = memory;
   const schedule = makeSchedule();
+  const rechecks = makeRechecks();
 
   let hasSuspendedJobs = true;
+  let hasUnplannedScan = true;
   let failures = 0;
   let retryAt = 0;
   let isReshaping = false;
@@ -85,7 +91,15 @@ export const runPair = Effect.fnUntraced(function* (
     if (JSON.stringify(next) !== JSON.stringify(yield* lastReport)) yield* states.setReport(batchId, next);
   });
 
-  const standDown = Effect.suspend(() => (pairs.delete(batchId) ? pairJobs.suspend(batchId) : Effect.void));
+  const standDown = Effect.gen(function* () {
+    if (!pairs.has(batchId)) return;
+    const report = yield* Effect.ensuring(
+      withJobsLeft(batchId, yield* lastReport),
+      Effect.sync(() => pairs.delete(batchId)),
+    );
+    yield* pairJobs.suspend(batchId);
+    yield* publish(report);
+  });
   yield* Effect.addFinalizer(() => Effect.ignore(standDown));
 
   /** Half-read trees prove nothing, so the next pass reads both sides whole. */
@@ -115,7 +129,10 @@ export const runPair = Effect.fnUntraced(function* (
 
     // Jobs that are queued by this pass look the pair up at once.
     pairs.set(batchId, active);
+    if (hasUnplannedScan) yield* noteWhatIsOutOfSight(active);
+    hasUnplannedScan = true;
     const { survey, advance } = yield* runPass(active, memory, mustPlan);
+    hasUnplannedScan = false;
     if (hasSuspendedJobs) yield* pairJobs.revive(batchId, ["paused"]);
     hasSuspendedJobs = false;
 
@@ -127,6 +144,8 @@ export const runPair = Effect.fnUntraced(function* (
     settling.passed(now, tuning.settleMillis());
     if (!advance) return;
     [isReshaping, endedAtLastPlan] = [advance.isReshaping, ended];
+    rechecks.planned(advance.stage.remarks, now);
+    yield* keepBooks(active, loseSightOf(remarksOn(advance).map(({ key }) => key)));
     const next = yield* reportOn(active, advance, yield* lastReport);
     schedule.holds(next.files);
     const jobsLeft = sumOf(yield* queries.totals(batchId), [...unfinished, ...needingAttention]);
@@ -162,11 +181,17 @@ export const runPair = Effect.fnUntraced(function* (
     // Without events, the other half of a move could be anywhere.
     for (const { side, folder } of settled)
       active.dirt.mark(side, side === "local" && !hasEvents.local ? undefined : folder);
-    const wakeAt = Math.min(...rescans, settling.lookAgainAt() ?? Number.POSITIVE_INFINITY);
+    for (const { side, folder } of rechecks.takeDue(now)) active.dirt.mark(side, folder);
+    const wakeAt = Math.min(
+      ...rescans,
+      rechecks.nextAt(),
+      settling.lookAgainAt() ?? Number.POSITIVE_INFINITY,
+    );
     return { wakeAt, mustPlan: settled.length > 0 };
   }
 
   function phaseAtRest(now: number): PairControl["phase"] {
+    if (rechecks.awaitsChecksums()) return "syncing";
     if (settling.lookAgainAt() === null) return "up-to-date";
     return settling.isVanishing(now) ? "syncing" : "settling";
   }

@@ -1,5 +1,5 @@
 import type { Pair, PairReport, PairStatus } from "../../shared/pair.ts";
-import { sumOf, type Totals, unfinished } from "../../shared/transfer.ts";
+import { needingAttention, sumOf, type Totals, unfinished } from "../../shared/transfer.ts";
 import type { PairControl } from "./pair-loop.ts";
 
 function stateOf(
@@ -18,7 +18,7 @@ function stateOf(
     return "syncing";
   if (report.held) return "held";
   if (phase === "settling" || (phase !== "waiting" && count("changing") > 0)) return "settling";
-  if (report.troubled > 0 || count("failed", "held") > 0) return "attention";
+  if (report.troubled > 0 || report.stuck || count("failed", "held") > 0) return "attention";
   return phase !== "waiting" && count("paused", "cancelled") > 0 ? "attention" : phase;
 }
 
@@ -34,6 +34,11 @@ export function pairStatusOf(
     ...pair,
     ...{ problem, held, lastSyncAt, files, conflicts, skipped, troubled },
     state: stateOf(pair, report, totals, control),
+    notInSync: Math.max(
+      report.notInSync ?? 0,
+      totals ? sumOf(totals, [...unfinished, ...needingAttention]) : 0,
+    ),
+    stuck: Math.max(report.stuck ?? 0, totals ? sumOf(totals, needingAttention) : 0),
     filesLeft: totals ? sumOf(totals, unfinished) : 0,
     watchProblem: control?.watchProblem ?? null,
   };

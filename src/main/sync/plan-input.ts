@@ -19,7 +19,12 @@ export function conflictLabelAt(now: number): string {
 
 /** A file that is in sync needs nothing more, except in a pair that then removes it from put.io. */
 export const entriesToPlan = ({ policy, trees }: ActivePair): Effect.Effect<Entries, LedgerError> =>
-  policy.drainsRemote ? trees.all : trees.unsettled;
+  policy.drainsRemote
+    ? trees.all
+    : Effect.zipWith(trees.unsettled, trees.mountPoints, (entries, mountPoints) => {
+        for (const [key, entry] of mountPoints) entries.set(key, entry);
+        return entries;
+      });
 
 export const guardsOf = Effect.fnUntraced(function* (
   { pair, trees }: ActivePair,

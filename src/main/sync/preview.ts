@@ -7,6 +7,7 @@ import type { Action } from "../ledger/sync-record.ts";
 import type { Session } from "../putio/session.ts";
 import type { JobError } from "../transfers/errors.ts";
 import { activate } from "./active-pair.ts";
+import { noteWhatIsOutOfSight } from "./bookkeeping.ts";
 import type { PairStopped } from "./errors.ts";
 import { hashAsNeeded } from "./hashing.ts";
 import { foldsCase } from "./marker.ts";
@@ -38,6 +39,7 @@ export const preview = Effect.fnUntraced(function* (
   );
   const active = yield* activate(pair, scratch, states.treesOf(scratch.batchId), () => {});
   active.foldsCase = yield* foldsCase(pair);
+  yield* noteWhatIsOutOfSight(active);
   yield* survey(active, { local: "everything", remote: "everything" }, { mayCreateRoot: false });
 
   const [entries, skips] = yield* Effect.all([entriesToPlan(active), active.trees.skips]);
@@ -51,7 +53,7 @@ export const preview = Effect.fnUntraced(function* (
     policy: active.policy,
     conflictLabel,
   };
-  const { operations, holding } = planAll(input, yield* guardsOf(active, entries, false));
+  const { operations, holding, remarks } = planAll(input, yield* guardsOf(active, entries, false));
 
   const steps = operations.filter(isAction).map(stepOf);
   const named = (action: PlannedStep["action"]) => steps.filter((step) => step.action === action);
@@ -74,7 +76,7 @@ export const preview = Effect.fnUntraced(function* (
       unsettled.filter(
         ({ local, remote }) => local && remote && !local.isFolder && sameContent(local, remote),
       ).length,
-    skipped: skips.filter(({ reason }) => reason !== "ignored").length + untouchable.size,
+    skipped: skips.filter(({ reason }) => reason !== "ignored").length + untouchable.size + remarks.length,
     held: holding?.summary ?? null,
     steps: steps.slice(0, maxSteps),
     stepCount: steps.length,

@@ -1,22 +1,31 @@
 import { Effect } from "effect";
 import type { StoredReport } from "../ledger/pair-states.ts";
-import type { JobError } from "../transfers/errors.ts";
+import { type JobError, Setback } from "../transfers/errors.ts";
+import { localizeJobError } from "../transfers/localize.ts";
 import type { ActivePair } from "./active-pair.ts";
 import type { Advance } from "./advance.ts";
 import { isTrouble } from "./errors.ts";
+import { maxReported } from "./waiting.ts";
 
-const maxRemarks = 200;
+/** The paths that a plan had to leave as they are, and that are reported as skipped. */
+export const remarksOn = ({ stage, unhashed }: Advance): StoredReport["remarks"] => [
+  ...stage.remarks.map(({ key, reason }) => ({ key, reason })),
+  ...[...unhashed].flatMap(([key, reason]) => (reason === "unreadable" ? [{ key, reason }] : [])),
+];
+
+const stillChanging = localizeJobError(new Setback({ reason: "changing" }));
 
 /** The figures that a person sees for a pair, after a plan. */
 export const reportOn = Effect.fnUntraced(function* (
   { trees }: ActivePair,
-  { stage, unhashed, isReshaping }: Advance,
+  advance: Advance,
   before: StoredReport,
 ): Effect.fn.Return<StoredReport, JobError> {
-  const remarks = [
-    ...stage.remarks.map(({ key, reason }) => ({ key, reason })),
-    ...[...unhashed].flatMap(([key, reason]) => (reason === "unreadable" ? [{ key, reason }] : [])),
-  ];
+  const { stage, unhashed, isReshaping } = advance;
+  const remarks = remarksOn(advance);
+  const waiting = [...unhashed].flatMap(([path, why]) =>
+    why === "changing" ? [{ path, problem: stillChanging }] : [],
+  );
   const reasons = [...(yield* trees.skips), ...remarks]
     .map(({ reason }) => reason)
     .filter((reason) => reason !== "ignored");
@@ -31,6 +40,9 @@ export const reportOn = Effect.fnUntraced(function* (
     conflicts,
     skipped: reasons.length,
     troubled: reasons.filter(isTrouble).length,
-    remarks: remarks.slice(0, maxRemarks),
+    remarks: remarks.slice(0, maxReported),
+    waiting: waiting.slice(0, maxReported),
+    notInSync: waiting.length,
+    stuck: 0,
   };
 });

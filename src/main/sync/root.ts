@@ -1,8 +1,66 @@
-import type { Effect } from "effect";
+import { readdir, stat } from "node:fs/promises";
+import { Effect } from "effect";
+import type { Pair } from "../../shared/pair.ts";
+import { type Refusal, refusal } from "../../shared/problem.ts";
+import type { LedgerError } from "../ledger/errors.ts";
+import type { SyncTrees } from "../ledger/sync-trees.ts";
+import { identityOf } from "../system/file-version.ts";
+import { hasBirthTime } from "../system/identity.ts";
+import { type LocalError, localizeLocalError, onDisk } from "../system/local-error.ts";
 import type { ActivePair } from "./active-pair.ts";
-import type { PairStopped } from "./errors.ts";
-import { requireMarker } from "./marker.ts";
+import { anotherRoot, localRootMissing, type PairStopped } from "./errors.ts";
+import { requireMarker, writeMarker } from "./marker.ts";
+import { policyOf } from "./planner/policy.ts";
 
-/** Proves that the root is the folder that was paired. */
-export const requirePairedRoot = ({ pair }: ActivePair): Effect.Effect<void, PairStopped> =>
-  requireMarker(pair);
+// A root is known by its marker file. One that cannot be written to is known by its identity.
+
+const identityOfRoot = ({ local }: Pair) =>
+  onDisk(local, async () => identityOf(await stat(local, { bigint: true })));
+
+const namesInRoot = ({ local }: Pair) => onDisk(local, () => readdir(local));
+
+/** Gives the pair as it is to be stored, with a way to know its root again. */
+export const markRoot = (pair: Pair): Effect.Effect<Pair, Refusal | LocalError> =>
+  Effect.catch(
+    Effect.as(writeMarker(pair), pair),
+    Effect.fnUntraced(function* (error) {
+      const { writes, deletes } = policyOf(pair);
+      yield* namesInRoot(pair);
+      const rootIdentity = yield* identityOfRoot(pair);
+      if (!writes.local && (!deletes || hasBirthTime(rootIdentity))) return { ...pair, rootIdentity };
+      return yield* refusal(
+        localizeLocalError(error).code,
+        `${localizeLocalError(error).message} A ${pair.mode} pair must be able to write to ${pair.local}.`,
+        "Make the folder writable, or pair it as a backup, which only reads.",
+      );
+    }),
+  );
+
+/** Proves that the root is the folder that was paired. Gives its identity, if that is what it is known by. */
+export const identifyRoot = Effect.fnUntraced(function* (
+  pair: Pair,
+  trees: SyncTrees,
+): Effect.fn.Return<string | null, PairStopped | LedgerError> {
+  if (pair.rootIdentity === undefined) return yield* Effect.as(requireMarker(pair), null);
+  const identity = yield* Effect.mapError(identityOfRoot(pair), localRootMissing);
+  if (identity === pair.rootIdentity) return identity;
+  if (policyOf(pair).deletes) return yield* anotherRoot();
+  // A share or a card may get a new identity each time that it is mounted. Where nothing is deleted, its contents will do.
+  const sent = yield* trees.nodesIn("remote", "");
+  const names = yield* Effect.mapError(namesInRoot(pair), localRootMissing);
+  return names.some((name) => sent.has(name.normalize())) ? identity : yield* anotherRoot();
+});
+
+export const requirePairedRoot = (active: ActivePair): Effect.Effect<void, PairStopped | LedgerError> =>
+  Effect.map(identifyRoot(active.pair, active.trees), (identity) => {
+    active.rootIdentity = identity;
+  });
+
+/** Whether the root is still the one that the last pass found. */
+export const isRootStillThere = ({ pair, rootIdentity }: ActivePair): Effect.Effect<boolean> =>
+  pair.rootIdentity === undefined
+    ? Effect.isSuccess(requireMarker(pair))
+    : Effect.match(identityOfRoot(pair), {
+        onSuccess: (now) => now === rootIdentity,
+        onFailure: () => false,
+      });

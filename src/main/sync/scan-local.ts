@@ -5,8 +5,9 @@ import type { LedgerError } from "../ledger/errors.ts";
 import type { Node, Skip, SkipReason } from "../ledger/sync-record.ts";
 import { identityOf } from "../system/file-version.ts";
 import { Home } from "../system/home.ts";
-import { isMissing } from "../system/local-error.ts";
+import { isMissing, type LocalError } from "../system/local-error.ts";
 import { lookAtAll } from "../system/look-at-all.ts";
+import { listedMountPoints } from "../system/mount-points.ts";
 import { maxFolderDepth, namesIn } from "../system/read-folder.ts";
 import type { ActivePair } from "./active-pair.ts";
 import type { Targets } from "./dirt.ts";
@@ -17,6 +18,7 @@ import { localPathOf } from "./local-paths.ts";
 import { localNode } from "./nodes.ts";
 import { type Findings, isAsLastSeen, observe, subfoldersIn } from "./observe.ts";
 import { isPartName } from "./part-files.ts";
+import { evictedNameOf } from "./placeholders.ts";
 
 export interface LocalFindings extends Findings {
   /** Paths of this pair's unfinished downloads. */
@@ -36,8 +38,13 @@ export const scanLocal = Effect.fnUntraced(function* (
   // A pair may well contain Putaway's own home, which holds the token and changes with every transfer.
   const ownFolders = new Set(Object.values(yield* Home));
   const findings: LocalFindings = { hasChanges: false, vanishedFrom: new Set(), parts: [] };
+  const mountPoints = yield* listedMountPoints;
   const visited = new Set<string>();
   const appeared = new Set<string>();
+  const lost = new Set<string>();
+
+  const isInTree = (folder: string) =>
+    Effect.map(trees.get(folder), (entry) => folder === "" || entry?.local?.isFolder === true);
 
   function reasonToSkip(key: string, parentPath: string, stats: BigIntStats): SkipReason | null {
     const isFolder = stats.isDirectory();
@@ -54,11 +61,28 @@ export const scanLocal = Effect.fnUntraced(function* (
     const skip = (name: string, identity: string, reason: SkipReason) =>
       skips.push({ side: "local", parent: folder, name, identity, reason });
 
+    const evicted: string[] = [];
+    const { names, misnamed } = yield* namesIn(path);
+    const [own] = yield* lookAtAll([path + sep]);
+
+    function nodeOf(name: string, stats: BigIntStats): Node {
+      const node = localNode(name, stats);
+      const isMountPoint =
+        node.isFolder &&
+        (mountPoints.has(join(path, name)) || (typeof own === "object" && own.dev !== stats.dev));
+      return isMountPoint ? { ...node, isMountPoint } : node;
+    }
+
     function add(name: string, stats: BigIntStats): void {
       const key = childKey(folder, name);
+      const original = stats.isFile() ? evictedNameOf(name, Number(stats.size)) : null;
+      if (original !== null) {
+        evicted.push(original);
+        return void skip(name, identityOf(stats), "ignored");
+      }
       const reason = isOwnName(name) ? "ignored" : reasonToSkip(key, path, stats);
       if (reason) return void skip(name, identityOf(stats), reason);
-      const [node, rival] = [localNode(name, stats), nodes.get(key)];
+      const [node, rival] = [nodeOf(name, stats), nodes.get(key)];
       // Two spellings of one name. The choice must not depend on the order of reading.
       const [chosen, other] = rival && rival.name > name ? [rival, node] : [node, rival];
       nodes.set(key, chosen);
@@ -66,7 +90,6 @@ export const scanLocal = Effect.fnUntraced(function* (
       if (other) skip(other.name, other.identity, "duplicate");
     }
 
-    const { names, misnamed } = yield* namesIn(path);
     for (const { name, rawName } of misnamed)
       skip(name, yield* identityAt(Buffer.concat([Buffer.from(join(path, "/")), rawName])), "name-encoding");
     for (let start = 0; start < names.length; start += pageSize) {
@@ -80,10 +103,14 @@ export const scanLocal = Effect.fnUntraced(function* (
         else if (stats !== "gone") add(name, stats);
       });
     }
+    for (const name of evicted) {
+      const key = childKey(folder, name);
+      if (!nodes.has(key)) skip(name, "", rules.ignores(key, false) ? "ignored" : "not-on-this-computer");
+    }
     return { nodes, skips, isComplete: true };
   });
 
-  /** What the tree holds below it stays as it was, and the skip keeps the planner away from all of it. */
+  /** The tree holds only what is in sight. The skip comes first, so that nothing is ever absent without it. */
   const reportUnreadable = Effect.fnUntraced(function* (key: string) {
     const [parent, name] = [parentOf(key), nameOf(key)];
     const others = (yield* trees.skipsIn("local", parent)).filter((skip) => skip.name !== name);
@@ -91,49 +118,61 @@ export const scanLocal = Effect.fnUntraced(function* (
       ...others,
       { side: "local", parent, name, identity: "", reason: "unreadable" },
     ]);
+    const known = yield* trees.nodesIn("local", key);
+    yield* observe(
+      trees,
+      { side: "local", folder: key, known },
+      { nodes: new Map(), skips: [], isComplete: true },
+      findings,
+    );
     findings.hasChanges = true;
-  });
+  }, active.turn.alone);
 
-  const readOne = Effect.fnUntraced(function* (folder: string) {
+  const readOne = Effect.fnUntraced(function* (folder: string, isDeep: boolean) {
     const sighting = yield* sight(folder, yield* localPathOf(active, folder));
     const subfolders = subfoldersIn(sighting).map(([key]) => key);
     // The watcher takes on a new folder by itself, but not the folders that came inside it.
     if (appeared.has(folder) && subfolders.length > 0) active.hasNewFolders = true;
-    if (yield* isAsLastSeen(trees, { side: "local", folder }, sighting))
-      return targets === "everything" ? subfolders : [];
+    if (yield* isAsLastSeen(trees, { side: "local", folder }, sighting)) return isDeep ? subfolders : [];
 
     const known = yield* trees.nodesIn("local", folder);
     const wasUnreadable = (yield* trees.skipsIn("local", folder)).filter(
       ({ reason }) => reason === "unreadable",
     );
     const newFolders = yield* observe(trees, { side: "local", folder, known }, sighting, findings);
-    for (const key of newFolders) appeared.add(key);
+    for (const key of newFolders) {
+      appeared.add(key);
+      // The watcher is not told of a drive that comes or goes.
+      if (sighting.nodes.get(key)?.isMountPoint || known.get(key)?.isMountPoint) active.hasNewFolders = true;
+    }
 
     const needsReading = (key: string) =>
-      targets === "everything" ||
-      newFolders.has(key) ||
-      wasUnreadable.some(({ name }) => childKey(folder, name) === key);
+      isDeep || newFolders.has(key) || wasUnreadable.some(({ name }) => childKey(folder, name) === key);
     return subfolders.filter(needsReading);
   }, active.turn.alone);
 
-  const readTree = (folder: string): Effect.Effect<void, LedgerError | PairStopped> =>
-    readOne(folder).pipe(
-      Effect.catchTag("LocalError", (error): Effect.Effect<string[], LedgerError | PairStopped> => {
-        if (folder === "") return localRootMissing();
-        // If it was moved while we read, its parent will say so.
-        if (isMissing(error)) active.dirt.mark("local", parentOf(folder));
-        return Effect.as(reportUnreadable(folder), []);
-      }),
+  /** A folder that cannot be found was moved or deleted while we read, and its parent will say which. */
+  const recover = Effect.fnUntraced(function* (folder: string, error: LocalError, isDeep: boolean) {
+    if (folder === "") return yield* localRootMissing();
+    if (!isMissing(error) || lost.has(folder)) return yield* reportUnreadable(folder);
+    lost.add(folder);
+    if (!(yield* isInTree(folder))) return;
+    yield* readTree(parentOf(folder), false);
+    if (yield* isInTree(folder)) yield* readTree(folder, isDeep);
+  });
+
+  const readTree = (folder: string, isDeep: boolean): Effect.Effect<void, LedgerError | PairStopped> =>
+    readOne(folder, isDeep).pipe(
+      Effect.catchTag("LocalError", (error) => Effect.as(recover(folder, error, isDeep), [])),
       Effect.flatMap((subfolders) => {
         visited.add(folder);
-        return Effect.forEach(subfolders, readTree, { discard: true });
+        return Effect.forEach(subfolders, (key) => readTree(key, isDeep), { discard: true });
       }),
     );
 
   // Parents first, so that a folder that is gone is not looked for.
   for (const folder of targets === "everything" ? [""] : [...targets].sort((a, b) => a.length - b.length)) {
-    if (visited.has(folder)) continue;
-    if (folder === "" || (yield* trees.get(folder))?.local?.isFolder) yield* readTree(folder);
+    if (!visited.has(folder) && (yield* isInTree(folder))) yield* readTree(folder, targets === "everything");
   }
   return findings;
 });

@@ -1,3 +1,4 @@
+import { join } from "node:path";
 import { Clock, Effect } from "effect";
 import { formatBytes, formatCount, formatSpeed } from "../../../shared/format.ts";
 import { headline } from "../../../shared/headline.ts";
@@ -8,7 +9,7 @@ import { needingAttention, sumOf, tallyOf, underWay, unfinished } from "../../..
 import { connectBriefly } from "../connect-briefly.ts";
 import { type ExitCode, exitCodeFor, exitCodes } from "../exit-code.ts";
 import { explain, say, sayJson } from "../output.ts";
-import { sayPair } from "../pair-lines.ts";
+import { pathLines, sayPair } from "../pair-lines.ts";
 import { jobJson } from "../progress/json-view.ts";
 import { jobLine, summaryLine } from "../progress/wording.ts";
 import { obstacleIn } from "../ready.ts";
@@ -51,9 +52,21 @@ export const status: (flags: { json?: boolean }) => Command = Effect.fnUntraced(
   const foldersLeft = active.jobs.length === active.total ? active.jobs.filter(isFolderUnderWay).length : 0;
   const { activity, text } = headline(state, yield* Clock.currentTimeMillis, foldersLeft);
 
+  const pairs = yield* Effect.forEach(
+    state.folders,
+    Effect.fnUntraced(function* (pair) {
+      const hasAny = pair.notInSync + pair.troubled > 0;
+      const details = hasAny ? yield* ask("folders.details", { id: pair.id }) : null;
+      return { pair, waiting: details?.waiting ?? [], skipped: details?.skipped ?? [] };
+    }),
+  );
+
   if (json) {
+    const notInSync = pairs.flatMap(({ pair: { local }, waiting, skipped }) =>
+      [...waiting, ...skipped].slice(0, maxListed).map((item) => ({ local, ...item })),
+    );
     const jobs = { active: active.jobs.map(jobJson), attention: attention.jobs.map(jobJson) };
-    sayJson({ activity, headline: text, ...state, ...jobs });
+    sayJson({ activity, headline: text, ...state, ...jobs, notInSync });
     return exitCodeOf(state);
   }
 
@@ -67,7 +80,12 @@ export const status: (flags: { json?: boolean }) => Command = Effect.fnUntraced(
   }
   if (isStranded(state)) say(nothingIsRunning);
   if (state.folders.length > 0) say();
-  state.folders.forEach(sayPair);
+  const listedJobs = new Set([...active.jobs, ...attention.jobs].map(({ localPath }) => localPath));
+  for (const { pair, waiting, skipped } of pairs) {
+    sayPair(pair);
+    const unlisted = waiting.filter(({ path }) => !listedJobs.has(join(pair.local, path)));
+    for (const line of pathLines({ waiting: unlisted, skipped }).slice(0, maxListed)) say(line);
+  }
   for (const { jobs, total } of [active, attention]) {
     if (total > 0) say();
     for (const job of jobs) say(`${String(job.id).padStart(6)}  ${jobLine(job)}`);

@@ -4,10 +4,10 @@ import { Files } from "../../putio/files.ts";
 import { versionOf } from "../../system/file-version.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import type { ActivePair } from "../active-pair.ts";
-import { nameOf, parentOf } from "../keys.ts";
-import { localPathOf, lookAtExactly } from "../local-paths.ts";
+import { ancestorsOf, nameOf, parentOf } from "../keys.ts";
+import { localPathOf, lookAt, lookAtExactly } from "../local-paths.ts";
 import { remoteIdOf } from "../nodes.ts";
-import { outdated, requireRoot } from "./preconditions.ts";
+import { isDrivePulled, outdated, requireRoot } from "./preconditions.ts";
 import { isInPair, knownRemoteFolder } from "./remote-folders.ts";
 
 /** A listing can leave a file out, so put.io is asked about this very one, and about its name. */
@@ -36,6 +36,11 @@ export const isStillWanted = Effect.fnUntraced(function* (
 ): Effect.fn.Return<boolean, JobError> {
   const stats = yield* lookAtExactly(active, yield* localPathOf(active, key));
   yield* requireRoot(active);
+  for (const folder of ancestorsOf(key)) {
+    const known = (yield* active.trees.get(folder))?.local;
+    if (known?.isMountPoint && isDrivePulled(known, yield* lookAt(yield* localPathOf(active, folder))))
+      return false;
+  }
   if (active.policy.drainsRemote)
     return stats !== null && versionOf(stats) === (yield* active.trees.get(key))?.agreed?.localVersion;
   return stats === null || (node.isFolder ? stats.isFile() : stats.isDirectory());

@@ -8,7 +8,7 @@ import { ancestorsOf } from "../keys.ts";
 import { localPathOf, lookAt, lookAtExactly } from "../local-paths.ts";
 import { localNode } from "../nodes.ts";
 import { record } from "../record.ts";
-import { outdated, requireRoot } from "./preconditions.ts";
+import { isDrivePulled, outdated, requireRoot } from "./preconditions.ts";
 
 /**
  * Gives the path of a folder in the pair, having checked each step down to it. Every step must be a real
@@ -24,7 +24,8 @@ export const enterLocalFolder = Effect.fnUntraced(function* (
   for (const key of folder === "" ? [] : [...ancestorsOf(folder), folder]) {
     const step = yield* localPathOf(active, key);
     path = step;
-    const isKnown = (yield* active.trees.get(key))?.local?.isFolder === true;
+    const node = (yield* active.trees.get(key))?.local;
+    const isKnown = node?.isFolder === true;
     let stats = yield* isKnown ? lookAt(step) : lookAtExactly(active, step);
     // A folder that the tree knows and the disk lacks was just moved or deleted. Making it again would undo that.
     if (!stats && make && !isKnown) {
@@ -38,7 +39,7 @@ export const enterLocalFolder = Effect.fnUntraced(function* (
           { local: localNode(basename(step), stats) },
         );
     }
-    if (!stats?.isDirectory()) return yield* outdated();
+    if (!stats?.isDirectory() || isDrivePulled(node, stats)) return yield* outdated();
   }
   return path;
 });

@@ -1,9 +1,12 @@
 import { join } from "node:path";
 import { Effect } from "effect";
-import type { Action } from "../../ledger/sync-record.ts";
+import type { History } from "../../ledger/history.ts";
+import type { Action, Node } from "../../ledger/sync-record.ts";
 import { Files } from "../../putio/files.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import type { ActivePair } from "../active-pair.ts";
+import { noteDeleting } from "../consent.ts";
+import { replaceLocalFile } from "../history/keeping.ts";
 import { nameOf, parentOf } from "../keys.ts";
 import { lookAt } from "../local-paths.ts";
 import { remoteIdOf } from "../nodes.ts";
@@ -31,7 +34,7 @@ export const requireRival = Effect.fnUntraced(function* (
 export const moveLocally = (
   active: ActivePair,
   planned: Action & { type: "move" | "set-aside" },
-): Effect.Effect<void, JobError> =>
+): Effect.Effect<void, JobError, History> =>
   Effect.gen(function* () {
     const source = join(
       yield* enterLocalFolder(active, parentOf(planned.key), { make: false }),
@@ -47,8 +50,17 @@ export const moveLocally = (
         lookAt(join(folder, nameOf(key))),
         (there) => there !== null && !(active.foldsCase && there.ino === stats.ino),
       );
-    const action = yield* withFreeConflictName(active, planned, isTaken);
-    const local = yield* renameInto(source, stats, { folder, name: nameOf(action.to) }, action.node.crc32);
+    const replaces = planned.type === "move" ? planned.replaces : undefined;
+    const action = replaces ? planned : yield* withFreeConflictName(active, planned, isTaken);
+    const name = replaces?.name ?? nameOf(action.to);
+    const rename = renameInto(source, stats, { folder, name }, action.node.crc32);
+    const renameOver = Effect.fnUntraced(function* (node: Node) {
+      const path = join(folder, name);
+      if (!isStill(yield* lookAt(path), node)) return yield* outdated();
+      yield* noteDeleting(active.trees, { key: action.to, side: "local" });
+      return yield* replaceLocalFile(active, { key: action.to, node, path }, rename);
+    });
+    const local = yield* replaces ? renameOver(replaces) : rename;
     yield* flushFolder(folder);
     if (local.isFolder) active.hasNewFolders = true;
     yield* record(active, action, { local });

@@ -1,6 +1,7 @@
 import { Effect } from "effect";
 import type { FileId } from "../../../shared/ids.ts";
-import type { Action } from "../../ledger/sync-record.ts";
+import type { History } from "../../ledger/history.ts";
+import type { Action, Node } from "../../ledger/sync-record.ts";
 import { isNameTaken } from "../../putio/errors.ts";
 import { Files } from "../../putio/files.ts";
 import type { RemoteFile } from "../../putio/remote-file.ts";
@@ -9,10 +10,14 @@ import { Listings } from "../../transfers/listings.ts";
 import { isRespelling, labelledName, looseName } from "../../transfers/names.ts";
 import type { RemoteFolders } from "../../transfers/remote-folders.ts";
 import type { ActivePair } from "../active-pair.ts";
+import { noteDeleting } from "../consent.ts";
+import { trashRemoteFile } from "../history/keeping.ts";
 import { nameOf, parentOf } from "../keys.ts";
+import { localPathOf, lookAt } from "../local-paths.ts";
 import { isAsPlanned, remoteIdOf, remoteNode, remoteTimeOf } from "../nodes.ts";
 import { record } from "../record.ts";
 import { withFreeConflictName } from "./conflict-name.ts";
+import { isStill } from "./local-files.ts";
 import { outdated } from "./preconditions.ts";
 import { ensureRemoteFolder, knownRemoteFolder } from "./remote-folders.ts";
 
@@ -28,10 +33,31 @@ const relocate = Effect.fnUntraced(function* (file: RemoteFile, parent: FileId, 
   );
 });
 
+/** For a file that was moved onto another here. Its successor is on put.io already, under the old name. */
+const trashReplaced = Effect.fnUntraced(function* (
+  active: ActivePair,
+  key: string,
+  parent: FileId,
+  node: Node,
+) {
+  const files = yield* Files;
+  const listings = yield* Listings;
+  const check = Effect.gen(function* () {
+    const file = yield* files.get(remoteIdOf(node));
+    active.recent.note(remoteIdOf(node), file);
+    const successor = (yield* active.trees.get(key))?.local;
+    const isWanted = successor && isStill(yield* lookAt(yield* localPathOf(active, key)), successor);
+    if (!file || !isAsPlanned(file, parent, node) || !isWanted) return yield* outdated();
+    yield* noteDeleting(active.trees, { key, side: "remote" });
+    listings.remove(file);
+  });
+  yield* trashRemoteFile(active, { key, node, change: "replaced" }, check);
+});
+
 export const moveRemotely = Effect.fnUntraced(function* (
   active: ActivePair,
   planned: Action & { type: "move" | "set-aside" },
-): Effect.fn.Return<void, JobError, Files | RemoteFolders | Listings> {
+): Effect.fn.Return<void, JobError, Files | RemoteFolders | Listings | History> {
   const files = yield* Files;
   const listings = yield* Listings;
   const { node } = planned;
@@ -43,6 +69,8 @@ export const moveRemotely = Effect.fnUntraced(function* (
   if (!file || !isAsPlanned(file, from, node)) return yield* outdated();
 
   const parent = yield* ensureRemoteFolder(active, parentOf(planned.to));
+  if (planned.type === "move" && planned.replaces)
+    yield* trashReplaced(active, planned.to, parent, planned.replaces);
   const isTaken = (key: string) =>
     Effect.map(files.child(parent, nameOf(key)), (holder) => holder !== null && holder.id !== id);
   const action = yield* withFreeConflictName(active, planned, isTaken);

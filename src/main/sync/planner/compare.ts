@@ -28,4 +28,5 @@ export const agreementOf = (local: Node, remote: Node | null): Agreement => ({
   remote: remote?.identity ?? "",
   localVersion: local.version,
   consent: null,
+  ...(local.isMountPoint && { isMountPoint: true }),
 });

@@ -1,4 +1,5 @@
 import type { Entries, Node } from "../../ledger/sync-record.ts";
+import { hasBirthTime } from "../../system/identity.ts";
 import { isTorrentFile } from "../../transfers/names.ts";
 import { sameContent } from "./compare.ts";
 import type { Policy } from "./policy.ts";
@@ -11,19 +12,22 @@ export function filesToHash(
   entries: Entries,
   policy: Policy,
 ): { key: string; node: Node; known: string | null }[] {
-  const vanishedSizes = new Set<number>();
+  const departedSizes = new Set<number>();
   const hashed = new Map<string, string | null>();
   for (const { local, agreed } of entries.values()) {
     if (!agreed || agreed.isFolder) continue;
-    if (!local && policy.writes.remote) vanishedSizes.add(agreed.size);
-    hashed.set(agreed.localVersion, agreed.crc32);
+    if (local?.identity !== agreed.local && policy.writes.remote) departedSizes.add(agreed.size);
+    // Without birth times, a new file can have the inode, size and times of one that was just deleted.
+    if (hasBirthTime(agreed.local)) hashed.set(`${agreed.local} ${agreed.localVersion}`, agreed.crc32);
   }
   return [...entries].flatMap(([key, { local, remote, agreed }]) => {
     if (!local || local.isFolder || local.crc32 !== null) return [];
     const matters = policy.startsTransfers
       ? isTorrentFile(local.name)
       : [remote, agreed].some((other) => other && sameContent(local, other) === null) ||
-        (!remote && !agreed && vanishedSizes.has(local.size));
-    return matters ? [{ key, node: local, known: hashed.get(local.version) ?? null }] : [];
+        (local.identity !== agreed?.local && (!remote || agreed !== null) && departedSizes.has(local.size));
+    return matters
+      ? [{ key, node: local, known: hashed.get(`${local.identity} ${local.version}`) ?? null }]
+      : [];
   });
 }

@@ -1,7 +1,9 @@
 import type { Held } from "../../../shared/pair.ts";
-import type { Action, Agreement, Entries, Side } from "../../ledger/sync-record.ts";
+import type { Action, Agreement, Side } from "../../ledger/sync-record.ts";
+import { isBelowAny } from "../keys.ts";
+import { isUnchanged } from "./compare.ts";
 import { isAction, type Operation } from "./operation.ts";
-import type { Policy } from "./policy.ts";
+import type { Situation } from "./situation.ts";
 
 export interface Guards {
   /** Files that both sides agreed on before this pass. */
@@ -22,6 +24,7 @@ const isMassDelete = (deletes: number, agreedFiles: number): boolean =>
 
 export const needsRemoteTrash = (operation: Operation): boolean =>
   (operation.type === "delete" && operation.side === "remote") ||
+  (operation.type === "move" && operation.side === "remote" && operation.replaces !== undefined) ||
   (operation.type === "upload" && operation.replaces !== null);
 
 /** Whether a delete needs no more asking about: a person has confirmed it, or it has passed the guards and begun. */
@@ -30,13 +33,26 @@ export const isApproved = (consent: Agreement["consent"] | undefined): boolean =
 
 const maxExamples = 20;
 
+/** The files that would go from put.io if a person said that the missing drives are not coming back. */
+function deletesIfDrivesAreGone({ entries, policy, missingDrives }: Situation): string[] {
+  const drives = new Set(missingDrives);
+  return [...(policy.deletes && drives.size > 0 ? entries : [])].flatMap(([key, entry]) =>
+    !entry.local &&
+    entry.remote?.isFolder === false &&
+    isUnchanged(entry, "remote") &&
+    isBelowAny(key, drives)
+      ? [key]
+      : [],
+  );
+}
+
 /** The operations that must wait for a person, or null if there are none. */
 export function holdingOf(
   operations: ReadonlyArray<Operation>,
-  entries: Entries,
-  policy: Policy,
+  situation: Situation,
   guards: Guards,
 ): Holding | null {
+  const { entries, policy, missingDrives } = situation;
   const consentOf = ({ key }: Operation) => entries.get(key)?.agreed?.consent;
   // Draining deletes only what is verified to be here, and is what the pair is for.
   const unapproved = policy.drainsRemote
@@ -51,18 +67,20 @@ export function holdingOf(
   const irreversible = guards.lacksTrash ? operations.filter(isAction).filter(needsRemoteTrash) : [];
 
   const actions = [...new Set<Action>([...(isMass ? unapproved : []), ...irreversible])];
-  if (actions.length === 0) return null;
+  if (actions.length + missingDrives.length === 0) return null;
+  const onDrives = deletesIfDrivesAreGone(situation);
   const deletesOn = (side: Side) =>
     actions.filter((action) => action.type === "delete" && action.side === side).length;
   return {
     actions,
     summary: {
       isMassDelete: isMass,
-      isTrashOff: irreversible.length > 0,
+      isTrashOff: irreversible.length > 0 || (guards.lacksTrash && onDrives.length > 0),
       localDeletes: deletesOn("local"),
-      remoteDeletes: deletesOn("remote"),
+      remoteDeletes: deletesOn("remote") + onDrives.length,
       replacements: actions.filter(({ type }) => type === "upload").length,
-      examples: actions.slice(0, maxExamples).map(({ key }) => key),
+      examples: [...actions.map(({ key }) => key), ...onDrives].slice(0, maxExamples),
+      ...(missingDrives.length > 0 && { missingDrives }),
     },
   };
 }

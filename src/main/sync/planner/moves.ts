@@ -1,95 +1,31 @@
-import type { Entry, Side } from "../../ledger/sync-record.ts";
-import { ancestorsOf, isAtOrBelow, isAtOrBelowAny, isBelowAny, nameOf } from "../keys.ts";
-import { type Content, contentKey, isUnchanged } from "./compare.ts";
+import type { Side } from "../../ledger/sync-record.ts";
+import { ancestorsOf, isAtOrBelow, isAtOrBelowAny, isBelowAny } from "../keys.ts";
+import { interimKeyOf, unrecordedInterimNames } from "./interim-names.ts";
+import { type Matches, matchFiles, matchFolders } from "./move-matching.ts";
 import { type Operation, opposite } from "./operation.ts";
 import type { Situation } from "./situation.ts";
 
 type Move = Operation & { readonly to: string };
 
-/** Ways to recognise a moved thing, the surest first. */
-const clueKinds = ["folder", "id", "inode", "name", "bytes"] as const;
-
-/** Each text starts with its kind, so that one index can hold them all. */
-type Clues = Partial<Record<(typeof clueKinds)[number], string>>;
-
-function cluesOf(side: Side, key: string, identity: string, content: Content): Clues {
-  if (content.isFolder) return { folder: `folder ${identity}` };
-  const byId = side === "remote" ? { id: `id ${identity}` } : {};
-  if (content.crc32 === null) return byId;
-  // An inode can be reused, so a local file must always prove itself by its content.
-  const bytes = contentKey(content);
-  return {
-    ...byId,
-    inode: `inode ${identity} ${bytes}`,
-    name: `name ${bytes} ${nameOf(key)}`,
-    bytes: `bytes ${bytes}`,
-  };
+export interface FileMoves {
+  readonly ready: Operation[];
+  /** Files that have moved to where the other side must first make room. Until it has, they are no deletes. */
+  readonly waiting: ReadonlySet<string>;
+  /** Files in a chain of renames that cannot go on just now. Each would otherwise pass for an edit. */
+  readonly stalled: ReadonlySet<string>;
 }
 
-/** Whether the other side can follow: a file only if no one has edited it there. */
-function canFollow(entry: Entry, follower: Side, { policy }: Situation): boolean {
-  return entry[follower] ? isUnchanged(entry, follower) : follower === "local" && !policy.writes.remote;
-}
+const sides = ["local", "remote"] as const;
 
-/** Pairs what vanished from `side` with what appeared there. */
-function movesOn(side: Side, folders: boolean, situation: Situation): Move[] {
-  const follower = opposite(side);
-  if (!situation.policy.writes[follower]) return [];
-
-  const vanished = new Map<string, string[]>();
-  for (const [key, entry] of situation.open) {
-    const { agreed } = entry;
-    if (situation.restoring.has(key)) continue;
-    if (entry[side] || agreed?.isFolder !== folders || !canFollow(entry, follower, situation)) continue;
-    for (const clue of Object.values(cluesOf(side, key, agreed[side], agreed))) {
-      const keys = vanished.get(clue);
-      if (keys) keys.push(key);
-      else vanished.set(clue, [key]);
-    }
-  }
-  if (vanished.size === 0) return [];
-
-  const appeared = [...situation.open].flatMap(([to, entry]) => {
-    const node = entry[side];
-    const isNew =
-      node?.isFolder === folders &&
-      !entry.agreed &&
-      !situation.restoring.has(to) &&
-      !entry[follower] &&
-      !isBelowAny(to, situation.mismatched);
-    return isNew ? [{ to, clues: cluesOf(side, to, node.identity, node) }] : [];
-  });
-
-  const taken = new Set<string>();
-  const moves: Move[] = [];
-  for (const kind of clueKinds) {
-    for (const { to, clues } of appeared) {
-      const clue = clues[kind];
-      if (clue === undefined || taken.has(to)) continue;
-      const candidates = vanished.get(clue) ?? [];
-      let key = candidates.pop();
-      while (key !== undefined && taken.has(key)) key = candidates.pop();
-      if (key === undefined || isAtOrBelow(to, key)) continue;
-      taken.add(key).add(to);
-      const node = situation.open.get(key)?.[follower];
-      // With no copy to move, the same bytes under another id are a new file, to be fetched.
-      if (node) moves.push({ type: "move", side: follower, key, to, node });
-      else if (kind === "folder" || kind === "id") moves.push({ type: "carry", key, to });
-    }
-  }
-  return moves;
-}
+/** A longer chain of renames is cut with an interim name, so that it takes few stages. */
+const longestChain = 8;
 
 /** Moves that can run together: none touches a path at, above or below another's. Outer ones are preferred. */
-export function findMoves(situation: Situation, kind: "folders" | "files"): Operation[] {
+function independent(moves: Move[]): Move[] {
   const touched = new Set<string>();
   const above = new Set<string>();
   const isFree = (key: string) => !isAtOrBelowAny(key, touched) && !above.has(key);
-
-  return [
-    ...movesOn("local", kind === "folders", situation),
-    ...movesOn("remote", kind === "folders", situation),
-  ]
+  return moves
     .sort((a, b) => a.to.length - b.to.length)
     .filter(({ key, to }) => {
       if (!isFree(key) || !isFree(to)) return false;
@@ -99,4 +35,86 @@ export function findMoves(situation: Situation, kind: "folders" | "files"): Oper
       }
       return true;
     });
+}
+
+const driveOf = (key: string, { entries }: Situation) =>
+  ancestorsOf(key).findLast((folder) => entries.get(folder)?.local?.isMountPoint);
+
+/** The moves on `side` that the other side is to follow. A rename here cannot lead to another drive. */
+function matchesOn(side: Side, match: typeof matchFiles, situation: Situation): Matches {
+  if (!situation.policy.writes[opposite(side)]) return new Map();
+  const isPossible = ([key, to]: [string, string]) =>
+    side === "local" || !situation.open.get(key)?.local || driveOf(key, situation) === driveOf(to, situation);
+  return new Map([...match(side, situation)].filter(isPossible));
+}
+
+function follow(side: Side, key: string, to: string, { open }: Situation): Move {
+  const follower = opposite(side);
+  const [node, replaces] = [open.get(key)?.[follower], open.get(to)?.[follower]];
+  return node
+    ? { type: "move", side: follower, key, to, node, ...(replaces && { replaces }) }
+    : { type: "carry", key, to };
+}
+
+export const folderMoves = (situation: Situation): Operation[] =>
+  independent(
+    sides.flatMap((side) =>
+      [...matchesOn(side, matchFolders, situation)]
+        .filter((keys) => keys.every((key) => situation.open.has(key)))
+        .filter(([key, to]) => !isAtOrBelow(to, key) && !isBelowAny(to, situation.mismatched))
+        .map(([key, to]) => follow(side, key, to, situation)),
+    ),
+  );
+
+/** The files that must take an interim name: one in each circle of renames, and every few in a long chain. */
+function cuts(matches: Matches, movesInto: Matches): string[] {
+  const heads = [...matches].flatMap(([key, to]) => (matches.has(to) ? [] : [key]));
+  const seen = new Set<string>();
+  const found: string[] = [];
+  for (const [index, start] of [...heads, ...matches.keys()].entries()) {
+    const isCircle = index >= heads.length;
+    for (let key: string | undefined = start, length = 0; key !== undefined && !seen.has(key); length++) {
+      if (length % longestChain === 0 && (length > 0 || isCircle) && movesInto.has(key)) found.push(key);
+      seen.add(key);
+      key = movesInto.get(key);
+    }
+  }
+  return found;
+}
+
+/** Any rearrangement of names comes apart into moves to free names, with interim names where none is free. */
+export function fileMoves(situation: Situation, { lacksTrash }: { lacksTrash: boolean }): FileMoves {
+  const { open, entries, mismatched } = situation;
+  const waiting = new Set<string>();
+  const stalled = new Set<string>();
+  const unrecorded = sides.flatMap((side) => unrecordedInterimNames(side, situation));
+  if (unrecorded.length > 0) return { ready: unrecorded, waiting, stalled };
+
+  const moves: Move[] = [];
+  for (const side of sides) {
+    const matches = matchesOn(side, matchFiles, situation);
+    const movesInto = new Map([...matches].map(([key, to]) => [to, key]));
+    for (const [first, to] of matches) {
+      if (open.has(to) || !entries.get(first)?.[side]) continue;
+      for (
+        let key: string | undefined = first;
+        key !== undefined && !stalled.has(key);
+        key = movesInto.get(key)
+      )
+        stalled.add(key);
+    }
+    const inTheWay = new Set(cuts(matches, movesInto));
+    for (const [key, to] of matches) {
+      if (!open.has(key) || !open.has(to) || stalled.has(key)) continue;
+      const [copy, occupant] = [open.get(key)?.[opposite(side)], open.get(to)?.[opposite(side)]];
+      const needsRoom = isAtOrBelowAny(to, mismatched);
+      // With no trash to put it in, a file is replaced only after asking, which is for the rules to do.
+      const mayReplace = copy && !matches.has(to) && !(lacksTrash && side === "local");
+      if (!needsRoom && (!occupant || mayReplace)) moves.push(follow(side, key, to, situation));
+      else if (copy && (inTheWay.has(key) || isAtOrBelowAny(key, mismatched)))
+        moves.push(follow(side, key, interimKeyOf(key, situation), situation));
+      if (needsRoom) waiting.add(key);
+    }
+  }
+  return { ready: independent(moves), waiting, stalled };
 }

@@ -4,13 +4,15 @@ import type { Action, Side } from "../../ledger/sync-record.ts";
 type Bookkeeping =
   | { readonly type: "agree"; readonly key: string }
   | { readonly type: "forget"; readonly key: string }
+  /** The agreement stays, and no longer proves a delete. */
+  | { readonly type: "lose-sight"; readonly key: string }
   /** The agreement follows a remote move, although there is no local copy to move. */
   | { readonly type: "carry"; readonly key: string; readonly to: string };
 
 export type Operation = Bookkeeping | Action;
 
 export const isAction = (operation: Operation): operation is Action =>
-  operation.type !== "agree" && operation.type !== "forget" && operation.type !== "carry";
+  !["agree", "forget", "lose-sight", "carry"].includes(operation.type);
 
 /** Whether it changes the shape of a tree, so that nothing else may be planned until it has run. */
 export const isStructural = (action: Action): action is Action & { type: "move" | "set-aside" | "delete" } =>
@@ -24,3 +26,6 @@ export const opposite = (side: Side): Side => (side === "local" ? "remote" : "lo
 /** The side that an action changes. */
 export const sideOf = (action: Action): Side =>
   "side" in action ? action.side : action.type === "download" ? "local" : "remote";
+
+export const loseSightOf = (keys: ReadonlyArray<string>): Operation[] =>
+  keys.map((key) => ({ type: "lose-sight", key }));

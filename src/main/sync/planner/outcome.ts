@@ -44,6 +44,12 @@ export function recordOutcome(entries: Entries, operation: Operation, result: Re
     case "forget":
       patchEntry(entries, key, { agreed: null });
       return;
+    case "lose-sight": {
+      const agreed = entries.get(key)?.agreed;
+      if (agreed && !agreed.wasOutOfSight)
+        patchEntry(entries, key, { agreed: { ...agreed, wasOutOfSight: true } });
+      return;
+    }
     case "carry":
       relocate(entries, key, operation.to, ["agreed"]);
       return;

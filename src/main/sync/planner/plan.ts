@@ -4,6 +4,7 @@ import type { Content } from "./compare.ts";
 import type { Guards, Holding } from "./guards.ts";
 import { isAction, type Operation, sideOf } from "./operation.ts";
 import { type Result, recordOutcome } from "./outcome.ts";
+import type { Remark } from "./rules.ts";
 import type { PlanInput } from "./situation.ts";
 import { nextStage } from "./stage.ts";
 
@@ -11,6 +12,7 @@ export interface Plan {
   /** In the order that they would run. */
   readonly operations: ReadonlyArray<Operation>;
   readonly holding: Holding | null;
+  readonly remarks: ReadonlyArray<Remark>;
   /** The trees once it has all run. */
   readonly entries: Entries;
 }
@@ -58,7 +60,8 @@ export function planAll(input: PlanInput, guards: Guards): Plan {
 
   for (;;) {
     const stage = nextStage({ ...input, entries }, guards);
-    if (stage.operations.length === 0) return { operations, holding: stage.holding, entries };
+    if (stage.operations.length === 0)
+      return { operations, holding: stage.holding, remarks: stage.remarks, entries };
     for (const operation of stage.operations) {
       operations.push(operation);
       perform(operation);

@@ -3,22 +3,28 @@ import { labelledName } from "../../transfers/names.ts";
 import { childKey, nameOf, parentOf } from "../keys.ts";
 import { isUnchanged, sameContent } from "./compare.ts";
 import { type Operation, opposite } from "./operation.ts";
+import { wasSeenToGo } from "./sight.ts";
 import type { Situation } from "./situation.ts";
 
 /** Why a difference is left standing. */
 export interface Remark {
   readonly type: "remark";
   readonly key: string;
-  readonly reason: "no-checksum" | "changed-remotely";
+  readonly reason: "no-checksum" | "changed-remotely" | "drive-missing";
 }
 
 type Ruling = Operation | Remark | null;
 
+/** A download could not be verified, so nothing here is replaced by such a file or makes way for it. */
+const lacksChecksum = (remote: Node | null | undefined): boolean =>
+  remote?.isFolder === false && remote.crc32 === null;
+
 /** Makes side `to` hold what the other side has. */
-function copy(to: Side, key: string, node: Node, replaces: Node | null): Operation {
+function copy(to: Side, key: string, node: Node, replaces: Node | null): Ruling {
   if (node.isFolder) return { type: "make-folder", side: to, key };
-  return to === "remote"
-    ? { type: "upload", key, size: node.size, replaces }
+  if (to === "remote") return { type: "upload", key, size: node.size, replaces };
+  return lacksChecksum(node)
+    ? { type: "remark", key, reason: "no-checksum" }
     : { type: "download", key, node, replaces };
 }
 
@@ -28,7 +34,9 @@ const conflictKey = (key: string, label: string, copyNumber: number): string =>
     labelledName(nameOf(key), `conflict ${label}${copyNumber > 1 ? ` ${copyNumber}` : ""}`),
   );
 
-function setAside(side: Side, key: string, node: Node, { entries, conflictLabel }: Situation): Operation {
+function setAside(side: Side, key: string, node: Node, { entries, conflictLabel }: Situation): Ruling {
+  if (side === "local" && lacksChecksum(entries.get(key)?.remote))
+    return { type: "remark", key, reason: "no-checksum" };
   for (let copyNumber = 1; ; copyNumber++) {
     const to = conflictKey(key, conflictLabel, copyNumber);
     if (!entries.has(to)) return { type: "set-aside", side, key, to, node };
@@ -40,6 +48,7 @@ function isDeletable(entry: Entry, side: Side, { policy }: Situation): boolean {
   const consent = entry.agreed?.consent;
   // If we deleted the other side's copy, this one has been put back since, and is the last.
   if (consent === "restore" || consent === `deleting-${opposite(side)}`) return false;
+  if (!wasSeenToGo(entry) || entry[side]?.isMountPoint) return false;
   return policy.deletes && policy.writes[side] && isUnchanged(entry, side);
 }
 

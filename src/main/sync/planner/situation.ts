@@ -1,12 +1,11 @@
 import type { Entries, Side, Skip } from "../../ledger/sync-record.ts";
-import { childKey, isAtOrBelowAny, parentOf } from "../keys.ts";
-import { sameContent } from "./compare.ts";
-import { opposite } from "./operation.ts";
+import { isAtOrBelowAny, parentOf } from "../keys.ts";
 import type { Policy } from "./policy.ts";
+import { type Sight, sightOf } from "./sight.ts";
 
 /** Everything that a plan is made from. */
 export interface PlanInput {
-  /** Settled entries may be left out, unless the policy drains put.io. */
+  /** Settled entries may be left out, unless the policy drains put.io. Each mount point is in, with one settled file below it. */
   readonly entries: Entries;
   readonly skips: ReadonlyArray<Skip>;
   /** Keys to leave alone for now, with all that is below them. */
@@ -19,7 +18,7 @@ export interface PlanInput {
 }
 
 /** The input, indexed for the questions that the rules ask of it. */
-export interface Situation extends PlanInput {
+export interface Situation extends PlanInput, Sight {
   /** The entries that are not blocked. */
   readonly open: Entries;
   /** Keys that are a file on one side and a folder on the other. */
@@ -30,38 +29,24 @@ export interface Situation extends PlanInput {
 }
 
 const sides = ["local", "remote"] as const;
-const perSide = () => ({ local: new Set<string>(), remote: new Set<string>() });
 
 export function situationOf(input: PlanInput): Situation {
-  const blocked = new Set(input.untouchable);
+  const sight = sightOf(input);
+  const blocked = new Set([...input.untouchable, ...sight.hidden]);
   const mismatched = new Set<string>();
-  const [occupied, hidden] = [perSide(), perSide()];
+  const occupied = { local: new Set<string>(), remote: new Set<string>() };
   const setAside = new Set<string>();
 
-  for (const { side, parent, name, identity, reason } of input.skips) {
-    occupied[side].add(parent);
-    hidden[side].add(identity);
-    // A duplicate shares its key with the one that was chosen, which syncs as usual.
-    if (reason !== "duplicate" && !name.includes("/")) blocked.add(childKey(parent, name));
-  }
-
+  for (const { side, parent } of input.skips) occupied[side].add(parent);
   for (const [key, entry] of input.entries) {
     if (entry.local && entry.remote && entry.local.isFolder !== entry.remote.isFolder) mismatched.add(key);
-    for (const side of sides) {
-      const node = entry[side];
-      if (node) {
-        occupied[side].add(parentOf(key));
-        if (side === "remote" && node.name.includes(" (conflict ")) setAside.add(node.identity);
-      } else if (entry.agreed && hidden[side].has(entry.agreed[side])) {
-        // It was renamed to something that we skip, which is no delete. An edit on the other side still goes.
-        const other = entry[opposite(side)];
-        if (other && sameContent(other, entry.agreed) !== false) blocked.add(key);
-      }
-    }
+    for (const side of sides) if (entry[side]) occupied[side].add(parentOf(key));
+    if (entry.remote?.name.includes(" (conflict ")) setAside.add(entry.remote.identity);
   }
 
   return {
     ...input,
+    ...sight,
     open:
       blocked.size === 0
         ? input.entries

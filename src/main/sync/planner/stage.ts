@@ -1,8 +1,8 @@
 import { ancestorsOf, isBelowAny } from "../keys.ts";
 import { isUnchanged } from "./compare.ts";
 import { type Guards, type Holding, holdingOf } from "./guards.ts";
-import { findMoves } from "./moves.ts";
-import type { Operation } from "./operation.ts";
+import { fileMoves, folderMoves } from "./moves.ts";
+import { loseSightOf, type Operation } from "./operation.ts";
 import { type Remark, ruleOn } from "./rules.ts";
 import { type PlanInput, type Situation, situationOf } from "./situation.ts";
 import { torrentOperations } from "./torrent-rules.ts";
@@ -25,7 +25,9 @@ const only = (operations: ReadonlyArray<Operation>): Stage => ({
 
 function rulingsOf(situation: Situation): { operations: Operation[]; remarks: Remark[] } {
   const operations: Operation[] = [];
-  const remarks: Remark[] = [];
+  const remarks = situation.missingDrives.map(
+    (key): Remark => ({ type: "remark", key, reason: "drive-missing" }),
+  );
   for (const [key, entry] of situation.open) {
     const ruling = ruleOn(key, entry, situation);
     if (ruling?.type === "remark") remarks.push(ruling);
@@ -50,32 +52,38 @@ function formerNames(agreements: Operation[], { open }: Situation): Operation[] 
 }
 
 /**
- * The planner: what to do next, as a pure function of the three trees. The order is agreements, folder moves,
+ * The planner: what to do next, as a pure function of the three trees. The order is what went out of sight, agreements, folder moves,
  * file moves, deletes, conflict renames, then transfers. It is asked again once a stage has run.
  */
 export function nextStage(input: PlanInput, guards: Guards): Stage {
   const situation = situationOf(input);
   if (input.policy.startsTransfers) return only(torrentOperations(situation));
 
-  const { operations, remarks } = rulingsOf(situation);
+  // Before all else, since the next scan may show these paths again.
+  if (situation.newlyOutOfSight.length > 0) return only(loseSightOf(situation.newlyOutOfSight));
+
+  const { operations: rulings, remarks } = rulingsOf(situation);
+  const agreements = rulings.filter(({ type }) => type === "agree");
+  if (agreements.length > 0) return only([...formerNames(agreements, situation), ...agreements]);
+  const movedFolders = folderMoves(situation);
+  if (movedFolders.length > 0) return only(movedFolders);
+  const movedFiles = fileMoves(situation, guards);
+  if (movedFiles.ready.length > 0) return only(movedFiles.ready);
+
+  const operations = rulings.filter(({ key }) => !movedFiles.stalled.has(key));
   const ofType = (...types: Operation["type"][]) => operations.filter(({ type }) => types.includes(type));
 
-  const agreements = ofType("agree");
-  if (agreements.length > 0) return only([...formerNames(agreements, situation), ...agreements]);
-  for (const kind of ["folders", "files"] as const) {
-    const moves = findMoves(situation, kind);
-    if (moves.length > 0) return only(moves);
-  }
-
   // Counted only now, so that what was moved is not among the deletes.
-  const holding = holdingOf(operations, input.entries, input.policy, guards);
+  const holding = holdingOf(operations, situation, guards);
   const held = new Set<Operation>(holding?.actions);
   const removals = ofType("delete", "forget");
   const aboveDeletes = new Set(ofType("delete").flatMap(({ key }) => ancestorsOf(key)));
 
   const candidates = [
-    guards.isVanishing ? [] : removals,
+    guards.isVanishing ? [] : removals.filter(({ key }) => !movedFiles.waiting.has(key)),
     ofType("set-aside").filter(({ key }) => !aboveDeletes.has(key)),
+    // No room could be made for them after all.
+    guards.isVanishing ? [] : removals,
     // Nothing can be put below a path until both sides have a folder there.
     [...ofType("make-folder"), ...ofType("upload", "download")].filter(
       ({ key }) => !isBelowAny(key, situation.mismatched),

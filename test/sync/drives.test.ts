@@ -1,0 +1,198 @@
+import { mkdirSync, readdirSync, renameSync, rmdirSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import type { SyncMode } from "../../src/shared/pair.ts";
+import { makeDrive, unmount } from "../support/drives.ts";
+import { startSyncHarness } from "../support/sync.ts";
+import { followTimers, skippedIn } from "./observing.ts";
+import { expectFiles, numbered, type Tree, transfers } from "./outcome.ts";
+
+const [inside, onDrive] = [numbered(30), { ...numbered(15, "usb/"), ...numbered(5, "usb/deep/") }];
+const both = { ...inside, ...onDrive };
+const without = (tree: Tree, path: string) =>
+  Object.fromEntries(Object.entries(tree).filter(([other]) => other !== path));
+
+async function pairWith(
+  mode: SyncMode,
+  tree: Tree,
+  kind: Parameters<typeof makeDrive>[0] = "tmpfs",
+  at = "usb",
+) {
+  const h = await startSyncHarness();
+  const drive = makeDrive(kind);
+  drive.mountAt(h.path(at));
+  for (const [path, text] of Object.entries(tree)) {
+    h.write(path, text);
+    h.account.write(`Sync/${path}`, text);
+  }
+  return { ...h, drive, id: await h.pair(mode) };
+}
+
+test.each([
+  { mode: "mirror", kind: "ext4", leavesFolder: true },
+  { mode: "mirror", kind: "bind mount", leavesFolder: true },
+  { mode: "two-way", kind: "tmpfs", leavesFolder: false },
+] as const)(
+  "in $mode a missing $kind waits, and goes on when it returns",
+  async ({ mode, kind, leavesFolder }) => {
+    const h = await pairWith(mode, both, kind);
+    unmount(h.path("usb"));
+    if (!leavesFolder) rmdirSync(h.path("usb"));
+    h.write("new.txt", "goes on");
+    const held = { missingDrives: ["usb"], remoteDeletes: 20 };
+    expect(await h.sync()).toMatchObject({ state: "held", held });
+    await h.restart();
+    expect(await h.sync()).toMatchObject({ state: "held", held });
+    expect(await skippedIn(h)).toEqual([["usb", "drive-missing"]]);
+    expectFiles(h, { both: { ...inside, "new.txt": "goes on" }, there: onDrive });
+
+    writeFileSync(join(h.drive.folder, "deep/added.txt"), "added");
+    h.drive.mountAt(h.path("usb"));
+    expect(await followTimers(h, () => h.account.find("Sync/usb/deep/added.txt"))).toBeLessThan(60_000);
+    expect(await h.folder()).toMatchObject({ state: "up-to-date", held: null, skipped: 0 });
+    expectFiles(h, { both: { ...both, "new.txt": "goes on", "usb/deep/added.txt": "added" } });
+    expect(transfers(h)).toBe(2);
+  },
+);
+
+test.each([
+  { mode: "mirror", answer: "confirm", files: { remoteTrash: onDrive } },
+  { mode: "two-way", answer: "restore", files: { local: onDrive, there: onDrive } },
+  { mode: "backup", answer: "confirm", files: { there: onDrive } },
+] as const)("in $mode, $answer goes on without the drive", async ({ mode, answer, files }) => {
+  const h = await pairWith(mode, both);
+  unmount(h.path("usb"));
+  expect(await h.sync()).toMatchObject({ state: "held", held: { missingDrives: ["usb"] } });
+  await h.ask(`folders.${answer}`, { id: h.id });
+  await h.restart();
+  expect(await h.sync()).toMatchObject({ state: "up-to-date", held: null });
+  expectFiles(h, { both: inside, ...files });
+});
+
+test("nothing that happened while the drive was away is a delete", async () => {
+  const h = await pairWith("two-way", both);
+  unmount(h.path("usb"));
+  await h.sync();
+  rmSync(join(h.drive.folder, "0.txt"));
+  h.account.remove("Sync/usb/1.txt");
+  await h.sync();
+  h.drive.mountAt(h.path("usb"));
+  expect(await h.sync()).toMatchObject({ state: "up-to-date" });
+  expectFiles(h, { both, remoteTrash: { "usb/1.txt": "text usb/1" } });
+});
+
+test("nothing is downloaded into the empty mount point", async () => {
+  const h = await pairWith("download", both);
+  unmount(h.path("usb"));
+  h.account.write("Sync/usb/film.mkv", "film");
+  expect(await h.sync()).toMatchObject({ state: "held" });
+  expect(readdirSync(h.path("usb"))).toEqual([]);
+});
+
+test.each([
+  ["another drive takes its place", "usb", "ext4 without birth times"],
+  ["a drive is mounted over a folder", "plain", "tmpfs"],
+] as const)("%s", async (_, at, kind) => {
+  const tree = { ...both, "plain/a": "a" };
+  const h = await pairWith("mirror", tree, kind);
+  if (at === "usb") unmount(h.path("usb"));
+  makeDrive(kind).mountAt(h.path(at));
+  h.write(`${at}/stranger`, "from the other drive");
+  expect(await h.sync()).toMatchObject({ state: "held", held: { missingDrives: [at] } });
+  expect([h.there().sort(), h.account.trashed()]).toEqual([Object.entries(tree).sort(), []]);
+});
+
+test("the folder above a missing drive is deleted", async () => {
+  const tree = { "media/usb/film.mkv": "film", "media/list.txt": "list" };
+  const h = await pairWith("mirror", tree, "tmpfs", "media/usb");
+  unmount(h.path("media/usb"));
+  rmSync(h.path("media"), { recursive: true });
+  expect(await h.sync()).toMatchObject({ state: "held", held: { missingDrives: ["media/usb"] } });
+  expectFiles(h, { there: { "media/usb/film.mkv": "film" }, remoteTrash: { "media/list.txt": "list" } });
+});
+
+test("on a drive that is there, deletes and renames cross as anywhere", async () => {
+  const h = await pairWith("mirror", { "usb/d/a": "a", "usb/d/b": "b" });
+  rmSync(h.path("usb/d/a"));
+  renameSync(h.path("usb/d"), h.path("usb/e"));
+  expect(await h.sync()).toMatchObject({ state: "up-to-date" });
+  expectFiles(h, { both: { "usb/e/b": "b" }, remoteTrash: { "usb/e/a": "a" } });
+});
+
+test("a file that is moved on put.io to another drive's folder arrives there", async () => {
+  const h = await pairWith("two-way", both);
+  h.account.move("Sync/0.txt", "Sync/usb/moved.txt");
+  expect(await h.sync()).toMatchObject({ state: "up-to-date" });
+  expectFiles(h, {
+    both: { ...without(both, "0.txt"), "usb/moved.txt": "text 0" },
+    localTrash: { "0.txt": "text 0" },
+  });
+});
+
+const holiday = { "Holiday/beach.jpg": "beach", "Holiday/.nomedia": "" };
+
+test("without birth times, a folder that reuses an inode is no rename", async () => {
+  const h = await pairWith("backup", holiday, "ext4 without birth times", "");
+  const { ino } = statSync(h.path("Holiday"));
+  await h.restart(() => {
+    rmSync(h.path("Holiday"), { recursive: true });
+    mkdirSync(h.path("Taxes"));
+    h.write("Taxes/2026.pdf", "taxes");
+  });
+  expect(statSync(h.path("Taxes"))).toMatchObject({ ino, birthtimeMs: 0 });
+  await h.sync();
+  expectFiles(h, { both: { "Taxes/2026.pdf": "taxes" }, there: holiday });
+});
+
+test("without birth times, a renamed folder is known by its files", async () => {
+  const h = await pairWith("backup", holiday, "ext4 without birth times", "");
+  const before = h.account.find("Sync/Holiday")?.id;
+  renameSync(h.path("Holiday"), h.path("Italy"));
+  await h.sync();
+  expect([h.account.find("Sync/Italy")?.id, h.account.folders("Sync"), transfers(h)]).toEqual([
+    before,
+    ["Sync/Italy"],
+    0,
+  ]);
+});
+
+test.each(["backup", "mirror"] as const)(
+  "a read-only drive is paired as a %s, and known again",
+  async (mode) => {
+    const h = await startSyncHarness();
+    const drive = makeDrive("ext4");
+    writeFileSync(join(drive.folder, "a"), "a");
+    drive.mountAt(h.path(), { readOnly: true });
+    await h.pair(mode);
+    expectFiles(h, { both: { a: "a" } });
+
+    unmount(h.path());
+    h.write("stray", "written to the mount point");
+    expect(await h.sync()).toMatchObject({ state: "stopped", problem: { code: "root-changed" } });
+    writeFileSync(join(drive.folder, "b"), "b");
+    await h.restart(() => drive.mountAt(h.path(), { readOnly: true }));
+    expect(await h.sync()).toMatchObject({ state: "up-to-date" });
+    expectFiles(h, { both: { a: "a", b: "b" } });
+  },
+);
+
+test("a read-only backup goes on when its drive returns with another identity", async () => {
+  const h = await startSyncHarness();
+  const [before, after] = [makeDrive("bind mount"), makeDrive("bind mount")];
+  for (const { folder } of [before, after]) writeFileSync(join(folder, "a"), "a");
+  writeFileSync(join(after.folder, "b"), "b");
+  before.mountAt(h.path(), { readOnly: true });
+  await h.pair("backup");
+  unmount(h.path());
+  after.mountAt(h.path(), { readOnly: true });
+  expect(await h.sync()).toMatchObject({ state: "up-to-date" });
+  expectFiles(h, { both: { a: "a", b: "b" } });
+});
+
+test("a mode that writes here refuses a read-only folder, and names one that does not", async () => {
+  const h = await startSyncHarness();
+  makeDrive("tmpfs").mountAt(h.path(), { readOnly: true });
+  await expect(h.pair("two-way")).rejects.toMatchObject({
+    problem: { code: "read-only", recoverySuggestion: expect.stringContaining("backup") },
+  });
+});
