@@ -78,7 +78,7 @@ export const PairReport = Schema.Struct({
   troubled: Schema.Int,
   /** Paths that are waiting to be synced. */
   notInSync: Schema.optionalKey(Schema.Int),
-  /** Those of them that failed, are held or were cancelled. */
+  /** Those of them that failed or are held. */
   stuck: Schema.optionalKey(Schema.Int),
 });
 export type PairReport = typeof PairReport.Type;

@@ -76,6 +76,22 @@ describe.each(["rename", "rename-random"] as const)("a twin that put.io's %s lef
   );
 });
 
+test("a twin under any name goes although put.io's trash is busy at first", async () => {
+  const h = await inSync("backup", {}, { behaviour: { takenName: "rename-opaque" } });
+  const upload = holdNext(h, "PATCH", "/");
+  h.write("a.txt", "same");
+  await scanNow(h);
+  await upload.reached();
+  h.account.write("Sync/a.txt", "same");
+  h.emulator.inject({
+    path: /delete/,
+    action: { type: "status", status: 400, body: { error_type: "TRASH_LOCK_TIMEOUT" } },
+  });
+  upload.release();
+  expect(await h.atRest()).toMatchObject({ state: "up-to-date" });
+  expect([h.there(), h.account.trashed().length]).toEqual([[["a.txt", "same"]], 1]);
+});
+
 const tree = { "d/a.txt": "a" };
 
 /** A pair that is in sync, and then a second `d/a.txt` on put.io. */

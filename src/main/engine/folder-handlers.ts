@@ -23,7 +23,7 @@ import { newPairId, preview } from "../sync/preview.ts";
 import { identifyRoot, markRoot } from "../sync/root.ts";
 import { Supervisor } from "../sync/supervisor.ts";
 import type { SurveyNeeds } from "../sync/survey.ts";
-import { onceEach, waitingJobs } from "../sync/waiting.ts";
+import { waitingIn } from "../sync/waiting.ts";
 import { localizeLocalError, onDisk } from "../system/local-error.ts";
 import { writeAtomically } from "../system/write-atomically.ts";
 import type { JobError } from "../transfers/errors.ts";
@@ -192,10 +192,7 @@ export const folderHandlers: Effect.Effect<
           .filter(({ reason }) => reason !== "ignored")
           .slice(0, maxListed)
           .map(({ key, reason }) => ({ path: key, problem: localizeSkip(reason) })),
-        waiting: onceEach([
-          ...(yield* Effect.provideContext(waitingJobs(batchId), services)),
-          ...(report.waiting ?? []),
-        ]),
+        waiting: yield* Effect.provideContext(waitingIn(batchId, report), services),
         ignoreRules: yield* Effect.orElseSucceed(readIgnoreText(pair.local), () => null),
       };
     }),

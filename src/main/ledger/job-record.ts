@@ -71,7 +71,13 @@ export const UploadCheckpoint = Schema.Struct({
     Schema.Struct({ size: Schema.Int, crc32: Schema.String, updatedAt: Schema.Int }),
   ),
   arrived: Schema.NullOr(
-    Schema.Struct({ id: FileId, ourCrc32: Schema.String, theirCrc32: Schema.NullOr(Schema.String) }),
+    Schema.Struct({
+      id: FileId,
+      ourCrc32: Schema.String,
+      theirCrc32: Schema.NullOr(Schema.String),
+      /** Another name that it had as soon as it arrived, which no person can have given it. */
+      renamedTo: Schema.optionalKey(Schema.String),
+    }),
   ),
   /** Times we looked for it in vain. A listing can lag, so the first miss is not believed. */
   misses: Schema.Int,

@@ -2,7 +2,7 @@ import { Effect } from "effect";
 import type { BatchId } from "../../shared/ids.ts";
 import type { PathProblem } from "../../shared/pair.ts";
 import { type Problem, problem } from "../../shared/problem.ts";
-import { sumOf, type Transfer, unfinished } from "../../shared/transfer.ts";
+import { needingAttention, sumOf, type Transfer, unfinished } from "../../shared/transfer.ts";
 import type { LedgerError } from "../ledger/errors.ts";
 import { JobQueries } from "../ledger/job-queries.ts";
 import type { StoredReport } from "../ledger/pair-states.ts";
@@ -17,38 +17,41 @@ const reasons = {
 };
 
 const reasonFor = ({ state, problem }: Transfer): Problem =>
-  state === "cancelled" || state === "paused" ? (problem ?? reasons[state]) : (problem ?? reasons.pending);
+  problem ?? reasons[state === "cancelled" || state === "paused" ? state : "pending"];
 
-/** What a pair's jobs have yet to do, and why, with those that need a person first. */
-export const waitingJobs = Effect.fnUntraced(function* (
+/** What a pair has yet to do and why, by its jobs and its last report, with what needs a person first. */
+export const waitingIn = Effect.fnUntraced(function* (
   batch: BatchId,
+  { waiting = [] }: StoredReport,
 ): Effect.fn.Return<PathProblem[], LedgerError, JobQueries> {
-  const jobs = yield* (yield* JobQueries).openInPair(batch, maxReported);
-  return jobs.flatMap(({ task, transfer }) =>
-    task.kind === "sync" ? [{ path: task.action.key, problem: reasonFor(transfer) }] : [],
-  );
+  const reported = new Map(waiting.map(({ path, problem }) => [path, problem]));
+  const found = new Map<string, Problem>();
+  for (const { task, transfer } of yield* (yield* JobQueries).openInPair(batch, maxReported)) {
+    if (task.kind !== "sync" || found.has(task.action.key)) continue;
+    // A pair pauses its begun jobs as it stops, and they forget why they were waiting.
+    const before = transfer.state === "paused" ? reported.get(task.action.key) : undefined;
+    found.set(task.action.key, before ?? reasonFor(transfer));
+  }
+  for (const [path, problem] of reported) if (!found.has(path)) found.set(path, problem);
+  return [...found].map(([path, problem]) => ({ path, problem }));
 });
-
-/** Each path once, with the first reason given for it. */
-export function onceEach(items: ReadonlyArray<PathProblem>): PathProblem[] {
-  const seen = new Set<string>();
-  return items.filter(({ path }) => !seen.has(path) && seen.add(path));
-}
 
 /** A pair that stops drops its jobs, as they are derived. Its report then has to say what they had left to do. */
 export const withJobsLeft = Effect.fnUntraced(function* (
   batch: BatchId,
   report: StoredReport,
 ): Effect.fn.Return<StoredReport, LedgerError, JobQueries> {
-  const jobs = yield* waitingJobs(batch);
-  if (jobs.length === 0) return report;
+  const waiting = yield* waitingIn(batch, report);
   const totals = yield* (yield* JobQueries).totals(batch);
-  const waiting = onceEach([...jobs, ...(report.waiting ?? [])]);
-  const stuck = sumOf(totals, ["held", "failed", "cancelled"]);
+  const stuck = Math.max(report.stuck ?? 0, sumOf(totals, needingAttention));
   return {
     ...report,
     waiting: waiting.slice(0, maxReported),
-    notInSync: Math.max(waiting.length, stuck + sumOf(totals, unfinished)),
+    notInSync: Math.max(
+      waiting.length,
+      report.notInSync ?? 0,
+      sumOf(totals, [...unfinished, ...needingAttention]),
+    ),
     stuck,
   };
 });

@@ -9,3 +9,6 @@ export const versionOf = (stats: BigIntStats): string =>
 
 /** Survives a rename. The birth time tells a new file from a deleted one whose inode it reuses. */
 export const identityOf = (stats: BigIntStats): string => `${stats.ino}:${stats.birthtimeNs}`;
+
+/** Whether a local identity tells a file from a later one with its inode. Some disks keep no birth times. */
+export const hasBirthTime = (identity: string): boolean => !/:(0|-\d+)$/.test(identity);

@@ -111,7 +111,7 @@ function makeArrivals() {
         const namesakes = (listed ?? []).filter(({ name }) => name === checkpoint.name);
         // Anything less certain is read back by its id.
         if (source.size >= readBackBytes || namesakes.length !== 1 || namesakes[0]?.id !== id) {
-          const arrived = { ...checkpoint, arrived: { id, ourCrc32, theirCrc32 } };
+          const arrived = { ...checkpoint, arrived: { ...checkpoint.arrived, id, ourCrc32, theirCrc32 } };
           yield* attempt.save(arrived);
           const file = yield* files.get(id);
           if (!file && isLitter(checkpoint.name))
@@ -138,9 +138,15 @@ function makeArrivals() {
           } else if (file.parentId === parentId) {
             const ours = { ...file, crc32: ourCrc32 };
             const isRenamed = !isRespelling(checkpoint.name, file.name);
+            if (isRenamed && justSent)
+              yield* attempt.save({ ...arrived, arrived: { ...arrived.arrived, renamedTo: file.name } });
             const rival = isRenamed ? yield* rivalOf(files, file, checkpoint.name) : twinOf(ours, namesakes);
             // After a pause, a new name may be a person's. That file no longer holds our name, and is never removed.
-            const isPutiosName = !isRenamed || justSent || looksRenamed(checkpoint.name, file.name);
+            const isPutiosName =
+              !isRenamed ||
+              justSent ||
+              file.name === checkpoint.arrived?.renamedTo ||
+              looksRenamed(checkpoint.name, file.name);
             holdsName = isPutiosName || rival !== null;
             const twins = isPutiosName &&
               rival?.name.normalize() === checkpoint.name.normalize() && { survivor: rival, spare: ours };

@@ -80,7 +80,12 @@ export const status: (flags: { json?: boolean }) => Command = Effect.fnUntraced(
   }
   if (isStranded(state)) say(nothingIsRunning);
   if (state.folders.length > 0) say();
-  const listedJobs = new Set([...active.jobs, ...attention.jobs].map(({ localPath }) => localPath));
+  // A paused job's own line gives no reason.
+  const listedJobs = new Set(
+    [...active.jobs, ...attention.jobs].flatMap(({ localPath, transfer }) =>
+      transfer.state === "paused" ? [] : localPath,
+    ),
+  );
   for (const { pair, waiting, skipped } of pairs) {
     sayPair(pair);
     const unlisted = waiting.filter(({ path }) => !listedJobs.has(join(pair.local, path)));

@@ -1,5 +1,5 @@
 import type { Entries, Node } from "../../ledger/sync-record.ts";
-import { hasBirthTime } from "../../system/identity.ts";
+import { hasBirthTime } from "../../system/file-version.ts";
 import { isTorrentFile } from "../../transfers/names.ts";
 import { sameContent } from "./compare.ts";
 import type { Policy } from "./policy.ts";

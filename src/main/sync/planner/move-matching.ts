@@ -1,5 +1,5 @@
 import type { Entry, Side } from "../../ledger/sync-record.ts";
-import { hasBirthTime } from "../../system/identity.ts";
+import { hasBirthTime } from "../../system/file-version.ts";
 import { ancestorsOf, isAtOrBelowAny, nameOf } from "../keys.ts";
 import { type Content, contentKey, isUnchanged, sameContent } from "./compare.ts";
 import { opposite } from "./operation.ts";
