@@ -3,8 +3,7 @@ import { once } from "node:events";
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { appCommand } from "../../scripts/lib/electron.mjs";
-import { expect, type Putaway, test } from "../support/app.ts";
-import { skipReason } from "../support/tool-checks.ts";
+import { expect, needs, type Putaway, test } from "../support/app.ts";
 import { watchSystem } from "./watch-system.ts";
 
 const MiB = 1024 * 1024;
@@ -233,10 +232,7 @@ test.describe("on Linux", () => {
   });
 
   test("the entry for start at login is valid", async ({ putaway }) => {
-    const reason = skipReason("desktop-file-utils");
-    // The list of results shows a skip, but not why.
-    if (reason) console.warn(`Skipped. ${reason}`);
-    test.skip(reason !== undefined, reason);
+    needs("desktop-file-utils");
     const entry = join(putaway.env.XDG_CONFIG_HOME, "autostart/putaway.desktop");
     await putaway.launch({ env: { APPIMAGE: "/opt/100% $mine/Putaway.AppImage" } });
     await putaway.call("settings.update", { startAtLogin: true });

@@ -6,6 +6,7 @@ import { type Emulator, type EmulatorOptions, startEmulator } from "../../src/em
 import type { SettingsPatch } from "../../src/shared/settings.ts";
 import { isolatedEnvironment } from "./isolation.ts";
 import { steadyEvaluate } from "./steady-evaluate.ts";
+import { type Requirement, skipReason } from "./tool-checks.ts";
 
 export interface LaunchOptions {
   /** Default true: the emulator's token is in the environment. */
@@ -158,3 +159,11 @@ export const test = base.extend<{ putaway: Putaway; emulator: Emulator }>({
 });
 
 export const { expect } = test;
+
+/** Playwright's form of `needs` in tools.ts. */
+export function needs(...names: Requirement[]) {
+  const reason = skipReason(...names);
+  // The list of results shows a skip, but not why.
+  if (reason) console.warn(`Skipped. ${reason}`);
+  test.skip(reason !== undefined, reason);
+}

@@ -1,11 +1,13 @@
+import { HardDriveIcon } from "@phosphor-icons/react";
 import { type ReactElement, useState } from "react";
 import type { PairId } from "../../shared/ids.ts";
-import { type Held, heldCount, heldDeletes } from "../../shared/pair.ts";
+import { type Held, heldCount } from "../../shared/pair.ts";
 import { describeHeld } from "../../shared/pair-wording.ts";
 import { useCommand } from "../engine/use-command.ts";
 import { Banner } from "../ui/banner.tsx";
 import { Button } from "../ui/button.tsx";
 import { Confirm } from "../ui/confirm.tsx";
+import { heldWording } from "./held-wording.ts";
 import { PathList } from "./path-list.tsx";
 
 interface Props {
@@ -19,37 +21,35 @@ interface Props {
 export function HeldChanges({ id, held, isAfterDownload, onAnswered }: Props): ReactElement {
   const command = useCommand();
   const [isConfirming, setConfirming] = useState(false);
-  const deletes = heldDeletes(held);
-
-  const refusal = isAfterDownload
-    ? {
-        label: "Keep on put.io",
-        advice: "Each file is downloaded and verified. Confirm, or keep both copies.",
-      }
-    : { label: "Restore", advice: "Confirm to go ahead, or restore to keep the files on both sides." };
-  const consequence = held.isTrashOff
-    ? "While the trash is off, later deletes and replacements in this folder will be for good too, without this question."
-    : "You can get them back from the trash.";
+  const { advice, keep, title, consequence, confirm } = heldWording(held, isAfterDownload);
+  const lacksDrive = Boolean(held.missingDrives?.length);
+  const count = heldCount(held);
 
   return (
     <div className="rounded-lg bg-accent-wash">
       <Banner
         tone="warning"
+        icon={lacksDrive ? HardDriveIcon : undefined}
         message={describeHeld(held)}
-        recoverySuggestion={
-          deletes > 0 ? refusal.advice : "Confirm to go ahead, or turn the trash on in put.io's settings."
-        }
+        recoverySuggestion={advice}
       />
       <div className="flex flex-col gap-3 px-3 pb-3">
-        <PathList
-          label="Held files"
-          items={held.examples.map((path) => ({ path }))}
-          total={heldCount(held)}
-        />
-        <div className="flex gap-2">
-          {deletes > 0 && (
-            <Button variant="primary" onPress={() => command("folders.restore", { id }).then(onAnswered)}>
-              {refusal.label}
+        {count > 0 && (
+          <PathList label="Held files" items={held.examples.map((path) => ({ path }))} total={count} />
+        )}
+        <div className="flex flex-wrap gap-2">
+          {/* Waiting is the harmless answer then: a restore could fill the disk under the mount point. */}
+          {lacksDrive && (
+            <Button variant="primary" onPress={() => command("folders.syncNow", { id })}>
+              Check again
+            </Button>
+          )}
+          {keep && (
+            <Button
+              variant={lacksDrive ? "secondary" : "primary"}
+              onPress={() => command("folders.restore", { id }).then(onAnswered)}
+            >
+              {keep}
             </Button>
           )}
           <Button onPress={() => setConfirming(true)}>Confirm…</Button>
@@ -57,10 +57,10 @@ export function HeldChanges({ id, held, isAfterDownload, onAnswered }: Props): R
       </div>
       {isConfirming && (
         <Confirm
-          title={held.isTrashOff ? "Go ahead with no trash?" : "Delete these files?"}
+          title={title}
           detail={`${describeHeld(held)} ${consequence}`}
-          confirmLabel={`${deletes > 0 ? "Delete" : "Replace"}${held.isTrashOff ? " for good" : ""}`}
-          onConfirm={() => command("folders.confirm", { id, seen: heldCount(held) }).then(onAnswered)}
+          confirmLabel={confirm}
+          onConfirm={() => command("folders.confirm", { id, seen: count }).then(onAnswered)}
           onClose={() => setConfirming(false)}
         />
       )}

@@ -1,7 +1,7 @@
 import { FolderOpenIcon } from "@phosphor-icons/react";
 import { useQuery } from "@tanstack/react-query";
 import type { ReactElement } from "react";
-import type { PairDetails, PairStatus } from "../../shared/pair.ts";
+import type { PairDetails, PairStatus, PathProblem } from "../../shared/pair.ts";
 import { pairName } from "../../shared/pair-notice.ts";
 import { describeProblem } from "../../shared/problem.ts";
 import { ask } from "../engine/bridge.ts";
@@ -48,15 +48,30 @@ function Conflicts({ pair, details }: Props): ReactElement {
   );
 }
 
+const explained = (items: ReadonlyArray<PathProblem>) =>
+  items.map(({ path, problem }) => ({ path, detail: describeProblem(problem) }));
+
+function Waiting({ pair, details: { waiting } }: Props): ReactElement {
+  return (
+    <>
+      <p className="text-muted">
+        {waiting.length > 0
+          ? "These have yet to be synced. Any that need you come first."
+          : "Nothing is waiting now."}
+      </p>
+      {waiting.length > 0 && (
+        <PathList label="Waiting items" total={pair.notInSync} items={explained(waiting)} />
+      )}
+      {close}
+    </>
+  );
+}
+
 function Skipped({ pair, details }: Props): ReactElement {
   return (
     <>
       <p className="text-muted">These are not synced. They do not hold up the rest.</p>
-      <PathList
-        label="Skipped items"
-        total={pair.skipped}
-        items={details.skipped.map(({ path, problem }) => ({ path, detail: describeProblem(problem) }))}
-      />
+      <PathList label="Skipped items" total={pair.skipped} items={explained(details.skipped)} />
       {close}
     </>
   );
@@ -64,6 +79,7 @@ function Skipped({ pair, details }: Props): ReactElement {
 
 const topics = {
   conflicts: { title: "Conflicts in", content: Conflicts },
+  waiting: { title: "Waiting in", content: Waiting },
   skipped: { title: "Skipped in", content: Skipped },
   rules: { title: "Ignore rules for", content: IgnoreRules },
 };

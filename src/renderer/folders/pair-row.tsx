@@ -31,11 +31,13 @@ interface Props {
 }
 
 export function PairRow({ pair, takesFocus, onRemoved }: Props): ReactElement {
-  const { id, paused, problem, held, watchProblem, conflicts, skipped } = pair;
+  const { id, paused, problem, held, watchProblem, conflicts, skipped, notInSync, stuck } = pair;
   const command = useCommand();
   const [open, setOpen] = useState<Topic | "remove" | null>(null);
   const row = useRef<HTMLLIElement>(null);
   const state = useSteady(pair.state, pair.state === "scanning");
+  // Work that is simply under way is in the pair's state already.
+  const showsWaiting = stuck > 0 || (notInSync > 0 && state !== "syncing" && state !== "scanning");
   const name = pairName(pair);
   const Glyph = modes[pair.mode].icon;
   const close = () => setOpen(null);
@@ -94,6 +96,9 @@ export function PairRow({ pair, takesFocus, onRemoved }: Props): ReactElement {
         <UndoStatuses id={id} onDismissed={() => row.current?.focus()} />
         {watchProblem && <Banner tone="info" {...watchProblem} />}
         <div className="flex flex-wrap gap-2 empty:hidden">
+          {showsWaiting && (
+            <Button onPress={() => setOpen("waiting")}>{formatCount(notInSync)} waiting</Button>
+          )}
           {conflicts > 0 && (
             <Button onPress={() => setOpen("conflicts")}>{countOf(conflicts, "conflict")}</Button>
           )}
