@@ -12,3 +12,7 @@ export const identityOf = (stats: BigIntStats): string => `${stats.ino}:${stats.
 
 /** Whether a local identity tells a file from a later one with its inode. Some disks keep no birth times. */
 export const hasBirthTime = (identity: string): boolean => !/:(0|-\d+)$/.test(identity);
+
+/** Whether no other file can have this identity and version, as one that took its inode within the second could. */
+export const isUnmistakable = (identity: string, version: string): boolean =>
+  hasBirthTime(identity) || !/000000000:\d+$/.test(version);

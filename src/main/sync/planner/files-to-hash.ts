@@ -1,5 +1,5 @@
 import type { Entries, Node } from "../../ledger/sync-record.ts";
-import { hasBirthTime } from "../../system/file-version.ts";
+import { isUnmistakable } from "../../system/file-version.ts";
 import { isTorrentFile } from "../../transfers/names.ts";
 import { sameContent } from "./compare.ts";
 import type { Policy } from "./policy.ts";
@@ -17,8 +17,8 @@ export function filesToHash(
   for (const { local, agreed } of entries.values()) {
     if (!agreed || agreed.isFolder) continue;
     if (local?.identity !== agreed.local && policy.writes.remote) departedSizes.add(agreed.size);
-    // Without birth times, a new file can have the inode, size and times of one that was just deleted.
-    if (hasBirthTime(agreed.local)) hashed.set(`${agreed.local} ${agreed.localVersion}`, agreed.crc32);
+    if (isUnmistakable(agreed.local, agreed.localVersion))
+      hashed.set(`${agreed.local} ${agreed.localVersion}`, agreed.crc32);
   }
   return [...entries].flatMap(([key, { local, remote, agreed }]) => {
     if (!local || local.isFolder || local.crc32 !== null) return [];

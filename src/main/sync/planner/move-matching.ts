@@ -1,6 +1,6 @@
-import type { Entry, Side } from "../../ledger/sync-record.ts";
+import type { Entries, Entry, Side } from "../../ledger/sync-record.ts";
 import { hasBirthTime } from "../../system/file-version.ts";
-import { ancestorsOf, isAtOrBelowAny, nameOf } from "../keys.ts";
+import { ancestorsOf, nameOf } from "../keys.ts";
 import { type Content, contentKey, isUnchanged, sameContent } from "./compare.ts";
 import { opposite } from "./operation.ts";
 import type { Situation } from "./situation.ts";
@@ -44,8 +44,8 @@ function hasArrived(entry: Entry, side: Side): boolean {
   return isNew && (!entry[opposite(side)] || isUnchanged(entry, opposite(side)));
 }
 
-const movable = ({ entries, hidden, restoring }: Situation) =>
-  [...entries].filter(([key]) => !restoring.has(key) && !isAtOrBelowAny(key, hidden));
+const movable = ({ inSight, restoring }: Situation): Entries =>
+  restoring.size === 0 ? inSight : new Map([...inSight].filter(([key]) => !restoring.has(key)));
 
 /** Whether most of the files that were agreed in one folder are now in the other, by name and content. */
 function holdsFilesOf(

@@ -19,7 +19,8 @@ export interface PlanInput {
 
 /** The input, indexed for the questions that the rules ask of it. */
 export interface Situation extends PlanInput, Sight {
-  /** The entries that are not blocked. */
+  readonly inSight: Entries;
+  /** Those of them that are not untouchable. */
   readonly open: Entries;
   /** Keys that are a file on one side and a folder on the other. */
   readonly mismatched: ReadonlySet<string>;
@@ -30,9 +31,12 @@ export interface Situation extends PlanInput, Sight {
 
 const sides = ["local", "remote"] as const;
 
+const outside = (entries: Entries, tops: ReadonlySet<string>): Entries =>
+  tops.size === 0 ? entries : new Map([...entries].filter(([key]) => !isAtOrBelowAny(key, tops)));
+
 export function situationOf(input: PlanInput): Situation {
   const sight = sightOf(input);
-  const blocked = new Set([...input.untouchable, ...sight.hidden]);
+  const inSight = outside(input.entries, sight.hidden);
   const mismatched = new Set<string>();
   const occupied = { local: new Set<string>(), remote: new Set<string>() };
   const setAside = new Set<string>();
@@ -47,10 +51,8 @@ export function situationOf(input: PlanInput): Situation {
   return {
     ...input,
     ...sight,
-    open:
-      blocked.size === 0
-        ? input.entries
-        : new Map([...input.entries].filter(([key]) => !isAtOrBelowAny(key, blocked))),
+    inSight,
+    open: outside(inSight, input.untouchable),
     mismatched,
     isEmpty: (side, folder) => !occupied[side].has(folder),
     wasSetAside: (identity) => setAside.has(identity),
