@@ -13,5 +13,10 @@ export const skipReporter: Reporter = {
     for (const [reason, tests] of byReason) {
       console.log(`Skipped ${tests.length}. ${reason}\n${tests.join("\n")}\n`);
     }
+    // Also for a test that skipped by itself, without `needs`.
+    if (byReason.size > 0 && process.env.CI === "true") {
+      console.log("With CI=true, a skip is a failure.");
+      process.exitCode = 1;
+    }
   },
 };

@@ -54,6 +54,7 @@ const requirements = {
     },
     advice: inPackage("a user other than root, or setpriv", "util-linux"),
   },
+  root: { isMet: () => process.getuid?.() === 0, advice: "Needs root, to give a file to another user." },
   mount: {
     isMet: () => mounts(() => ["-t", "tmpfs", "tmpfs"]),
     advice: inPackage("root on Linux, with the right to mount", "mount"),
