@@ -1,6 +1,8 @@
 import { mkdirSync, readdirSync, renameSync, rmdirSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { ledgerFileIn } from "../../src/main/ledger/open.ts";
+import { openSqlite } from "../../src/main/ledger/sqlite.ts";
 import type { SyncMode } from "../../src/shared/pair.ts";
 import { makeDrive, unmount } from "../support/drives.ts";
 import { startSyncHarness } from "../support/sync.ts";
@@ -80,6 +82,26 @@ test("nothing that happened while the drive was away is a delete", async () => {
   expect(await h.sync()).toMatchObject({ state: "up-to-date" });
   expectFiles(h, { both, remoteTrash: { "usb/1.txt": "text usb/1" } });
 });
+
+test.each([
+  { kind: "bind mount", leavesFolder: true },
+  { kind: "ext4", leavesFolder: false },
+] as const)(
+  "a $kind that went before the first pass after an upgrade waits too",
+  async ({ kind, leavesFolder }) => {
+    const h = await pairWith("mirror", both, kind);
+    await h.restart(() => {
+      const ledger = openSqlite(ledgerFileIn(h.home));
+      ledger.exec(`UPDATE sync_pairs SET knows_mount_points = 0; UPDATE sync_entries
+      SET local = json_remove(local, '$.isMountPoint'), agreed = json_remove(agreed, '$.isMountPoint')`);
+      ledger.close();
+      unmount(h.path("usb"));
+      if (!leavesFolder) rmdirSync(h.path("usb"));
+    });
+    expect(await h.sync()).toMatchObject({ state: "held", held: { missingDrives: ["usb"] } });
+    expectFiles(h, { both: inside, there: onDrive });
+  },
+);
 
 test("nothing is downloaded into the empty mount point", async () => {
   const h = await pairWith("download", both);

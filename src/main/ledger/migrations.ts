@@ -156,6 +156,8 @@ export const migrations: ReadonlyArray<string> = [
   `
   CREATE INDEX sync_mount_points ON sync_entries (batch_id)
     WHERE instr(local, '"isMountPoint":true') OR instr(agreed, '"isMountPoint":true');
+  -- Until a pair's first scan after this, any of its agreed folders may be a mount point.
+  ALTER TABLE sync_pairs ADD COLUMN knows_mount_points INTEGER NOT NULL DEFAULT 0;
   `,
   `
   -- Versions that sync replaced or deleted. Times are milliseconds since 1970.

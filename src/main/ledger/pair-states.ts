@@ -86,7 +86,7 @@ function create(sql: Sql, pair: Pair, remoteRoot: FileId | null): PairState {
       sql("INSERT INTO batches (account_id, is_sync) VALUES (?, 1)").run(pair.accountId).lastInsertRowid,
     ),
   );
-  sql("INSERT INTO sync_pairs VALUES (?, ?, ?, ?, ?)").run(
+  sql("INSERT INTO sync_pairs VALUES (?, ?, ?, ?, ?, 1)").run(
     batchId,
     pair.id,
     fingerprintOf(pair),
@@ -114,6 +114,8 @@ function makePairStates(database: Database["Service"]): PairStates["Service"] {
         sql(
           "INSERT INTO sync_skips SELECT ?, side, parent, name, identity, reason FROM sync_skips WHERE batch_id = ?",
         ).run(scratch.batchId, original?.batchId ?? null);
+        sql(`UPDATE sync_pairs SET knows_mount_points = coalesce((SELECT knows_mount_points FROM sync_pairs
+          WHERE batch_id = ?), 1) WHERE batch_id = ?`).run(original?.batchId ?? null, scratch.batchId);
         return scratch;
       }),
     all: read((sql) => decodeStates(sql(selectStates).all())),

@@ -26,6 +26,9 @@ export interface SyncTrees {
   readonly all: Query<Entries>;
   /** Every folder that is or was a mount point, and for each one settled file below it, if there is any. */
   readonly mountPoints: Query<Entries>;
+  /** False for trees from a release that did not record them, until `noteMountPointsKnown`. */
+  readonly knowsMountPoints: Query<boolean>;
+  readonly noteMountPointsKnown: Query<void>;
   /** Loads these keys, lets `change` work on them, and commits the difference. */
   edit(
     keys: { at: ReadonlyArray<string>; below?: ReadonlyArray<string> },
@@ -167,6 +170,13 @@ export function syncTreesOf(database: Database["Service"], batch: BatchId): Sync
         collect(select(sql, `${inOrBelow} AND settled AND agreed_file LIMIT 1`, { folder }), entries);
       return entries;
     }),
+    knowsMountPoints: read(
+      (sql) =>
+        sql("SELECT 1 FROM sync_pairs WHERE batch_id = ? AND knows_mount_points").get(batch) !== undefined,
+    ),
+    noteMountPointsKnown: commit(
+      (sql) => void sql("UPDATE sync_pairs SET knows_mount_points = 1 WHERE batch_id = ?").run(batch),
+    ),
     edit: ({ at, below = [] }, change) =>
       commit((sql) => {
         const before: Entries = new Map();

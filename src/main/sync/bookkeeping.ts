@@ -6,8 +6,8 @@ import { setConsent } from "./consent.ts";
 import { entriesToPlan } from "./plan-input.ts";
 import { type Holding, isApproved } from "./planner/guards.ts";
 import { isAction, loseSightOf, type Operation } from "./planner/operation.ts";
-import { recordOutcome } from "./planner/outcome.ts";
-import { sightOf } from "./planner/sight.ts";
+import { patchEntry, recordOutcome } from "./planner/outcome.ts";
+import { likelyMountPoints, sightOf } from "./planner/sight.ts";
 import { record } from "./record.ts";
 
 const pageSize = 500;
@@ -48,4 +48,16 @@ export const noteWhatIsOutOfSight = Effect.fnUntraced(function* (
 ): Effect.fn.Return<void, LedgerError> {
   const [entries, skips] = yield* Effect.all([entriesToPlan(active), active.trees.skips]);
   yield* keepBooks(active, loseSightOf(sightOf({ entries, skips, policy: active.policy }).newlyOutOfSight));
+});
+
+/** After a full scan. A drive may have gone before any scan that records mount points had seen it. */
+export const guessMountPoints = Effect.fnUntraced(function* ({
+  trees,
+}: ActivePair): Effect.fn.Return<void, LedgerError> {
+  if (yield* trees.knowsMountPoints) return;
+  yield* trees.edit({ at: likelyMountPoints(yield* trees.unsettled) }, (entries) => {
+    for (const [key, { agreed }] of entries)
+      if (agreed) patchEntry(entries, key, { agreed: { ...agreed, isMountPoint: true } });
+  });
+  yield* trees.noteMountPointsKnown;
 });

@@ -8,6 +8,7 @@ import type { Home } from "../system/home.ts";
 import type { JobError } from "../transfers/errors.ts";
 import { RemoteFolders } from "../transfers/remote-folders.ts";
 import type { ActivePair } from "./active-pair.ts";
+import { guessMountPoints } from "./bookkeeping.ts";
 import { isEmpty, type Targets } from "./dirt.ts";
 import { type PairStopped, remoteRootMissing } from "./errors.ts";
 import { ignoreRulesOf, readIgnoreFile } from "./ignore-rules.ts";
@@ -63,5 +64,6 @@ export const survey = Effect.fnUntraced(function* (
   });
   if (remote && mayCreateRoot && active.policy.writes.remote)
     yield* removeSpareTwins(active, [...remote.twins.values()]);
+  if (targets.local === "everything") yield* guessMountPoints(active);
   return { targets, local, remote };
 });

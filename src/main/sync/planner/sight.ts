@@ -1,5 +1,5 @@
 import type { Entries, Entry, Side, Skip } from "../../ledger/sync-record.ts";
-import { ancestorsOf, childKey, isAtOrBelowAny } from "../keys.ts";
+import { ancestorsOf, childKey, isAtOrBelowAny, parentOf } from "../keys.ts";
 import { sameContent } from "./compare.ts";
 import { opposite } from "./operation.ts";
 import type { Policy } from "./policy.ts";
@@ -96,6 +96,23 @@ export function sightOf(input: { entries: Entries; skips: ReadonlyArray<Skip>; p
   for (const [key, entry] of hidden.size + unproven.size > 0 ? entries : [])
     if (wasSeenToGo(entry) && (unproven.has(key) || isAtOrBelowAny(key, hidden))) newlyOutOfSight.push(key);
   return { hidden, missingDrives, newlyOutOfSight };
+}
+
+/**
+ * For trees that did not record mount points: the agreed folders that look as if their drive is gone. Such a folder
+ * has lost its files and become another, empty one, or had the inode of a file system's root.
+ */
+export function likelyMountPoints(entries: Entries): string[] {
+  const [hadFiles, occupied] = [new Set<string>(), new Set<string>()];
+  for (const [key, { local, agreed }] of entries) {
+    if (local) occupied.add(parentOf(key));
+    else if (agreed?.isFolder === false) for (const folder of ancestorsOf(key)) hadFiles.add(folder);
+  }
+  return [...hadFiles].filter((key) => {
+    const { local, agreed } = entries.get(key) ?? {};
+    if (!agreed?.isFolder || local?.identity === agreed.local) return false;
+    return /^[12]:/.test(agreed.local) || (local?.isFolder === true && !occupied.has(key));
+  });
 }
 
 /** A person's answer stands in for the proof: the drive is gone for good, and so is what it held. */
