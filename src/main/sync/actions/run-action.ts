@@ -51,21 +51,11 @@ export class SyncWorkers extends Context.Service<
     ): Effect.Effect<void, JobError>;
   }
 >()("putaway/SyncWorkers") {
-  static readonly layer: Layer.Layer<SyncWorkers, never, ActivePairs | PairStates | Needs> = Layer.effect(
+  static readonly layer: Layer.Layer<SyncWorkers, never, ActivePairs | Needs> = Layer.effect(
     SyncWorkers,
     Effect.suspend(makeSyncWorkers),
   );
 }
-
-/** An upload sends the file that it replaces to the trash at its very end, or when it is tidied up after. */
-const recordingReplaced = <A, R>(
-  active: Recorder,
-  action: Action,
-  work: Effect.Effect<A, JobError, R>,
-): Effect.Effect<A, JobError, R | History> =>
-  action.type === "upload" && action.replaces
-    ? recordingTrash(active, { key: action.key, node: action.replaces, change: "replaced" }, work)
-    : work;
 
 const perform = Effect.fnUntraced(function* (
   active: ActivePair,
@@ -80,8 +70,12 @@ const perform = Effect.fnUntraced(function* (
     name: attempt.job.name,
   });
   switch (action.type) {
-    case "upload":
-      return yield* recordingReplaced(active, action, upload(active, attempt, action));
+    case "upload": {
+      const { key, replaces: node } = action;
+      const send = upload(active, attempt, action);
+      // It trashes the file that it replaces at its very end. One that is given up before that leaves the file.
+      return yield* node ? recordingTrash(active, { key, node, change: "replaced" }, send) : send;
+    }
     case "download":
       yield* download(active, attempt, action);
       return { ...done("downloaded"), fileId: remoteIdOf(action.node), crc32: action.node.crc32 };
@@ -139,7 +133,6 @@ const isOutdated = (error: JobError): boolean =>
 function makeSyncWorkers() {
   return Effect.gen(function* () {
     const pairs = yield* ActivePairs;
-    const states = yield* PairStates;
     const listings = yield* Listings;
     const services = yield* Effect.context<Needs>();
 
@@ -161,11 +154,7 @@ function makeSyncWorkers() {
         );
       },
       cleanUp: Effect.fnUntraced(function* ({ batchId, checkpoint }, action, tidy) {
-        // Its pair may be paused, or not yet running.
-        const pairId = (yield* states.all).find((state) => state.batchId === batchId)?.pairId;
-        const owner = pairs.get(batchId) ?? (pairId && { pair: { id: pairId }, restoring: new Map() });
-        const work = owner ? Effect.provideContext(recordingReplaced(owner, action, tidy), services) : tidy;
-        yield* watchingCopies(work, () => pairs.get(batchId));
+        yield* watchingCopies(tidy, () => pairs.get(batchId));
         const active = pairs.get(batchId);
         if (!active) return;
         if (checkpoint) active.mayLagIn.add(checkpoint.parentId);

@@ -20,12 +20,6 @@ import { makePlace, pathBelow, topsFor, vacate } from "./kept-folder.ts";
 
 // Every way in which sync does away with a file. Each writes its history row first.
 
-/** As much of a pair as a row needs. */
-export interface Recorder {
-  readonly pair: Pick<ActivePair["pair"], "id">;
-  readonly restoring: ReadonlyMap<string, unknown>;
-}
-
 interface Doomed {
   readonly key: string;
   readonly node: Node;
@@ -34,7 +28,7 @@ type DoomedHere = Doomed & { readonly path: string };
 type Draft = Omit<Version, "number">;
 
 export const draft = Effect.fnUntraced(function* (
-  { pair, restoring }: Recorder,
+  { pair, restoring }: ActivePair,
   { key, node }: Doomed,
   what: Pick<Version, "side" | "change">,
 ): Effect.fn.Return<Draft, never, History> {
@@ -149,7 +143,7 @@ export const deleteLocalFile = Effect.fnUntraced(function* (
 
 /** If `work` sends this file to put.io's trash, at whatever point, that gets a history row. */
 export const recordingTrash = <A, E, R>(
-  active: Recorder,
+  active: ActivePair,
   doomed: Doomed & Pick<Version, "change">,
   work: Effect.Effect<A, E, R>,
 ): Effect.Effect<A, E | LedgerError, R | History> =>
