@@ -100,6 +100,22 @@ test.for(["scrambled them", "received them"])(
   },
 );
 
+test("a home that syncs all the while is left with no stray name and no held delete", { timeout: 180_000 }, async ({ cli }) => {
+  const originals = numbered(120);
+  const one = await computer(cli, "one", "two-way", originals);
+  const two = await computer(cli, "two", "two-way");
+  one.write(Object.fromEntries(Object.keys(originals).map((path) => [path, `bad ${path}`])));
+  await one.sync();
+  const daemon = two.start("sync");
+  await until(() => daemon.output.stderr.includes("Watching"));
+  cli.emulator.account.trash.restoreDelayMs = 300;
+  await one.succeed("undo", "one", "--since", "1h");
+  await two.sync();
+  await one.sync();
+  for (const home of [one, two]) home.expectEverywhere(originals);
+  console.log(daemon.output.stdout.split("\n").filter(l=>/\(1\)/.test(l)).length, (await two.history()).filter(r=>/\(/.test(r.path)).length);
+});
+
 test("history and undo in words, with their exit codes, alone and beside a running sync", {
   timeout: 120_000,
 }, async ({ cli }) => {

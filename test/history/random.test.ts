@@ -6,15 +6,15 @@ import { until } from "../support/clock.ts";
 import { inSync, numbered } from "../sync/outcome.ts";
 import { follow } from "./support.ts";
 
-const seeds = Array.from({ length: Number(process.env.UNDO_SEEDS ?? 3) }, (_, n) => n + 1);
+const seeds = Array.from({ length: Number(process.env.UNDO_SEEDS ?? 9) }, (_, n) => n + 1);
 
 test.for(seeds)("any damage is undone, whatever put.io is like, across a restart (seed %d)", async (seed) => {
-  const dice = makeDice(seed);
+  const dice = makeDice(seed, "undo");
   const mode = dice.pick(["two-way", "two-way", "mirror", "backup", "download"] as const);
   const tree = { ...numbered(3), ...numbered(3, "d/"), ...numbered(2, "d/é/"), twin: "text 0", empty: "" };
   const h = await inSync(mode, tree);
-  // A full trash may drop things, and without checksums nothing is replaced.
-  const behaviour = { ...drawBehaviour(dice), maxTrashBytes: 0, crc32: "present" } as const;
+  // A full trash may drop things.
+  const behaviour = { ...drawBehaviour(dice), maxTrashBytes: 0 } as const;
   h.emulator.behaviour = { ...h.emulator.behaviour, ...behaviour };
   h.account.trash.restoreDelayMs = dice.pick([0, 500]);
 
@@ -39,7 +39,10 @@ test.for(seeds)("any damage is undone, whatever put.io is like, across a restart
   });
   await h.restart();
   const { files } = await follow(h, undoId);
-  expect(files.filter(({ state }) => state === "failed" || state === "pending"), mode).toEqual([]);
+  expect(
+    files.filter(({ state }) => state === "failed" || state === "pending"),
+    mode,
+  ).toEqual([]);
   h.clock.advance(5000);
   await h.sync();
   const everywhere = h.remote().map(([path, text]) => [path.normalize().replace("Sync/", ""), text]);

@@ -1,28 +1,24 @@
 import { Effect } from "effect";
 import { groupBy } from "../../../shared/group-by.ts";
-import type { FileId, JobId } from "../../../shared/ids.ts";
+import type { JobId } from "../../../shared/ids.ts";
 import { problem } from "../../../shared/problem.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
 import { History, type Version } from "../../ledger/history.ts";
 import type { JobQueries } from "../../ledger/job-queries.ts";
 import { type OpenJob, SyncJobs } from "../../ledger/sync-jobs.ts";
 import { Undos, type Wish } from "../../ledger/undos.ts";
-import { Files } from "../../putio/files.ts";
+import type { Files } from "../../putio/files.ts";
 import { Session } from "../../putio/session.ts";
 import { RemoteTrash } from "../../putio/trash.ts";
-import { steadyMillis } from "../../system/steady-time.ts";
 import type { JobError } from "../../transfers/errors.ts";
-import { Listings } from "../../transfers/listings.ts";
-import { localizeJobError } from "../../transfers/localize.ts";
+import type { Listings } from "../../transfers/listings.ts";
 import type { RemoteFolders } from "../../transfers/remote-folders.ts";
 import type { ActivePair } from "../active-pair.ts";
 import { ancestorsOf, isAtOrBelow } from "../keys.ts";
 import { PairJobs } from "../pair-jobs.ts";
 import { makeWay } from "./make-way.ts";
 import { putBackLocally } from "./put-back-local.ts";
-import { askToRestore, awaitRestored, moveIntoPlace, whenTrashIsFree } from "./put-back-remote.ts";
 import {
-  type Copies,
   contentId,
   copiesIn,
   holds,
@@ -31,9 +27,9 @@ import {
   noChecksum,
   noSource,
   rowsLike,
-  type TrashIndex,
 } from "./sources.ts";
-import { changedMeanwhile, fulfil, giveUp, holdersOf, obstaclesIn, reviewWishes } from "./wishes.ts";
+import { onItsOwn, type Restoring, type Round, restoreAll } from "./undo-round.ts";
+import { fulfil, giveUp, holdersOf, obstaclesIn, requireListedTruly, reviewWishes } from "./wishes.ts";
 
 export type UndoNeeds =
   | History
@@ -49,11 +45,6 @@ export type UndoNeeds =
 
 const rounds = 3;
 
-const stillRestoring = problem(
-  "restore-queued",
-  "put.io was asked to restore it from its trash, and has not done so yet.",
-  "Undo it again in a while.",
-);
 const wouldDestroy = problem(
   "trash-off",
   "put.io has another version there, which would be lost, as its trash is off.",
@@ -80,7 +71,8 @@ export const prepareUndos = Effect.fnUntraced(function* (
   // By what the jobs recorded. A scan might already show a person's next edit.
   for (const wish of wishes.filter(({ placedOn }) => placedOn !== null)) {
     const entry = yield* active.trees.get(wish.key);
-    if (holds(entry?.local, wish) && holds(entry?.remote, wish)) yield* fulfil(active, wish);
+    if ([entry?.local, entry?.remote, entry?.agreed].every((node) => holds(node, wish)))
+      yield* fulfil(active, wish);
   }
   const fresh = wishes.filter(({ placedOn }) => placedOn === null);
   if (fresh.length === 0) return true;
@@ -93,32 +85,6 @@ export const prepareUndos = Effect.fnUntraced(function* (
   for (const side of ["local", "remote"] as const) active.dirt.mark(side);
   return true;
 });
-
-/** What the wishes of one round share. */
-interface Round {
-  readonly active: ActivePair;
-  readonly isLast: boolean;
-  /** Of every pending wish. */
-  readonly keys: ReadonlySet<string>;
-  readonly copies: Copies;
-  readonly trash: Effect.Effect<TrashIndex, JobError>;
-  /** Files on put.io that a wish has claimed. */
-  readonly taken: Set<FileId>;
-  /** Contents that are on their way down. */
-  readonly coming: Set<string>;
-}
-
-/** One file's trouble ends its own wish. Trouble with put.io or the ledger ends the pass, which is tried again. */
-const onItsOwn = <A, R>({ isLast }: Round, wish: Wish, work: Effect.Effect<A, JobError, R>) =>
-  Effect.catch(work, (error): Effect.Effect<null, JobError, Undos> => {
-    const isOutdated = error._tag === "Setback" && error.reason === "outdated";
-    if (isOutdated) return Effect.as(isLast ? giveUp(wish, changedMeanwhile) : Effect.void, null);
-    const isItsOwn =
-      error._tag === "Setback" ||
-      error._tag === "LocalError" ||
-      (error._tag === "ApiError" && error.status < 500);
-    return isItsOwn ? Effect.as(giveUp(wish, localizeJobError(error)), null) : Effect.fail(error);
-  });
 
 /** In the trash, or back from it under another name and not synced there. */
 const findRemotely = Effect.fnUntraced(function* ({ active, trash, taken, keys }: Round, version: Version) {
@@ -167,54 +133,6 @@ const begin = Effect.fnUntraced(function* (round: Round, wish: Wish) {
   return yield* Effect.as(undos.amend({ ...wish, placedOn: isHere ? "local" : "remote" }), null);
 });
 
-type Restoring = Wish & { readonly restore: NonNullable<Wish["restore"]> };
-
-const restoreAll = Effect.fnUntraced(function* (round: Round, wishes: ReadonlyArray<Restoring>) {
-  const { active } = round;
-  const files = yield* Files;
-  const trash = yield* round.trash;
-  const tops = new Set(wishes.map(({ restore }) => restore.top));
-  const refusals = new Map(yield* askToRestore([...tops].filter(trash.has)));
-  const since = yield* steadyMillis;
-  // All of them first, since a folder that comes back may be the very one that a file is to go into.
-  const arrivals = yield* Effect.forEach(
-    tops,
-    (id) => (refusals.has(id) ? files.get(id) : awaitRestored(id, since)),
-    { concurrency: 4 },
-  );
-  const back = new Map(arrivals.flatMap((file) => (file ? [[file.id, file]] : [])));
-  (yield* Listings).forget();
-
-  const usedFolders = new Set<FileId>();
-  const place = Effect.fnUntraced(function* (wish: Restoring) {
-    const { top, file: id } = wish.restore;
-    const file = back.get(id) ?? (yield* files.get(id));
-    active.restoring.set(wish.key, "remote");
-    if (file && holds({ ...file, crc32: file.crc32 ?? wish.crc32 }, wish)) {
-      for (const folder of yield* moveIntoPlace(active, wish, file)) usedFolders.add(folder);
-      return { ...wish, placedOn: "remote" } as const;
-    }
-    if ((yield* holdersOf(active, wish)).local) return { ...wish, placedOn: "local" } as const;
-    const refusal = refusals.get(top);
-    const isGone = back.has(top) || refusal?.status === 404;
-    return yield* Effect.as(
-      giveUp(wish, isGone ? noSource : refusal ? localizeJobError(refusal) : stillRestoring),
-      null,
-    );
-  });
-  const placed = yield* Effect.forEach(wishes, (wish) => onItsOwn(round, wish, place(wish)), {
-    concurrency: 8,
-  });
-
-  // A folder that came back for some files' sake stays if it is theirs. Come back elsewhere, it goes again.
-  for (const folder of back.values()) {
-    if (!folder.isFolder || usedFolders.has(folder.id)) continue;
-    yield* whenTrashIsFree(files.trash(folder.id));
-    active.recent.note(folder.id, null);
-  }
-  for (const wish of placed) if (wish) yield* (yield* Undos).amend(wish);
-});
-
 /**
  * Gets each pending version to its path on one side, from where plans copy it to the other. It works from trees
  * that were just scanned, and leaves them so by `rescan`, so that no plan sees a half-done state.
@@ -228,6 +146,10 @@ export const carryOutUndos = Effect.fnUntraced(function* <E, R>(
     // A cancelled upload holds its path until what it left is tidied.
     const about = jobsAbout(yield* (yield* SyncJobs).open(active.batchId));
     const pending = yield* (yield* Undos).pending(active.pair.id);
+    yield* requireListedTruly(
+      active,
+      pending.filter(({ key, placedOn }) => placedOn === null || !active.restoring.has(key)),
+    );
     const wishes = pending.filter(
       ({ placedOn, restore, key }) => placedOn === null && (restore !== null || about(key).length === 0),
     );

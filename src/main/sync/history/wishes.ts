@@ -4,11 +4,16 @@ import type { LedgerError } from "../../ledger/errors.ts";
 import { JobQueries } from "../../ledger/job-queries.ts";
 import { SyncJobs } from "../../ledger/sync-jobs.ts";
 import { Undos, type Wish } from "../../ledger/undos.ts";
+import { Files } from "../../putio/files.ts";
+import { type JobError, Setback } from "../../transfers/errors.ts";
+import { isRespelling } from "../../transfers/names.ts";
+import { knownRemoteFolder } from "../actions/remote-folders.ts";
 import type { ActivePair } from "../active-pair.ts";
 import { setConsent } from "../consent.ts";
 import { localizeSkip } from "../errors.ts";
-import { ancestorsOf, childKey } from "../keys.ts";
+import { ancestorsOf, childKey, parentOf } from "../keys.ts";
 import { localPathOf } from "../local-paths.ts";
+import { isAsPlanned, remoteIdOf } from "../nodes.ts";
 import { patchEntry } from "../planner/outcome.ts";
 import { record } from "../record.ts";
 import { checksumAt, holds, ruledOut } from "./sources.ts";
@@ -69,10 +74,45 @@ export const obstaclesIn = (
     };
   });
 
+/** A listing can go on showing a version that has gone, which would pass for one that is back. */
+export const requireListedTruly = Effect.fnUntraced(function* (
+  active: ActivePair,
+  wishes: ReadonlyArray<Wish>,
+): Effect.fn.Return<void, JobError, Files> {
+  const files = yield* Files;
+  const isTrue = Effect.fnUntraced(function* (wish: Wish) {
+    const node = (yield* active.trees.get(wish.key))?.remote;
+    if (!node || !holds(node, wish)) return true;
+    const file = yield* files.get(remoteIdOf(node));
+    if (file && isAsPlanned(file, yield* knownRemoteFolder(active, parentOf(wish.key)), node)) return true;
+    active.recent.note(remoteIdOf(node), file);
+    return false;
+  });
+  const truths = yield* Effect.forEach(wishes, isTrue, { concurrency: 8 });
+  if (truths.includes(false)) return yield* new Setback({ reason: "not-listed-yet" });
+});
+
+/** For a restored file that the tree lacks: whether put.io, asked by id, has it at its path, and no successor. */
+const isListingBehind = Effect.fnUntraced(function* (
+  { remoteRoot, trees }: ActivePair,
+  { key, restore }: Wish,
+) {
+  const files = yield* Files;
+  const listed = (yield* trees.get(key))?.remote;
+  if (listed && (yield* files.get(remoteIdOf(listed)))) return false;
+  let id = restore?.file ?? null;
+  for (const name of key.split("/").reverse()) {
+    const file = id === null ? null : yield* files.get(id);
+    if (!file || !isRespelling(name, file.name)) return false;
+    id = file.parentId;
+  }
+  return id === remoteRoot;
+});
+
 /** Ends the wishes that are fulfilled or hopeless, and tells the planner of those that one side holds. */
 export const reviewWishes = Effect.fnUntraced(function* (
   active: ActivePair,
-): Effect.fn.Return<void, LedgerError, Undos | SyncJobs | JobQueries> {
+): Effect.fn.Return<void, JobError, Undos | SyncJobs | JobQueries | Files> {
   const queries = yield* JobQueries;
   const open = yield* (yield* SyncJobs).open(active.batchId);
   const failed = new Map(open.flatMap(({ state, key, id }) => (state === "failed" ? [[key, id]] : [])));
@@ -82,6 +122,8 @@ export const reviewWishes = Effect.fnUntraced(function* (
     const { key, placedOn } = wish;
     if (placedOn === null) continue;
     const holders = yield* holdersOf(active, wish);
+    if (placedOn === "remote" && !holders.remote && (yield* isListingBehind(active, wish)))
+      return yield* new Setback({ reason: "not-listed-yet" });
     const job = failed.get(key);
     const why = !holders[placedOn]
       ? changedMeanwhile
