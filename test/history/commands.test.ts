@@ -100,7 +100,9 @@ test.for(["scrambled them", "received them"])(
   },
 );
 
-test("a home that syncs all the while is left with no stray name and no held delete", { timeout: 180_000 }, async ({ cli }) => {
+test("a home that syncs all the while is left with no stray name and no held delete", {
+  timeout: 180_000,
+}, async ({ cli }) => {
   const originals = numbered(120);
   const one = await computer(cli, "one", "two-way", originals);
   const two = await computer(cli, "two", "two-way");
@@ -113,7 +115,7 @@ test("a home that syncs all the while is left with no stray name and no held del
   await two.sync();
   await one.sync();
   for (const home of [one, two]) home.expectEverywhere(originals);
-  console.log(daemon.output.stdout.split("\n").filter(l=>/\(1\)/.test(l)).length, (await two.history()).filter(r=>/\(/.test(r.path)).length);
+  expect((await two.history()).filter(({ path }) => !(path in originals))).toEqual([]);
 });
 
 test("history and undo in words, with their exit codes, alone and beside a running sync", {

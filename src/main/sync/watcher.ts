@@ -1,5 +1,6 @@
 import { relative, sep } from "node:path";
 import { Effect, type Scope } from "effect";
+import { keptFolderName } from "../../shared/history.ts";
 import { type Problem, problem } from "../../shared/problem.ts";
 import type { Dirt } from "./dirt.ts";
 import { ignoreFileName, isOwnName } from "./ignore-rules.ts";
@@ -47,7 +48,8 @@ export function watch(folder: string, dirt: Dirt): Effect.Effect<Problem | null,
         dirt.markYoungFiles();
         for (const { path } of events ?? []) onChange(path);
       },
-      { backend },
+      // Each folder of kept versions would use up one of the system's watches.
+      { backend, ignore: [keptFolderName] },
     );
   });
 

@@ -2,7 +2,9 @@ import { Effect } from "effect";
 import { History } from "../../ledger/history.ts";
 import type { Action } from "../../ledger/sync-record.ts";
 import type { JobError } from "../../transfers/errors.ts";
+import { hasRandomEnding, isNumbered } from "../../transfers/names.ts";
 import type { ActivePair } from "../active-pair.ts";
+import { nameOf } from "../keys.ts";
 import { opposite } from "../planner/operation.ts";
 import { draft } from "./keeping.ts";
 
@@ -23,7 +25,9 @@ export const recordingMove = Effect.fnUntraced(function* <R>(
   const history = yield* History;
   const version = yield* draft(active, action, { side, change: "moved" });
   const losesName = (yield* active.trees.get(key))?.[opposite(side)]?.isFolder === false;
-  const isTaken = (yield* active.trees.get(to))?.[side]?.isFolder === false;
+  // What another computer's undo has restored shows under such a name for a moment, and never lived there.
+  const isStray = isNumbered(nameOf(to), node.name) || hasRandomEnding(nameOf(to), node.name);
+  const isTaken = !isStray && (yield* active.trees.get(to))?.[side]?.isFolder === false;
   const earlier = yield* history.movesAbout(
     active.pair.id,
     { key: to, identity: node.identity },
