@@ -29,8 +29,7 @@ export const HistoryRow = Schema.Struct({
   /** Below the pair's folder, with "/" between names. */
   path: Schema.String,
   side: Schema.Literals(["local", "remote"]),
-  /** "moved" is for a file that left its name to another, or took another's. */
-  change: Schema.Literals(["replaced", "deleted", "moved"]),
+  change: Schema.Literals(["replaced", "deleted"]),
   /** An undo displaced it. */
   byUndo: Schema.Boolean,
   size: Schema.Int,
@@ -94,7 +93,7 @@ export const availabilityLabels: Readonly<Record<Availability, string>> = {
 export const canUndo = ({ available }: HistoryRow): boolean =>
   available !== "gone" && available !== "in-place";
 
-const changeWords = { replaced: "Replaced", deleted: "Deleted", moved: "Renamed" };
+const changeWords = { replaced: "Replaced", deleted: "Deleted" };
 
 /** Such as "Replaced here", or "Deleted on put.io". */
 export const describeChange = ({ change, side, byUndo }: HistoryRow): string =>

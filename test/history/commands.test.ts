@@ -115,7 +115,10 @@ test("a home that syncs all the while is left with no stray name and no held del
   await two.sync();
   await one.sync();
   for (const home of [one, two]) home.expectEverywhere(originals);
-  expect((await two.history()).filter(({ path }) => !(path in originals))).toEqual([]);
+  const { files } = JSON.parse(
+    (await two.succeed("undo", "two", "--since", "1h", "--dry-run", "--json")).stdout,
+  );
+  expect(files.filter(({ path }) => !(path in originals))).toEqual([]);
 });
 
 test("history and undo in words, with their exit codes, alone and beside a running sync", {

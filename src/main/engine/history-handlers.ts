@@ -88,6 +88,7 @@ export const historyHandlers: Effect.Effect<
     for (const { view, versions: own } of yield* byPair(versions)) {
       for (const { version, available } of yield* availabilityOf(view, own, trashOf(view))) {
         const { number, pairId, at, key: path, side, change, byUndo, size, crc32 } = version;
+        if (change === "moved") continue;
         const keptAt = yield* keptPathOf(view, version);
         rows.push({
           number,

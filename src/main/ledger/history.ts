@@ -16,7 +16,8 @@ const Version = Schema.Struct({
   keptSince: Schema.Int,
   key: Schema.String,
   side: Side,
-  change: HistoryRow.fields.change,
+  /** "moved" is for a file that left its name to another, or took another's. Only an undo since a time uses it. */
+  change: Schema.Literals([...HistoryRow.fields.change.literals, "moved"]),
   byUndo: Schema.BooleanFromBit,
   size: Schema.Int,
   crc32: Schema.NullOr(Schema.String),
@@ -53,7 +54,7 @@ export class History extends Context.Service<
     amend(version: Version): Query<void>;
     drop(number: number): Query<void>;
     get(number: number): Query<Version | undefined>;
-    /** Newest first. */
+    /** Newest first, without moves. */
     page(pairs: ReadonlyArray<PairId>, before: number, limit: number): Query<ReadonlyArray<Version>>;
     /** Oldest first. */
     since(pair: PairId, time: number): Query<ReadonlyArray<Version>>;
@@ -129,7 +130,8 @@ function makeHistory({ read, write, commit }: Database["Service"], clock: Clock.
     get: (number) => Effect.map(select("number = ?", number), ([version]) => version),
     page: (pairs, before, limit) =>
       select(
-        "+pair_id IN (SELECT value FROM json_each(?)) AND number < ? ORDER BY number DESC LIMIT ?",
+        `+pair_id IN (SELECT value FROM json_each(?)) AND change <> 'moved' AND number < ?
+          ORDER BY number DESC LIMIT ?`,
         ...[JSON.stringify(pairs), before, limit],
       ),
     since: (pair, time) => select("pair_id = ? AND at >= ? ORDER BY number", pair, time),
