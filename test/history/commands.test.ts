@@ -6,6 +6,7 @@ import {
   mkdirSync,
   readdirSync,
   readFileSync,
+  renameSync,
   rmSync,
   writeFileSync,
 } from "node:fs";
@@ -220,4 +221,22 @@ test("on a volume whose top is another user's, a delete is kept in the pair", { 
   } finally {
     spawnSync("umount", ["--lazy", volume]);
   }
+});
+
+test("an undo in a stopped pair says why it waits, and the next sync finishes it", {
+  timeout: 120_000,
+}, async ({ cli }) => {
+  const pc = await computer(cli, "box", "two-way", { a: "old" });
+  cli.emulator.account.write("box/a", "new");
+  await pc.sync();
+  renameSync(pc.folder, `${pc.folder} away`);
+  expect(await pc.history()).toMatchObject([{ available: "putio-trash", keptAt: null }]);
+  expect(await pc.run("undo", "1")).toMatchObject({
+    code: 1,
+    lines: [`waiting   ${join(pc.folder, "a")}`, "1 file still to put back."],
+    stderr: expect.stringContaining("The folder is missing"),
+  });
+  renameSync(`${pc.folder} away`, pc.folder);
+  await pc.sync();
+  pc.expectEverywhere({ a: "old" });
 });
