@@ -1,4 +1,4 @@
-import { spawnSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import {
   chmodSync,
   chownSync,
@@ -15,6 +15,7 @@ import { crc32 } from "node:zlib";
 import { expect } from "vitest";
 import { type Cli, test, until } from "../support/cli.ts";
 import { filesBelow } from "../support/sync.ts";
+import { needs } from "../support/tools.ts";
 import { latch, numbered, type Tree } from "../sync/outcome.ts";
 import { modeOf } from "./support.ts";
 
@@ -199,12 +200,11 @@ test("a read-only file is replaced, also when its download was killed", { timeou
 
 test("on a volume whose top is another user's, a delete is kept in the pair", { timeout: 120_000 }, async ({
   cli,
-  skip,
 }) => {
   const volume = join(cli.folder, "nas");
   mkdirSync(volume);
-  if (spawnSync("mount", ["-t", "tmpfs", "-o", "mode=755", "tmpfs", volume]).status !== 0)
-    skip("Mounting a tmpfs needs root on Linux.");
+  needs("mount", "unprivileged");
+  execFileSync("mount", ["-t", "tmpfs", "-o", "mode=755", "tmpfs", volume]);
   try {
     chownSync(volume, 1234, 1234);
     const pc = await computer(cli, "nas/box", "two-way", { "d/a": "1", b: "2" });

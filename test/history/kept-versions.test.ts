@@ -1,9 +1,7 @@
-import { spawnSync } from "node:child_process";
 import {
   chmodSync,
   chownSync,
   existsSync,
-  mkdirSync,
   readdirSync,
   readFileSync,
   rmSync,
@@ -13,11 +11,13 @@ import {
   writeFileSync,
 } from "node:fs";
 import { join } from "node:path";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, test } from "vitest";
 import { ledgerFileIn } from "../../src/main/ledger/open.ts";
 import { smallDisk } from "../hazards/small-disk.ts";
+import { makeDrive } from "../support/drives.ts";
 import { scratchFolder } from "../support/engine.ts";
 import { filesBelow, type SyncHarness, startSyncHarness } from "../support/sync.ts";
+import { needs } from "../support/tools.ts";
 import { holdNext, inSync } from "../sync/outcome.ts";
 import { historyOf, modeOf, rowsOf, undoAll } from "./support.ts";
 
@@ -71,8 +71,8 @@ test.for(["600", "755", "640", "444", "400"])(
   },
 );
 
-test("owner and group are kept", async ({ skip }) => {
-  if (process.getuid?.() !== 0) skip("Giving a file away needs root.");
+test("owner and group are kept", async () => {
+  needs("root");
   const h = await inSync("download", { a: "old" });
   chownSync(h.path("a"), 1234, 5678);
   await replace(h, "a");
@@ -136,10 +136,8 @@ test("the size limit takes the oldest, and one file that is over it pushes out n
   expect((await historyOf(h))[0]).toEqual(["b", "local", "replaced", "putio-trash"]);
 });
 
-test("on a small disk, the oldest make room for a download that can then fit, and when it runs low", async ({
-  skip,
-}) => {
-  const { folder } = smallDisk({ skip });
+test("on a small disk, the oldest make room for a download that can then fit, and when it runs low", async () => {
+  const { folder } = smallDisk();
   const h = await startSyncHarness();
   for (const name of "abc") h.account.write(`Sync/${name}`, name.repeat(4 * MiB));
   await h.pair("download", { local: folder });
@@ -157,15 +155,12 @@ test("on a small disk, the oldest make room for a download that can then fit, an
   expect(keptIn(folder)).toEqual(["c"]);
 });
 
-test.for(["tmpfs", "bind"])(
-  "a file on a %s mount inside the pair is kept on that mount",
-  async (kind, { skip }) => {
+test.each(["tmpfs", "bind mount"] as const)(
+  "a file on a %s inside the pair is kept on that mount",
+  async (kind) => {
     const h = await startSyncHarness();
     const drive = h.path("usb");
-    mkdirSync(drive);
-    const how = kind === "bind" ? ["--bind", scratchFolder()] : ["-t", "tmpfs", "tmpfs"];
-    if (spawnSync("mount", [...how, drive]).status !== 0) skip("Mounting needs root on Linux.");
-    onTestFinished(() => void spawnSync("umount", ["--lazy", drive]));
+    makeDrive(kind).mountAt(drive);
     h.account.write("Sync/usb/d/a", "old");
     await h.pair("two-way");
     await replace(h, "usb/d/a");

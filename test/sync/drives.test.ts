@@ -1,4 +1,13 @@
-import { mkdirSync, readdirSync, renameSync, rmdirSync, rmSync, statSync, writeFileSync } from "node:fs";
+import {
+  mkdirSync,
+  readdirSync,
+  renameSync,
+  rmdirSync,
+  rmSync,
+  statSync,
+  utimesSync,
+  writeFileSync,
+} from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { ledgerFileIn } from "../../src/main/ledger/open.ts";
@@ -6,7 +15,7 @@ import { openSqlite } from "../../src/main/ledger/sqlite.ts";
 import type { SyncMode } from "../../src/shared/pair.ts";
 import { makeDrive, unmount } from "../support/drives.ts";
 import { startSyncHarness } from "../support/sync.ts";
-import { followTimers, skippedIn } from "./observing.ts";
+import { followEvents, followTimers, skippedIn } from "./observing.ts";
 import { expectFiles, numbered, type Tree, transfers } from "./outcome.ts";
 
 const [inside, onDrive] = [numbered(30), { ...numbered(15, "usb/"), ...numbered(5, "usb/deep/") }];
@@ -151,6 +160,106 @@ test("a file that is moved on put.io to another drive's folder arrives there", a
   });
 });
 
+test("a drive that is mounted over a folder is noticed by a scan of that folder alone", async () => {
+  const h = await pairWith("mirror", { "p/a": "a", "q/b": "b" });
+  h.write("p/young", "young");
+  await followEvents(h, () => h.account.find("Sync/p/young"));
+  makeDrive("tmpfs").mountAt(h.path("p"));
+  h.write("q/next", "next");
+  await followEvents(h, () => h.account.find("Sync/q/next"));
+  expect([await h.sync(), h.account.trashed()]).toMatchObject([{ held: { missingDrives: ["p"] } }, []]);
+});
+
+test.each(["mirror", "backup"] as const)(
+  "in %s, another card with the same names replaces nothing",
+  async (mode) => {
+    const h = await pairWith(mode, { "usb/IMG_1": "wedding" }, "ext4");
+    const card = makeDrive("ext4");
+    writeFileSync(join(card.folder, "IMG_1"), "a cat");
+    unmount(h.path("usb"));
+    await h.sync();
+    card.mountAt(h.path("usb"));
+    await h.sync();
+    expect([
+      h
+        .there()
+        .map(([, text]) => text)
+        .sort(),
+      h.account.trashed(),
+    ]).toEqual([["a cat", "wedding"], []]);
+  },
+);
+
+test("one file in common does not make two drives of one identity the same", async () => {
+  const tree = { "usb/autorun.inf": "x", "usb/photo": "photo" };
+  const h = await pairWith("mirror", tree, "ext4 without birth times");
+  const other = makeDrive("ext4 without birth times");
+  writeFileSync(join(other.folder, "autorun.inf"), "x");
+  await h.restart(() => {
+    unmount(h.path("usb"));
+    other.mountAt(h.path("usb"));
+  });
+  await h.sync();
+  expectFiles(h, { there: tree, local: { "usb/autorun.inf": "x" } });
+});
+
+test("a drive whose files are all ignored is not missing, and they come back to it", async () => {
+  const raw = { "usb/Raw/1": "one" };
+  const h = await pairWith("two-way", raw);
+  h.write(".putawayignore", "Raw/");
+  expect(await h.sync()).toMatchObject({ state: "up-to-date" });
+  for (const path of ["usb/Raw", ".putawayignore"]) rmSync(h.path(path), { recursive: true });
+  expect(await h.sync()).toMatchObject({ state: "up-to-date" });
+  expectFiles(h, { both: raw });
+});
+
+test("giving up a drive does not delete what a rule had hidden on it", async () => {
+  const h = await pairWith("mirror", { "usb/Raw/1": "one", "usb/2": "two" });
+  h.write(".putawayignore", "Raw/");
+  await h.sync();
+  unmount(h.path("usb"));
+  rmSync(h.path(".putawayignore"));
+  expect(await h.sync()).toMatchObject({ held: { remoteDeletes: 1 } });
+  await h.ask("folders.confirm", { id: h.id });
+  await h.sync();
+  expectFiles(h, { there: { "usb/Raw/1": "one" }, remoteTrash: { "usb/2": "two" } });
+});
+
+test("only the inner of two drives is missing", async () => {
+  const h = await pairWith("mirror", {});
+  makeDrive("tmpfs").mountAt(h.path("usb/inner"));
+  h.write("usb/inner/a", "a");
+  await h.sync();
+  unmount(h.path("usb/inner"));
+  expect(await h.sync()).toMatchObject({ held: { missingDrives: ["usb/inner"] } });
+});
+
+test("an undo writes nothing into an empty mount point", async () => {
+  const h = await pairWith("two-way", { "usb/a": "a", "usb/b": "b" });
+  rmSync(h.path("usb/a"));
+  await h.sync();
+  unmount(h.path("usb"));
+  await h.sync();
+  const { undoId } = await h.ask("history.undo", { target: { id: h.id, since: 0 } });
+  await h.settle();
+  expect((await h.ask("history.follow", { undoId })).files).toMatchObject([
+    { state: "failed", problem: { code: "drive-missing" } },
+  ]);
+  expect(readdirSync(h.path("usb"))).toEqual([]);
+});
+
+test("without birth times, an ignored file that reuses an inode hides no delete", async () => {
+  const h = await pairWith("two-way", { a: "aaa", b: "b" }, "ext4 without birth times", "");
+  const { ino } = statSync(h.path("a"));
+  await h.restart(() => {
+    rmSync(h.path("a"));
+    h.write(".b.swp", "swap file");
+  });
+  expect(statSync(h.path(".b.swp")).ino).toBe(ino);
+  await h.sync();
+  expectFiles(h, { both: { b: "b" }, local: { ".b.swp": "swap file" }, remoteTrash: { a: "aaa" } });
+});
+
 const holiday = { "Holiday/beach.jpg": "beach", "Holiday/.nomedia": "" };
 
 test("without birth times, a folder that reuses an inode is no rename", async () => {
@@ -201,7 +310,10 @@ test.each(["backup", "mirror"] as const)(
 test("a read-only backup goes on when its drive returns with another identity", async () => {
   const h = await startSyncHarness();
   const [before, after] = [makeDrive("bind mount"), makeDrive("bind mount")];
-  for (const { folder } of [before, after]) writeFileSync(join(folder, "a"), "a");
+  for (const { folder } of [before, after]) {
+    writeFileSync(join(folder, "a"), "a");
+    utimesSync(join(folder, "a"), 1e9, 1e9);
+  }
   writeFileSync(join(after.folder, "b"), "b");
   before.mountAt(h.path(), { readOnly: true });
   await h.pair("backup");
@@ -209,6 +321,23 @@ test("a read-only backup goes on when its drive returns with another identity", 
   after.mountAt(h.path(), { readOnly: true });
   expect(await h.sync()).toMatchObject({ state: "up-to-date" });
   expectFiles(h, { both: { a: "a", b: "b" } });
+});
+
+test("a read-only backup stops at another drive that merely has the same names", async () => {
+  const h = await startSyncHarness();
+  const cards = ["wedding", "a cat"].map((text) => {
+    const card = makeDrive("bind mount");
+    writeFileSync(join(card.folder, "IMG_1"), text);
+    return card;
+  });
+  cards[0].mountAt(h.path(), { readOnly: true });
+  await h.pair("backup");
+  unmount(h.path());
+  cards[1].mountAt(h.path(), { readOnly: true });
+  expect([await h.sync(), h.there()]).toMatchObject([
+    { problem: { code: "root-changed" } },
+    [["IMG_1", "wedding"]],
+  ]);
 });
 
 test("a mode that writes here refuses a read-only folder, and names one that does not", async () => {

@@ -26,3 +26,13 @@ test("a checksum that comes a moment late is waited for", async () => {
   expect(await h.sync()).toMatchObject({ state: "up-to-date" });
   expectFiles(h, { both: { a: "a" } });
 });
+
+test("an upload that put.io gives no checksum for is reported within seconds, and not sent twice", async () => {
+  const h = await inSync("backup", {}, { behaviour: { crc32: "null" } });
+  h.write("a", "a");
+  const began = h.clock.now();
+  expect(await h.sync()).toMatchObject({ state: "attention", stuck: 1 });
+  expect(h.clock.now() - began).toBeLessThan(15_000);
+  await h.sync();
+  expect([h.there(), transfers(h)]).toEqual([[["a", "a"]], 1]);
+});

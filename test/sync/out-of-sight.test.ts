@@ -4,7 +4,7 @@ import { ledgerFileIn, peek } from "../../src/main/ledger/open.ts";
 import { until } from "../support/clock.ts";
 import type { SyncHarness } from "../support/sync.ts";
 import { skippedIn } from "./observing.ts";
-import { expectFiles, holdNext, inSync, transfers } from "./outcome.ts";
+import { conflictCopies, expectFiles, holdNext, inSync, transfers } from "./outcome.ts";
 
 // Permissions do not bind root, so a folder is refused where the system would refuse it.
 const beforeReading = vi.hoisted(() => new Map<string, () => void>());
@@ -56,6 +56,68 @@ test("of a deleted folder, only what was in sight is deleted", async () => {
   const h = await inSync("two-way", { ...raw, ...rest });
   await withRule(h, "Raw/", () => remove(h, "Media"));
   expectFiles(h, { both: { ...raw, "notes.txt": "notes" }, remoteTrash: { "Media/cover.jpg": "cover" } });
+});
+
+test("another file that took an ignored name replaces nothing", async () => {
+  const h = await inSync("two-way", raw);
+  await withRule(h, "Raw/", () => {
+    renameSync(h.path("Media/Raw/1.cr2"), h.path("../away"));
+    h.write("Media/Raw/1.cr2", "another");
+  });
+  expectFiles(h, { both: { ...raw, [String(conflictCopies(h))]: "another" } });
+});
+
+test("a save that a scan sees halfway is an edit, not a conflict", async () => {
+  const h = await inSync("two-way", rest);
+  renameSync(h.path("notes.txt"), h.path("notes.txt~"));
+  await h.sync();
+  h.write("notes.txt", "saved");
+  remove(h, "notes.txt~");
+  await h.sync();
+  expectFiles(h, { both: { ...rest, "notes.txt": "saved" }, remoteTrash: { "notes.txt": "notes" } });
+});
+
+test.each(["its pass fails", "its pair is paused"])("a rule counts although %s", async (why) => {
+  const h = await inSync("two-way", { ...raw, ...rest });
+  if (why === "its pair is paused") {
+    await h.ask("folders.pause", { id: h.id });
+    await h.ask("folders.setIgnoreRules", { id: h.id, text: "Raw/" });
+    remove(h, "Media/Raw");
+  } else {
+    const stop = h.emulator.onRequest(({ path }) =>
+      path.includes("list") ? { type: "status", status: 400 } : undefined,
+    );
+    await h.restart(() => {
+      h.write(".putawayignore", "Raw/");
+      remove(h, "Media/Raw");
+    });
+    expect(await h.atRest()).toMatchObject({ state: "stopped" });
+    stop();
+  }
+  remove(h, ".putawayignore");
+  await h.ask("folders.resume", { id: h.id });
+  await h.sync();
+  expectFiles(h, { both: { ...raw, ...rest } });
+});
+
+test("what a rename takes out from under its rule is synced in the same pass", async () => {
+  const h = await inSync("two-way", { "Media/Raw/1": "one", "Media/c": "c" }, { role: "pass" });
+  h.write(".putawayignore", "/Media/Raw");
+  await h.sync();
+  remove(h, "Media/Raw");
+  renameSync(h.path("Media"), h.path("Pics"));
+  await h.sync();
+  expectFiles(h, { both: { "Pics/Raw/1": "one", "Pics/c": "c" }, local: { ".putawayignore": "/Media/Raw" } });
+});
+
+test("a file that is moved and then evicted is no delete", async () => {
+  const h = await inSync("mirror", rest);
+  await h.restart(() => {
+    remove(h, "notes.txt");
+    h.write("Media/.notes.txt.icloud", "bplist00");
+  });
+  await h.sync();
+  expect([h.there().length, h.account.trashed()]).toEqual([2, []]);
 });
 
 test("once it is in sight again, a delete crosses as ever", async () => {

@@ -155,10 +155,10 @@ export function inputFor(world: World, agreed: Map<string, Agreement>, mode: Mod
 }
 
 /** Plans with no guard in the way. */
-export function plan(world: World, agreed: Map<string, Agreement>, mode: Mode) {
+export function plan(world: World, agreed: Map<string, Agreement>, mode: Mode, guards = noGuards) {
   const input = inputFor(world, agreed, mode);
   const { entries } = input;
-  const result = planAll(input, noGuards);
+  const result = planAll(input, guards);
 
   const agreedAfter = new Map([...agreed].filter(([key]) => !entries.has(key)));
   for (const [key, entry] of result.entries) if (entry.agreed) agreedAfter.set(key, entry.agreed);

@@ -138,7 +138,7 @@ function play({ base, hasDrive, rounds }: Story, mode: Mode, { forgetful = false
     }
     world = after;
     sync(view);
-    if (forgetful) agreed = new Map([...agreed].map(([key, { wasOutOfSight: _, ...rest }]) => [key, rest]));
+    if (forgetful) agreed = new Map([...agreed].map(([key, { outOfSight: _, ...rest }]) => [key, rest]));
   }
   sync({ ...clear, hasDrive: hasDrive && world.local.get(drive)?.content === null });
   return { lost, world, agreed };
@@ -156,8 +156,7 @@ test.each(modes)(
         const { lost, world, agreed } = play(story, mode);
         expect(lost).toEqual([]);
         // Once all is in sight again, sync has gone on everywhere, unless it still waits for a drive.
-        if ([...agreed.values()].some(({ isMountPoint, wasOutOfSight }) => isMountPoint && wasOutOfSight))
-          return;
+        if ([...agreed.values()].some(({ isMountPoint, outOfSight }) => isMountPoint && outOfSight)) return;
         expect(listing(world.remote)).toEqual(expect.arrayContaining(listing(world.local)));
         if (mode.mode === "two-way") expect(listing(world.local)).toEqual(listing(world.remote));
       }),

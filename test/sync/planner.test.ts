@@ -6,6 +6,7 @@ import {
   listing,
   lostContent,
   type Mode,
+  noGuards,
   perform,
   plan,
   rearrangements,
@@ -91,11 +92,11 @@ test.each([
         const triple = { base: distinct, local: [], remote: [], [side]: renames };
         check(triple, { mode });
         const { world, agreed } = setUp(triple);
-        expect(
-          plan(world, agreed, { mode }).operations.filter(
-            ({ type }) => type === "upload" || type === "download",
-          ),
-        ).toEqual([]);
+        // Also while deletes are put off, as they are for a moment after anything has vanished.
+        for (const isVanishing of [false, true]) {
+          const { operations } = plan(world, agreed, { mode }, { ...noGuards, isVanishing });
+          expect(operations.filter(({ type }) => type === "upload" || type === "download")).toEqual([]);
+        }
       }),
       { seed: 20_261_221, numRuns: casesPerMode },
     );

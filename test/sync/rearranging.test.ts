@@ -22,6 +22,14 @@ const stories: Record<string, [Tree, Renames]> = {
   "two files in two folders swap": [{ "d/a": "first", "e/b": "the second" }, swap("d/a", "e/b")],
   "two folders swap": [{ "d/a": "1", "d/b": "2", "e/a": "3" }, swap("d", "e")],
   "a file and a folder swap": [{ a: "file", "b/c": "inner" }, swap("a", "b")],
+  "a chain ends at a former folder's name": [
+    { "d/x": "1", a: "2", b: "3" },
+    [
+      ["d", "z"],
+      ["a", "d"],
+      ["b", "a"],
+    ],
+  ],
   "equal files move up by one": [{ E1: "w", E2: "xx", E3: "xx", E4: "yyy" }, shift(4)],
 };
 

@@ -84,7 +84,7 @@ folder
 
 folder
   .command("show")
-  .description("list a pair's held deletes, conflicts and skipped files")
+  .description("list what is not in sync in a pair, and why")
   .argument("<local>", "a paired folder")
   .option("--json", "print it as JSON")
   .action(async (local, flags) => start((await folderCommands()).showFolder(local, flags), flags));
@@ -93,7 +93,7 @@ for (const [name, description] of [
   ["remove", "stop syncing a folder; its files stay on both sides"],
   ["pause", "pause a pair"],
   ["resume", "resume a pair"],
-  ["confirm", "go ahead with held deletes and replacements"],
+  ["confirm", "go ahead with held deletes and replacements, or without a missing drive"],
   ["restore", "keep the files whose deletes are held, on both sides"],
 ] as const) {
   folder

@@ -7,15 +7,16 @@ import { overlapBetween } from "../../shared/pair-overlap.ts";
 import { Refusal, refusal } from "../../shared/problem.ts";
 import { joinRemote } from "../../shared/remote-path.ts";
 import type { JobQueries } from "../ledger/job-queries.ts";
-import { PairStates } from "../ledger/pair-states.ts";
+import { type PairState, PairStates } from "../ledger/pair-states.ts";
 import { SyncJobs } from "../ledger/sync-jobs.ts";
 import { interactively } from "../putio/client.ts";
 import { Session } from "../putio/session.ts";
 import { SettingsStore } from "../settings/settings-store.ts";
 import { activate } from "../sync/active-pair.ts";
+import { noteIgnoredPaths } from "../sync/bookkeeping.ts";
 import { answerHeld } from "../sync/consent.ts";
 import { localizeSkip, otherAccount, type PairStopped } from "../sync/errors.ts";
-import { ignoreFileName, readIgnoreText } from "../sync/ignore-rules.ts";
+import { ignoreFileName, ignoreRulesOf, readIgnoreFile, readIgnoreText } from "../sync/ignore-rules.ts";
 import { removeMarker } from "../sync/marker.ts";
 import { PairJobs } from "../sync/pair-jobs.ts";
 import { removeAllParts } from "../sync/part-files.ts";
@@ -103,6 +104,9 @@ export const folderHandlers: Effect.Effect<
       : pair;
   });
 
+  const atRest = (pair: Pair, state: PairState) =>
+    activate(pair, state, states.treesOf(state.batchId), () => {});
+
   const requireRoot = (pair: Pair) =>
     Effect.flatMap(states.open(pair), ({ batchId }) => identifyRoot(pair, states.treesOf(batchId)));
 
@@ -161,7 +165,7 @@ export const folderHandlers: Effect.Effect<
       const state = yield* states.find(pair);
       if (state) {
         yield* Effect.flatMap(syncJobs.open(state.batchId), pairJobs.withdraw);
-        yield* removeAllParts(yield* activate(pair, state, states.treesOf(state.batchId), () => {}));
+        yield* removeAllParts(yield* atRest(pair, state));
         yield* states.drop(state.batchId);
       }
       yield* removeMarker(pair);
@@ -202,6 +206,9 @@ export const folderHandlers: Effect.Effect<
       // Writing would otherwise make a missing root again.
       yield* refuseIfStopped(requireRoot(pair));
       yield* writeAtomically(join(pair.local, ignoreFileName), text, 0o644);
+      // At once, since a pair that is paused or offline makes no pass.
+      const rules = ignoreRulesOf(yield* Effect.orElseSucceed(readIgnoreFile(pair.local), () => ""));
+      yield* noteIgnoredPaths(yield* atRest(pair, yield* states.open(pair)), rules);
       supervisor.request("full-pass", id);
       return {};
     }),

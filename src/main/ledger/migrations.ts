@@ -158,6 +158,8 @@ export const migrations: ReadonlyArray<string> = [
     WHERE instr(local, '"isMountPoint":true') OR instr(agreed, '"isMountPoint":true');
   -- Until a pair's first scan after this, any of its agreed folders may be a mount point.
   ALTER TABLE sync_pairs ADD COLUMN knows_mount_points INTEGER NOT NULL DEFAULT 0;
+  -- The rules whose paths are marked as out of sight.
+  ALTER TABLE sync_pairs ADD COLUMN ignore_rules TEXT NOT NULL DEFAULT '';
   `,
   `
   -- Versions that sync replaced or deleted. Times are milliseconds since 1970.

@@ -86,7 +86,7 @@ function create(sql: Sql, pair: Pair, remoteRoot: FileId | null): PairState {
       sql("INSERT INTO batches (account_id, is_sync) VALUES (?, 1)").run(pair.accountId).lastInsertRowid,
     ),
   );
-  sql("INSERT INTO sync_pairs VALUES (?, ?, ?, ?, ?, 1)").run(
+  sql("INSERT INTO sync_pairs VALUES (?, ?, ?, ?, ?, 1, '')").run(
     batchId,
     pair.id,
     fingerprintOf(pair),

@@ -29,6 +29,10 @@ export const isSameNode = (a: Node, b: Node): boolean =>
   a.crc32 === b.crc32 &&
   a.isMountPoint === b.isMountPoint;
 
+/** Just the file, as when it was renamed to an ignored name or evicted; its whole drive; or its path. */
+export const OutOfSight = Schema.Literals(["file", "drive", "path"]);
+export type OutOfSight = typeof OutOfSight.Type;
+
 /** What both sides held when they last matched. */
 export const Agreement = Schema.Struct({
   isFolder: Schema.Boolean,
@@ -39,8 +43,8 @@ export const Agreement = Schema.Struct({
   remote: Schema.String,
   localVersion: Schema.String,
   isMountPoint: Node.fields.isMountPoint,
-  /** The path has been ignored, skipped or on a missing drive since, so its absence proves nothing. */
-  wasOutOfSight: Schema.optionalKey(Schema.Literal(true)),
+  /** What has been out of sight since. Its absence then proves nothing. */
+  outOfSight: Schema.optionalKey(OutOfSight),
   /** About its delete: which guard asked, what the person answered, or on which side it has begun. */
   consent: Schema.NullOr(
     Schema.Literals([
@@ -69,7 +73,7 @@ export type Entries = Map<string, Entry>;
 export const isSettled = ({ local, remote, agreed }: Entry): boolean =>
   agreed !== null &&
   agreed.consent === null &&
-  !agreed.wasOutOfSight &&
+  !agreed.outOfSight &&
   local?.identity === agreed.local &&
   local.isMountPoint === agreed.isMountPoint &&
   local.version === agreed.localVersion &&

@@ -29,6 +29,11 @@ export interface SyncTrees {
   /** False for trees from a release that did not record them, until `noteMountPointsKnown`. */
   readonly knowsMountPoints: Query<boolean>;
   readonly noteMountPointsKnown: Query<void>;
+  /** Whether the paths of these ignore rules are marked as out of sight. */
+  hasRules(text: string): Query<boolean>;
+  setRules(text: string): Query<void>;
+  /** Some of the agreed files that put.io holds. */
+  readonly agreedSample: Query<Entries>;
   /** Loads these keys, lets `change` work on them, and commits the difference. */
   edit(
     keys: { at: ReadonlyArray<string>; below?: ReadonlyArray<string> },
@@ -177,6 +182,15 @@ export function syncTreesOf(database: Database["Service"], batch: BatchId): Sync
     noteMountPointsKnown: commit(
       (sql) => void sql("UPDATE sync_pairs SET knows_mount_points = 1 WHERE batch_id = ?").run(batch),
     ),
+    hasRules: (text) =>
+      read(
+        (sql) =>
+          sql("SELECT 1 FROM sync_pairs WHERE batch_id = ? AND ignore_rules = ?").get(batch, text) !==
+          undefined,
+      ),
+    setRules: (text) =>
+      commit((sql) => void sql("UPDATE sync_pairs SET ignore_rules = ? WHERE batch_id = ?").run(text, batch)),
+    agreedSample: read((sql) => collect(select(sql, "agreed_file AND remote IS NOT NULL LIMIT 50", {}))),
     edit: ({ at, below = [] }, change) =>
       commit((sql) => {
         const before: Entries = new Map();

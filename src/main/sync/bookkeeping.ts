@@ -3,11 +3,13 @@ import type { LedgerError } from "../ledger/errors.ts";
 import type { Entries } from "../ledger/sync-record.ts";
 import type { ActivePair } from "./active-pair.ts";
 import { setConsent } from "./consent.ts";
+import type { IgnoreRules } from "./ignore-rules.ts";
 import { entriesToPlan } from "./plan-input.ts";
+import { likelyMountPoints } from "./planner/drives.ts";
 import { type Holding, isApproved } from "./planner/guards.ts";
 import { isAction, loseSightOf, type Operation } from "./planner/operation.ts";
 import { patchEntry, recordOutcome } from "./planner/outcome.ts";
-import { likelyMountPoints, sightOf } from "./planner/sight.ts";
+import { sightOf } from "./planner/sight.ts";
 import { record } from "./record.ts";
 
 const pageSize = 500;
@@ -47,7 +49,7 @@ export const noteWhatIsOutOfSight = Effect.fnUntraced(function* (
   active: ActivePair,
 ): Effect.fn.Return<void, LedgerError> {
   const [entries, skips] = yield* Effect.all([entriesToPlan(active), active.trees.skips]);
-  yield* keepBooks(active, loseSightOf(sightOf({ entries, skips, policy: active.policy }).newlyOutOfSight));
+  yield* keepBooks(active, sightOf({ entries, skips, policy: active.policy }).lostSight);
 });
 
 /** After a full scan. A drive may have gone before any scan that records mount points had seen it. */
@@ -60,4 +62,16 @@ export const guessMountPoints = Effect.fnUntraced(function* ({
       if (agreed) patchEntry(entries, key, { agreed: { ...agreed, isMountPoint: true } });
   });
   yield* trees.noteMountPointsKnown;
+});
+
+/** For new rules, before any scan. One that finds their paths gone, or fails, leaves no skip to show for them. */
+export const noteIgnoredPaths = Effect.fnUntraced(function* (
+  active: ActivePair,
+  rules: IgnoreRules,
+): Effect.fn.Return<void, LedgerError> {
+  const entries = rules.text.trim() === "" ? [] : [...(yield* active.trees.all)];
+  const keys = entries.flatMap(([key, { agreed }]) =>
+    agreed && rules.ignores(key, agreed.isFolder) ? key : [],
+  );
+  yield* keepBooks(active, loseSightOf(keys, "path"));
 });

@@ -3,8 +3,8 @@ import type { LedgerError } from "../ledger/errors.ts";
 import type { Agreement, Side } from "../ledger/sync-record.ts";
 import type { SyncTrees } from "../ledger/sync-trees.ts";
 import { ancestorsOf } from "./keys.ts";
+import { giveUpDrives } from "./planner/drives.ts";
 import { patchEntry } from "./planner/outcome.ts";
-import { giveUpDrives } from "./planner/sight.ts";
 
 /** Keys that were never agreed are passed over. */
 export const setConsent = (

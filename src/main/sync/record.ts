@@ -1,7 +1,7 @@
 import { Effect } from "effect";
 import type { LedgerError } from "../ledger/errors.ts";
 import type { ActivePair } from "./active-pair.ts";
-import { parentOf } from "./keys.ts";
+import { isAtOrBelow, parentOf } from "./keys.ts";
 import { keysOf, type Operation } from "./planner/operation.ts";
 import { type Result, recordOutcome } from "./planner/outcome.ts";
 
@@ -14,7 +14,12 @@ export const record = Effect.fnUntraced(function* (
   const at = keysOf(operation);
   if (result?.local) for (const key of at) dirt.noteYoungFile(parentOf(key));
   const movesFolder = "to" in operation && (!("node" in operation) || operation.node.isFolder);
-  if (movesFolder && "side" in operation) yield* trees.moveSkips(operation.side, operation.key, operation.to);
+  if (movesFolder && "side" in operation) {
+    yield* trees.moveSkips(operation.side, operation.key, operation.to);
+    // A rule that names a path no longer covers what has moved away from it.
+    for (const { side, parent } of yield* trees.skips)
+      if (side === operation.side && isAtOrBelow(parent, operation.to)) dirt.mark(side, parent);
+  }
   yield* trees.edit({ at, below: movesFolder ? at : [] }, (entries) =>
     recordOutcome(entries, operation, result),
   );

@@ -1,4 +1,5 @@
 import { readdir, stat } from "node:fs/promises";
+import { join } from "node:path";
 import { Effect } from "effect";
 import type { Pair } from "../../shared/pair.ts";
 import { type Refusal, refusal } from "../../shared/problem.ts";
@@ -6,6 +7,7 @@ import type { LedgerError } from "../ledger/errors.ts";
 import type { SyncTrees } from "../ledger/sync-trees.ts";
 import { hasBirthTime, identityOf } from "../system/file-version.ts";
 import { type LocalError, localizeLocalError, onDisk } from "../system/local-error.ts";
+import { lookAtAll } from "../system/look-at-all.ts";
 import type { ActivePair } from "./active-pair.ts";
 import { anotherRoot, localRootMissing, type PairStopped } from "./errors.ts";
 import { requireMarker, writeMarker } from "./marker.ts";
@@ -16,15 +18,13 @@ import { policyOf } from "./planner/policy.ts";
 const identityOfRoot = ({ local }: Pair) =>
   onDisk(local, async () => identityOf(await stat(local, { bigint: true })));
 
-const namesInRoot = ({ local }: Pair) => onDisk(local, () => readdir(local));
-
 /** Gives the pair as it is to be stored, with a way to know its root again. */
 export const markRoot = (pair: Pair): Effect.Effect<Pair, Refusal | LocalError> =>
   Effect.catch(
     Effect.as(writeMarker(pair), pair),
     Effect.fnUntraced(function* (error) {
       const { writes, deletes } = policyOf(pair);
-      yield* namesInRoot(pair);
+      yield* onDisk(pair.local, () => readdir(pair.local));
       const rootIdentity = yield* identityOfRoot(pair);
       if (!writes.local && (!deletes || hasBirthTime(rootIdentity))) return { ...pair, rootIdentity };
       return yield* refusal(
@@ -45,9 +45,13 @@ export const identifyRoot = Effect.fnUntraced(function* (
   if (identity === pair.rootIdentity) return identity;
   if (policyOf(pair).deletes) return yield* anotherRoot();
   // A share or a card may get a new identity each time that it is mounted. Where nothing is deleted, its contents will do.
-  const sent = yield* trees.nodesIn("remote", "");
-  const names = yield* Effect.mapError(namesInRoot(pair), localRootMissing);
-  return names.some((name) => sent.has(name.normalize())) ? identity : yield* anotherRoot();
+  const sample = [...(yield* trees.agreedSample)];
+  const found = yield* lookAtAll(sample.map(([key]) => join(pair.local, key)));
+  const alike = sample.filter(([, { agreed }], index) => {
+    const stats = found[index];
+    return typeof stats === "object" && agreed?.localVersion.startsWith(`${stats.size}:${stats.mtimeNs}:`);
+  });
+  return alike.length > sample.length / 2 ? identity : yield* anotherRoot();
 });
 
 export const requirePairedRoot = (active: ActivePair): Effect.Effect<void, PairStopped | LedgerError> =>

@@ -5,7 +5,7 @@ import type { LedgerError } from "../ledger/errors.ts";
 import type { Node, Skip, SkipReason } from "../ledger/sync-record.ts";
 import { identityOf } from "../system/file-version.ts";
 import { Home } from "../system/home.ts";
-import { isMissing, type LocalError } from "../system/local-error.ts";
+import { isMissing, LocalError } from "../system/local-error.ts";
 import { lookAtAll } from "../system/look-at-all.ts";
 import { listedMountPoints } from "../system/mount-points.ts";
 import { maxFolderDepth, namesIn } from "../system/read-folder.ts";
@@ -14,11 +14,12 @@ import type { Targets } from "./dirt.ts";
 import { localRootMissing, type PairStopped } from "./errors.ts";
 import { isOwnName } from "./ignore-rules.ts";
 import { ancestorsOf, childKey, nameOf, parentOf } from "./keys.ts";
-import { localPathOf } from "./local-paths.ts";
+import { localPathOf, lookAt } from "./local-paths.ts";
 import { localNode } from "./nodes.ts";
 import { type Findings, isAsLastSeen, observe, subfoldersIn } from "./observe.ts";
 import { isPartName } from "./part-files.ts";
 import { evictedNameOf } from "./placeholders.ts";
+import { skipIdentityOf } from "./planner/sight.ts";
 
 export interface LocalFindings extends Findings {
   /** Paths of this pair's unfinished downloads. */
@@ -78,10 +79,11 @@ export const scanLocal = Effect.fnUntraced(function* (
       const original = stats.isFile() ? evictedNameOf(name, Number(stats.size)) : null;
       if (original !== null) {
         evicted.push(original);
-        return void skip(name, identityOf(stats), "ignored");
+        return void skip(name, "", "ignored");
       }
-      const reason = isOwnName(name) ? "ignored" : reasonToSkip(key, path, stats);
-      if (reason) return void skip(name, identityOf(stats), reason);
+      if (isOwnName(name)) return void skip(name, "", "ignored");
+      const reason = reasonToSkip(key, path, stats);
+      if (reason) return void skip(name, skipIdentityAt(stats), reason);
       const [node, rival] = [nodeOf(name, stats), nodes.get(key)];
       // Two spellings of one name. The choice must not depend on the order of reading.
       const [chosen, other] = rival && rival.name > name ? [rival, node] : [node, rival];
@@ -128,8 +130,17 @@ export const scanLocal = Effect.fnUntraced(function* (
     findings.hasChanges = true;
   }, active.turn.alone);
 
+  /** Only its parent's listing can tell what another folder in its place is, such as a drive mounted over it. */
+  const requireSameFolder = Effect.fnUntraced(function* (folder: string, path: string) {
+    const stats = yield* lookAt(path);
+    if (!stats || identityOf(stats) !== (yield* trees.get(folder))?.local?.identity)
+      return yield* new LocalError({ path, code: "ENOENT" });
+  });
+
   const readOne = Effect.fnUntraced(function* (folder: string, isDeep: boolean) {
-    const sighting = yield* sight(folder, yield* localPathOf(active, folder));
+    const path = yield* localPathOf(active, folder);
+    const sighting = yield* sight(folder, path);
+    if (!isDeep && folder !== "" && !lost.has(folder)) yield* requireSameFolder(folder, path);
     const subfolders = subfoldersIn(sighting).map(([key]) => key);
     // The watcher takes on a new folder by itself, but not the folders that came inside it.
     if (appeared.has(folder) && subfolders.length > 0) active.hasNewFolders = true;
@@ -151,7 +162,7 @@ export const scanLocal = Effect.fnUntraced(function* (
     return subfolders.filter(needsReading);
   }, active.turn.alone);
 
-  /** A folder that cannot be found was moved or deleted while we read, and its parent will say which. */
+  /** A folder that cannot be found was moved, deleted or covered, and its parent will say which. */
   const recover = Effect.fnUntraced(function* (folder: string, error: LocalError, isDeep: boolean) {
     if (folder === "") return yield* localRootMissing();
     if (!isMissing(error) || lost.has(folder)) return yield* reportUnreadable(folder);
@@ -177,7 +188,12 @@ export const scanLocal = Effect.fnUntraced(function* (
   return findings;
 });
 
+const skipIdentityAt = (stats: BigIntStats) =>
+  skipIdentityOf(identityOf(stats), { isFolder: stats.isDirectory(), size: Number(stats.size) });
+
 const identityAt = (path: Buffer) =>
   Effect.callback<string>((resume) =>
-    lstat(path, { bigint: true }, (error, stats) => resume(Effect.succeed(error ? "" : identityOf(stats)))),
+    lstat(path, { bigint: true }, (error, stats) =>
+      resume(Effect.succeed(error ? "" : skipIdentityAt(stats))),
+    ),
   );

@@ -8,7 +8,7 @@ import type { Home } from "../system/home.ts";
 import type { JobError } from "../transfers/errors.ts";
 import { RemoteFolders } from "../transfers/remote-folders.ts";
 import type { ActivePair } from "./active-pair.ts";
-import { guessMountPoints } from "./bookkeeping.ts";
+import { guessMountPoints, noteIgnoredPaths } from "./bookkeeping.ts";
 import { isEmpty, type Targets } from "./dirt.ts";
 import { type PairStopped, remoteRootMissing } from "./errors.ts";
 import { ignoreRulesOf, readIgnoreFile } from "./ignore-rules.ts";
@@ -50,6 +50,10 @@ export const survey = Effect.fnUntraced(function* (
   const targets: Survey["targets"] =
     rulesText === active.rules.text ? wanted : { local: "everything", remote: "everything" };
   active.rules = ignoreRulesOf(rulesText);
+  if (!(yield* active.trees.hasRules(rulesText))) {
+    yield* noteIgnoredPaths(active, active.rules);
+    yield* active.trees.setRules(rulesText);
+  }
 
   yield* removeRenamedTwins(active);
   const remoteSide = Effect.gen(function* () {

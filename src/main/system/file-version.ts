@@ -16,3 +16,7 @@ export const hasBirthTime = (identity: string): boolean => !/:(0|-\d+)$/.test(id
 /** Whether no other file can have this identity and version, as one that took its inode within the second could. */
 export const isUnmistakable = (identity: string, version: string): boolean =>
   hasBirthTime(identity) || !/000000000:\d+$/.test(version);
+
+/** Whether it has a birth time that is finer than a second. */
+export const hasExactBirthTime = (identity: string): boolean =>
+  hasBirthTime(identity) && !identity.endsWith("000000000");

@@ -12,6 +12,7 @@ import { reportUnexpected } from "../system/unexpected.ts";
 import { type Attempt, Workers } from "./attempt.ts";
 import { makeThrottle, type Throttle } from "./bandwidth.ts";
 import { type JobError, Setback } from "./errors.ts";
+import { localizeJobError } from "./localize.ts";
 import { Meter } from "./meter.ts";
 import { Streams } from "./streams.ts";
 import { Tuning } from "./tuning.ts";
@@ -28,6 +29,13 @@ export class Runner extends Context.Service<
     Jobs | JobQueries | Batches | Workers | Session | Meter | Streams | Tuning
   > = Layer.effect(Runner, Effect.suspend(makeRunner));
 }
+
+/** A pair looks again at every full pass, so it need not hold up this one for a checksum that may never come. */
+const hasWaitedForChecksum = ({ task, transfer }: JobRecord, error: JobError): boolean =>
+  task.kind === "sync" &&
+  transfer.retry.attemptCount >= 3 &&
+  error._tag === "Setback" &&
+  error.reason === "no-checksum";
 
 function makeRunner() {
   return Effect.gen(function* () {
@@ -88,18 +96,20 @@ function makeRunner() {
         }),
       );
 
-    function eventFor(cause: Cause.Cause<JobError>): Effect.Effect<TransferEvent> {
+    function eventFor(job: JobRecord, cause: Cause.Cause<JobError>): Effect.Effect<TransferEvent> {
       if (Cause.hasInterruptsOnly(cause)) return Effect.succeed({ type: "INTERRUPTED" });
       const error = Cause.findErrorOption(cause);
       if (Option.isNone(error))
         return Effect.map(reportUnexpected(cause), (problem) => ({ type: "FAILED", problem }));
+      if (hasWaitedForChecksum(job, error.value))
+        return Effect.succeed({ type: "FAILED", problem: localizeJobError(error.value) });
       const now = clock.currentTimeMillisUnsafe();
       const signedIn = session.account() !== null;
       return Effect.succeed(verdictOn(error.value, { now, signedIn, settleMillis: tuning.settleMillis() }));
     }
 
     const recordSetback = Effect.fnUntraced(function* (job: JobRecord, cause: Cause.Cause<JobError>) {
-      const event = yield* eventFor(cause);
+      const event = yield* eventFor(job, cause);
       if (event.type === "DROPPED" || event.type === "FAILED") {
         yield* Effect.logWarning(`Job ${job.id} (${job.name}): ${event.problem.message}`);
       }

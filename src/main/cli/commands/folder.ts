@@ -11,8 +11,8 @@ import type { Status } from "../../../shared/status.ts";
 import type { Connection } from "../../engine/connection.ts";
 import { connectBriefly } from "../connect-briefly.ts";
 import { exitCodes } from "../exit-code.ts";
-import { explain, say, sayJson } from "../output.ts";
-import { maxPreviewSteps, pairTitle, sayPair, sayPreview } from "../pair-lines.ts";
+import { say, sayJson } from "../output.ts";
+import { maxPreviewSteps, pairTitle, pathLines, sayPair, sayPreview } from "../pair-lines.ts";
 import { confirmAccount } from "../ready.ts";
 import type { Command } from "../run.ts";
 
@@ -110,7 +110,7 @@ export const showFolder: (local: string, flags: { json?: boolean }) => Command =
         say(`  held      and ${formatCount(unlisted)} more; "putaway sync --dry-run" lists them`);
     }
     for (const path of details.conflicts) say(`  conflict  ${path}`);
-    for (const { path, problem } of details.skipped) say(`  skipped   ${path}: ${explain(problem)}`);
+    for (const line of pathLines(details)) say(line);
   }
   return pairNeedsAttention(pair) ? exitCodes.incomplete : exitCodes.done;
 });

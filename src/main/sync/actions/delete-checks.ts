@@ -1,13 +1,13 @@
 import { Effect } from "effect";
 import type { Action } from "../../ledger/sync-record.ts";
 import { Files } from "../../putio/files.ts";
-import { versionOf } from "../../system/file-version.ts";
+import { identityOf, versionOf } from "../../system/file-version.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import type { ActivePair } from "../active-pair.ts";
 import { ancestorsOf, nameOf, parentOf } from "../keys.ts";
 import { localPathOf, lookAt, lookAtExactly } from "../local-paths.ts";
 import { remoteIdOf } from "../nodes.ts";
-import { isDrivePulled, outdated, requireRoot } from "./preconditions.ts";
+import { outdated, requireRoot } from "./preconditions.ts";
 import { isInPair, knownRemoteFolder } from "./remote-folders.ts";
 
 /** A listing can leave a file out, so put.io is asked about this very one, and about its name. */
@@ -38,8 +38,9 @@ export const isStillWanted = Effect.fnUntraced(function* (
   yield* requireRoot(active);
   for (const folder of ancestorsOf(key)) {
     const known = (yield* active.trees.get(folder))?.local;
-    if (known?.isMountPoint && isDrivePulled(known, yield* lookAt(yield* localPathOf(active, folder))))
-      return false;
+    const now = known && (yield* lookAt(yield* localPathOf(active, folder)));
+    // It went from a place that is no longer there to look at.
+    if (known && (now ? identityOf(now) !== known.identity : known.isMountPoint)) return false;
   }
   if (active.policy.drainsRemote)
     return stats !== null && versionOf(stats) === (yield* active.trees.get(key))?.agreed?.localVersion;

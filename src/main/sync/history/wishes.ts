@@ -14,7 +14,9 @@ import { localizeSkip } from "../errors.ts";
 import { ancestorsOf, childKey, parentOf } from "../keys.ts";
 import { localPathOf } from "../local-paths.ts";
 import { isAsPlanned, remoteIdOf } from "../nodes.ts";
+import { entriesToPlan } from "../plan-input.ts";
 import { patchEntry } from "../planner/outcome.ts";
+import { sightOf } from "../planner/sight.ts";
 import { record } from "../record.ts";
 import { checksumAt, holds, ruledOut } from "./sources.ts";
 
@@ -62,12 +64,14 @@ export const fulfil = Effect.fnUntraced(function* (
 export const obstaclesIn = (
   active: ActivePair,
 ): Effect.Effect<(key: string) => Problem | null, LedgerError> =>
-  Effect.map(active.trees.skips, (skips) => {
+  Effect.zipWith(active.trees.skips, entriesToPlan(active), (skips, entries) => {
     const reasons = new Map(
       skips.flatMap(({ parent, name, reason }) =>
         reason === "duplicate" ? [] : [[childKey(parent, name), reason]],
       ),
     );
+    for (const key of sightOf({ entries, skips, policy: active.policy }).missingDrives)
+      reasons.set(key, "drive-missing");
     return (key) => {
       const reason = [...ancestorsOf(key), key].map((step) => reasons.get(step)).find(Boolean);
       return ruledOut(active, key) ?? (reason ? localizeSkip(reason) : null);

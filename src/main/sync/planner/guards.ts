@@ -2,6 +2,7 @@ import type { Held } from "../../../shared/pair.ts";
 import type { Action, Agreement, Side } from "../../ledger/sync-record.ts";
 import { isBelowAny } from "../keys.ts";
 import { isUnchanged } from "./compare.ts";
+import { isLostWithDrive } from "./drives.ts";
 import { isAction, type Operation } from "./operation.ts";
 import type { Situation } from "./situation.ts";
 
@@ -37,12 +38,7 @@ const maxExamples = 20;
 function deletesIfDrivesAreGone({ entries, policy, missingDrives }: Situation): string[] {
   const drives = new Set(missingDrives);
   return [...(policy.deletes && drives.size > 0 ? entries : [])].flatMap(([key, entry]) =>
-    !entry.local &&
-    entry.remote?.isFolder === false &&
-    isUnchanged(entry, "remote") &&
-    isBelowAny(key, drives)
-      ? [key]
-      : [],
+    isLostWithDrive(entry) && isUnchanged(entry, "remote") && isBelowAny(key, drives) ? [key] : [],
   );
 }
 

@@ -3,6 +3,7 @@ import { hasBirthTime } from "../../system/file-version.ts";
 import { ancestorsOf, nameOf } from "../keys.ts";
 import { type Content, contentKey, isUnchanged, sameContent } from "./compare.ts";
 import { opposite } from "./operation.ts";
+import { mayBeAnotherFile } from "./sight.ts";
 import type { Situation } from "./situation.ts";
 
 /** Where each agreed file or folder that has left its key on one side is now. */
@@ -39,7 +40,7 @@ function canFollow(entry: Entry, side: Side, { policy }: Situation): boolean {
 function hasArrived(entry: Entry, side: Side): boolean {
   const { agreed } = entry;
   const node = entry[side];
-  if (!node) return false;
+  if (!node || (side === "local" && mayBeAnotherFile(entry))) return false;
   const isNew = !agreed || sameContent(node, agreed) === false;
   return isNew && (!entry[opposite(side)] || isUnchanged(entry, opposite(side)));
 }

@@ -94,15 +94,16 @@ export function fileMoves(situation: Situation, { lacksTrash }: { lacksTrash: bo
   for (const side of sides) {
     const matches = matchesOn(side, matchFiles, situation);
     const movesInto = new Map([...matches].map(([key, to]) => [to, key]));
-    for (const [first, to] of matches) {
-      if (open.has(to) || !entries.get(first)?.[side]) continue;
+    /** Adds a file, and those that wait in turn for its name. */
+    function addChain(chain: Set<string>, first: string): void {
       for (
         let key: string | undefined = first;
-        key !== undefined && !stalled.has(key);
+        key !== undefined && !chain.has(key);
         key = movesInto.get(key)
       )
-        stalled.add(key);
+        chain.add(key);
     }
+    for (const [key, to] of matches) if (!open.has(to) && entries.get(key)?.[side]) addChain(stalled, key);
     const inTheWay = new Set(cuts(matches, movesInto));
     for (const [key, to] of matches) {
       if (!open.has(key) || !open.has(to) || stalled.has(key)) continue;
@@ -113,7 +114,7 @@ export function fileMoves(situation: Situation, { lacksTrash }: { lacksTrash: bo
       if (!needsRoom && (!occupant || mayReplace)) moves.push(follow(side, key, to, situation));
       else if (copy && (inTheWay.has(key) || isAtOrBelowAny(key, mismatched)))
         moves.push(follow(side, key, interimKeyOf(key, situation), situation));
-      if (needsRoom) waiting.add(key);
+      if (needsRoom) addChain(waiting, key);
     }
   }
   return { ready: independent(moves), waiting, stalled };

@@ -1,11 +1,11 @@
-import type { Action, Side } from "../../ledger/sync-record.ts";
+import type { Action, OutOfSight, Side } from "../../ledger/sync-record.ts";
 
 /** An operation that changes only what the ledger says the sides agree on. */
 type Bookkeeping =
   | { readonly type: "agree"; readonly key: string }
   | { readonly type: "forget"; readonly key: string }
   /** The agreement stays, and no longer proves a delete. */
-  | { readonly type: "lose-sight"; readonly key: string }
+  | { readonly type: "lose-sight"; readonly key: string; readonly what: OutOfSight }
   /** The agreement follows a remote move, although there is no local copy to move. */
   | { readonly type: "carry"; readonly key: string; readonly to: string };
 
@@ -27,5 +27,5 @@ export const opposite = (side: Side): Side => (side === "local" ? "remote" : "lo
 export const sideOf = (action: Action): Side =>
   "side" in action ? action.side : action.type === "download" ? "local" : "remote";
 
-export const loseSightOf = (keys: ReadonlyArray<string>): Operation[] =>
-  keys.map((key) => ({ type: "lose-sight", key }));
+export const loseSightOf = (keys: ReadonlyArray<string>, what: OutOfSight): Operation[] =>
+  keys.map((key) => ({ type: "lose-sight", key, what }));

@@ -2,6 +2,7 @@ import type { Entries, Entry, Node, Side } from "../../ledger/sync-record.ts";
 import { isAtOrBelow } from "../keys.ts";
 import { agreementOf, sameContent, startedKey } from "./compare.ts";
 import type { Operation } from "./operation.ts";
+import { isNewlyOutOfSight } from "./sight.ts";
 
 /** What an operation left at its destination, as seen just afterwards. */
 export type Result = Partial<Record<Side, Node>>;
@@ -46,8 +47,8 @@ export function recordOutcome(entries: Entries, operation: Operation, result: Re
       return;
     case "lose-sight": {
       const agreed = entries.get(key)?.agreed;
-      if (agreed && !agreed.wasOutOfSight)
-        patchEntry(entries, key, { agreed: { ...agreed, wasOutOfSight: true } });
+      if (isNewlyOutOfSight(agreed, operation.what))
+        patchEntry(entries, key, { agreed: { ...agreed, outOfSight: operation.what } });
       return;
     }
     case "carry":

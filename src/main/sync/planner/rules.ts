@@ -3,7 +3,7 @@ import { labelledName } from "../../transfers/names.ts";
 import { childKey, nameOf, parentOf } from "../keys.ts";
 import { isUnchanged, sameContent } from "./compare.ts";
 import { type Operation, opposite } from "./operation.ts";
-import { wasSeenToGo } from "./sight.ts";
+import { mayBeAnotherFile, wasSeenToGo } from "./sight.ts";
 import type { Situation } from "./situation.ts";
 
 /** Why a difference is left standing. */
@@ -87,7 +87,10 @@ function differingFiles(
   situation: Situation,
 ): Ruling {
   const { writes } = situation.policy;
-  if (isUnchanged(entry, "remote")) return writes.remote ? copy("remote", key, local, remote) : null;
+  if (isUnchanged(entry, "remote")) {
+    if (!writes.remote) return null;
+    if (!mayBeAnotherFile(entry)) return copy("remote", key, local, remote);
+  }
   if (isUnchanged(entry, "local")) {
     if (writes.local) return copy("local", key, remote, local);
     // Another computer set ours aside. Doing the same to theirs would go back and forth for ever.

@@ -1,7 +1,9 @@
-import type { Entries, Entry, Side, Skip } from "../../ledger/sync-record.ts";
-import { ancestorsOf, childKey, isAtOrBelowAny, parentOf } from "../keys.ts";
-import { sameContent } from "./compare.ts";
-import { opposite } from "./operation.ts";
+import type { Agreement, Entries, Entry, OutOfSight, Side, Skip } from "../../ledger/sync-record.ts";
+import { hasBirthTime } from "../../system/file-version.ts";
+import { childKey, isAtOrBelowAny, nameOf } from "../keys.ts";
+import { type Content, sameContent } from "./compare.ts";
+import { drivesOf } from "./drives.ts";
+import { type Operation, opposite } from "./operation.ts";
 import type { Policy } from "./policy.ts";
 
 /** What the scans cannot vouch for. Absence there is no evidence of a delete, now or later. */
@@ -10,123 +12,75 @@ export interface Sight {
   readonly hidden: ReadonlySet<string>;
   /** Those of them that are the mount point of a drive that is gone. */
   readonly missingDrives: ReadonlyArray<string>;
-  /** Agreements that do not yet record that they were out of sight. */
-  readonly newlyOutOfSight: ReadonlyArray<string>;
+  /** For the agreements that do not yet record this. */
+  readonly lostSight: ReadonlyArray<Operation>;
 }
 
 /**
  * The one rule for deletes: a file's absence crosses over only if its path has been in sight on both sides ever
  * since they agreed on it. Then we saw it go, from a place that we could see before and after.
  */
-export const wasSeenToGo = ({ agreed }: Entry): boolean => agreed !== null && !agreed.wasOutOfSight;
+export const wasSeenToGo = ({ agreed }: Entry): boolean => agreed !== null && !agreed.outOfSight;
 
-function hiddenBySkips(entries: Entries, skips: ReadonlyArray<Skip>): Set<string> {
-  const hidden = new Set<string>();
+/** A local file that came while nobody could see its path need not be an edit of the one that was agreed. */
+export function mayBeAnotherFile({ local, agreed }: Entry): boolean {
+  if (!local || !agreed?.outOfSight || agreed.outOfSight === "file") return false;
+  return local.identity !== agreed.local || !hasBirthTime(local.identity);
+}
+
+/** Whether this says more than the agreement does. A drive's going explains nothing that was out of sight before. */
+export const isNewlyOutOfSight = (
+  agreed: Agreement | null | undefined,
+  what: OutOfSight,
+): agreed is Agreement =>
+  Boolean(agreed) && (!agreed?.outOfSight || (what === "path" && agreed.outOfSight !== "path"));
+
+/** What a skipped item is known by. Where an inode alone would have to do, a file's size goes with it. */
+export const skipIdentityOf = (identity: string, { isFolder, size }: Omit<Content, "crc32">): string =>
+  isFolder || hasBirthTime(identity) ? identity : `${identity} ${size}`;
+
+function hiddenBySkips(entries: Entries, skips: ReadonlyArray<Skip>): Record<"file" | "path", Set<string>> {
+  const hidden = { file: new Set<string>(), path: new Set<string>() };
   const skipped: Record<Side, Set<string>> = { local: new Set(), remote: new Set() };
+  /** Placeholders for which nothing was agreed, and which may be of a file that was moved first. */
+  const evictedNames = new Set<string>();
   for (const { side, parent, name, identity, reason } of skips) {
+    const key = childKey(parent, name);
+    const isEvicted = reason === "not-on-this-computer";
     skipped[side].add(identity);
+    if (isEvicted && !entries.get(key)?.agreed) evictedNames.add(nameOf(key));
     // A duplicate shares its key with the one that was chosen, which syncs as usual.
-    if (reason !== "duplicate" && !name.includes("/")) hidden.add(childKey(parent, name));
+    if (reason !== "duplicate" && !name.includes("/")) hidden[isEvicted ? "file" : "path"].add(key);
   }
   for (const [key, entry] of skips.length > 0 ? entries : []) {
+    const { agreed } = entry;
     for (const side of ["local", "remote"] as const) {
-      if (entry[side] || !entry.agreed || !skipped[side].has(entry.agreed[side])) continue;
-      // It was renamed to something that we skip. An edit on the other side still goes.
+      if (entry[side] || !agreed) continue;
+      const isRenamedAway =
+        side === "local"
+          ? skipped.local.has(skipIdentityOf(agreed.local, agreed)) || evictedNames.has(nameOf(key))
+          : skipped.remote.has(agreed.remote);
+      // An edit on the other side still goes.
       const other = entry[opposite(side)];
-      if (other && sameContent(other, entry.agreed) !== false) hidden.add(key);
+      if (isRenamedAway && other && sameContent(other, agreed) !== false) hidden.file.add(key);
     }
   }
   return hidden;
 }
 
-/** The agreed folders that are or were mount points, each with the entries below it. */
-function drivesIn(entries: Entries): Map<string, Entries> {
-  const drives = new Map<string, Entries>();
-  for (const [key, { local, agreed }] of entries)
-    if (agreed?.isFolder && (agreed.isMountPoint || local?.isMountPoint)) drives.set(key, new Map());
-  for (const [key, entry] of drives.size > 0 ? entries : [])
-    for (const ancestor of ancestorsOf(key)) drives.get(ancestor)?.set(key, entry);
-  return drives;
-}
-
-const isUnexplained = ({ local, agreed }: Entry): boolean =>
-  !local && agreed?.isFolder === false && (agreed.consent === null || agreed.consent.startsWith("asked"));
-
-/** Whether any agreed file is still there, in its place or renamed. */
-function holdsAgreedFile(contents: ReadonlyArray<Entry>): boolean {
-  const agreedFiles = new Set(
-    contents.flatMap(({ agreed }) => (agreed?.isFolder === false ? `${agreed.local} ${agreed.size}` : [])),
-  );
-  return contents.some(
-    ({ local, agreed }) =>
-      local?.isFolder === false &&
-      (agreedFiles.has(`${local.identity} ${local.size}`) ||
-        (agreed !== null && sameContent(local, agreed) !== false)),
-  );
-}
-
-/** Two drives can have one identity, so one that holds none of its files is taken for another. */
-function isDriveMissing({ local }: Entry, contents: ReadonlyArray<Entry>, policy: Policy): boolean {
-  const lacksFiles = contents.some(isUnexplained);
-  return local?.isMountPoint
-    ? policy.deletes && lacksFiles && !holdsAgreedFile(contents)
-    : lacksFiles || !holdsAgreedFile(contents);
-}
-
 export function sightOf(input: { entries: Entries; skips: ReadonlyArray<Skip>; policy: Policy }): Sight {
-  const { entries, policy } = input;
-  const hidden = hiddenBySkips(entries, input.skips);
-  const missingDrives: string[] = [];
-  /** What is absent from a drive that may be another than the one on which we saw it. */
-  const unproven = new Set<string>();
+  const { entries } = input;
+  const { file, path } = hiddenBySkips(entries, input.skips);
+  const drives = drivesOf(entries, new Set([...file, ...path]), input.policy);
+  const [drive, unproven] = [new Set(drives.missing), new Set(drives.unproven)];
 
-  // Outer drives first, as they hide those inside them.
-  for (const [key, contents] of [...drivesIn(entries)].sort(([a], [b]) => a.length - b.length)) {
-    const mountPoint = entries.get(key);
-    if (!mountPoint || isAtOrBelowAny(key, hidden)) continue;
-    if (isDriveMissing(mountPoint, [...contents.values()], policy)) {
-      hidden.add(key);
-      missingDrives.push(key);
-    } else if (mountPoint.local?.identity !== mountPoint.agreed?.local) {
-      for (const [below, { local }] of contents) if (!local) unproven.add(below);
-    }
+  const lostSight: Operation[] = [];
+  for (const [key, { agreed }] of entries) {
+    if (!agreed) continue;
+    const what = unproven.has(key)
+      ? "path"
+      : (["path", "file", "drive"] as const).find((kind) => isAtOrBelowAny(key, { path, file, drive }[kind]));
+    if (what && isNewlyOutOfSight(agreed, what)) lostSight.push({ type: "lose-sight", key, what });
   }
-
-  const newlyOutOfSight: string[] = [];
-  for (const [key, entry] of hidden.size + unproven.size > 0 ? entries : [])
-    if (wasSeenToGo(entry) && (unproven.has(key) || isAtOrBelowAny(key, hidden))) newlyOutOfSight.push(key);
-  return { hidden, missingDrives, newlyOutOfSight };
-}
-
-/**
- * For trees that did not record mount points: the agreed folders that look as if their drive is gone. Such a folder
- * has lost its files and become another, empty one, or had the inode of a file system's root.
- */
-export function likelyMountPoints(entries: Entries): string[] {
-  const [hadFiles, occupied] = [new Set<string>(), new Set<string>()];
-  for (const [key, { local, agreed }] of entries) {
-    if (local) occupied.add(parentOf(key));
-    else if (agreed?.isFolder === false) for (const folder of ancestorsOf(key)) hadFiles.add(folder);
-  }
-  return [...hadFiles].filter((key) => {
-    const { local, agreed } = entries.get(key) ?? {};
-    if (!agreed?.isFolder || local?.identity === agreed.local) return false;
-    return /^[12]:/.test(agreed.local) || (local?.isFolder === true && !occupied.has(key));
-  });
-}
-
-/** A person's answer stands in for the proof: the drive is gone for good, and so is what it held. */
-export function giveUpDrives(
-  entries: Entries,
-  drives: ReadonlySet<string>,
-  consent: "delete" | "restore",
-): void {
-  for (const [key, entry] of entries) {
-    const { local, agreed } = entry;
-    if (!agreed || !isAtOrBelowAny(key, drives)) continue;
-    const { wasOutOfSight: _unseen, isMountPoint: _mounted, ...plain } = agreed;
-    if (!local) entries.set(key, { ...entry, agreed: { ...plain, consent } });
-    else if (drives.has(key) || agreed.isMountPoint)
-      entries.set(key, { ...entry, agreed: { ...plain, local: local.identity } });
-  }
+  return { hidden: new Set([...file, ...path, ...drive]), missingDrives: drives.missing, lostSight };
 }

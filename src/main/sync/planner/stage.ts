@@ -2,7 +2,7 @@ import { ancestorsOf, isBelowAny } from "../keys.ts";
 import { isUnchanged } from "./compare.ts";
 import { type Guards, type Holding, holdingOf } from "./guards.ts";
 import { fileMoves, folderMoves } from "./moves.ts";
-import { loseSightOf, type Operation } from "./operation.ts";
+import type { Operation } from "./operation.ts";
 import { type Remark, ruleOn } from "./rules.ts";
 import { type PlanInput, type Situation, situationOf } from "./situation.ts";
 import { torrentOperations } from "./torrent-rules.ts";
@@ -60,7 +60,7 @@ export function nextStage(input: PlanInput, guards: Guards): Stage {
   if (input.policy.startsTransfers) return only(torrentOperations(situation));
 
   // Before all else, since the next scan may show these paths again.
-  if (situation.newlyOutOfSight.length > 0) return only(loseSightOf(situation.newlyOutOfSight));
+  if (situation.lostSight.length > 0) return only(situation.lostSight);
 
   const { operations: rulings, remarks } = rulingsOf(situation);
   const agreements = rulings.filter(({ type }) => type === "agree");
@@ -79,14 +79,17 @@ export function nextStage(input: PlanInput, guards: Guards): Stage {
   const removals = ofType("delete", "forget");
   const aboveDeletes = new Set(ofType("delete").flatMap(({ key }) => ancestorsOf(key)));
 
+  const isDeferring = guards.isVanishing && removals.length > 0;
+  const awaitsRoom = (key: string) => isDeferring && movedFiles.waiting.has(key);
+
   const candidates = [
     guards.isVanishing ? [] : removals.filter(({ key }) => !movedFiles.waiting.has(key)),
-    ofType("set-aside").filter(({ key }) => !aboveDeletes.has(key)),
+    ofType("set-aside").filter(({ key }) => !aboveDeletes.has(key) && !awaitsRoom(key)),
     // No room could be made for them after all.
     guards.isVanishing ? [] : removals,
     // Nothing can be put below a path until both sides have a folder there.
     [...ofType("make-folder"), ...ofType("upload", "download")].filter(
-      ({ key }) => !isBelowAny(key, situation.mismatched),
+      ({ key }) => !isBelowAny(key, situation.mismatched) && !awaitsRoom(key),
     ),
   ];
   const allowed = candidates.map((stage) => stage.filter((operation) => !held.has(operation)));
@@ -94,6 +97,6 @@ export function nextStage(input: PlanInput, guards: Guards): Stage {
     operations: allowed.find((stage) => stage.length > 0) ?? [],
     holding,
     remarks,
-    isDeferring: guards.isVanishing && removals.length > 0,
+    isDeferring,
   };
 }
