@@ -87,6 +87,28 @@ test("an undo opens no file that has been made private since", async () => {
   expect([h.local(), modeOf(h.path("a"))]).toEqual([[["a", "old"]], 0o600]);
 });
 
+test("a file that only its folder kept private comes back private without that folder", async () => {
+  const h = await inSync("two-way", { "gone/deep/a": "one", "stays/b": "two" });
+  for (const file of ["gone/deep/a", "stays/b"]) chmodSync(h.path(file), 0o644);
+  for (const folder of ["gone", "stays"]) chmodSync(h.path(folder), 0o700);
+  await h.sync();
+  h.account.remove("Sync/gone");
+  await replace(h, "stays/b");
+  expect(await undoAll(h)).toMatchObject({ restored: 2 });
+  expect([modeOf(h.path("gone/deep/a")), modeOf(h.path("stays/b"))]).toEqual([0o600, 0o644]);
+});
+
+test("a private file that was edited and then deleted here comes back private", async () => {
+  const h = await inSync("two-way", { a: "old", b: "stays" });
+  chmodSync(h.path("a"), 0o600);
+  h.write("a", "edited");
+  await h.sync();
+  rmSync(h.path("a"));
+  await h.sync();
+  expect(await undoAll(h)).toMatchObject({ restored: 1 });
+  expect([readFileSync(h.path("a"), "utf8"), modeOf(h.path("a"))]).toEqual(["old", 0o600]);
+});
+
 test("a link in place of the folder leads nothing outside, and nothing is replaced unkept", async () => {
   const h = await inSync("download", { a: "old" });
   const outside = scratchFolder();

@@ -244,6 +244,22 @@ test("with put.io's trash off, an undo waits for the same answer as any replacem
   await expectBoth(h, { a: "first" });
 });
 
+test("with put.io's trash off, an undo displaces no version that only put.io has", async () => {
+  const h = await paired("download", { a: "first" });
+  h.account.trashEnabled = false;
+  h.account.write("Sync/a", "second");
+  await h.sync();
+  await h.ask("folders.pause", { id: h.id });
+  h.account.write("Sync/a", "third");
+  const { undoId } = await h.ask("history.undo", { target: { id: h.id, since: 0 } });
+  await h.ask("folders.resume", { id: h.id });
+  await h.settle();
+  expect((await follow(h, undoId)).files).toMatchObject([
+    { state: "failed", problem: { code: "trash-off" } },
+  ]);
+  await expectBoth(h, { a: "third" });
+});
+
 test("a restore that put.io never makes is named, and changes nothing", async () => {
   const h = await paired("backup", { a: "first" });
   h.write("a", "second");

@@ -23,7 +23,7 @@ const Version = Schema.Struct({
   crc32: Schema.NullOr(Schema.String),
   /** Of the file on that side. */
   identity: Schema.String,
-  /** A local file's permissions. */
+  /** What the local file at its path allowed, less what its folders denied. */
   mode: Schema.NullOr(Schema.Int),
   /** The file on put.io that had this content, and the folders that it may have gone to the trash in. */
   remoteId: Schema.NullOr(FileId),

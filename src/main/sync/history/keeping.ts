@@ -6,7 +6,6 @@ import { LedgerError } from "../../ledger/errors.ts";
 import { History, type Version } from "../../ledger/history.ts";
 import type { Node } from "../../ledger/sync-record.ts";
 import { AroundTrash, Files } from "../../putio/files.ts";
-import { accessOf } from "../../system/file-access.ts";
 import { LocalError, onDisk } from "../../system/local-error.ts";
 import { moveToTrash } from "../../system/trash.ts";
 import type { JobError } from "../../transfers/errors.ts";
@@ -16,6 +15,7 @@ import { ancestorsOf } from "../keys.ts";
 import { lookAt } from "../local-paths.ts";
 import { remoteIdOf } from "../nodes.ts";
 import { sameContent } from "../planner/compare.ts";
+import { effectiveModeAt } from "./exposure.ts";
 import { makePlace, pathBelow, topsFor, vacate } from "./kept-folder.ts";
 
 // Every way in which sync does away with a file. Each writes its history row first.
@@ -60,10 +60,9 @@ const beginLocal = Effect.fnUntraced(function* (
   const idOf = ({ remote }: { remote: string }) => FileId.make(Number(remote));
   const agreed = yield* agreedAt(doomed.key);
   const folders = yield* Effect.forEach(ancestorsOf(doomed.key).reverse(), agreedAt);
-  const stats = yield* lookAt(doomed.path);
   const version = {
     ...(yield* draft(active, doomed, { side: "local", change })),
-    mode: stats && accessOf(stats).mode,
+    mode: yield* effectiveModeAt(active, doomed.key),
     remoteId: agreed && sameContent(agreed, doomed.node) ? idOf(agreed) : null,
     remoteFolders: folders.flatMap((folder) => (folder ? [idOf(folder)] : [])),
   };
@@ -154,7 +153,11 @@ export const recordingTrash = <A, E, R>(
         // The file is still there, so an earlier try came to nothing.
         for (const { number, side, remoteId } of yield* Effect.orDie(history.inDoubt(active.pair.id)))
           if (side === "remote" && remoteId === id) yield* Effect.orDie(history.drop(number));
-        const version = yield* draft(active, doomed, { side: "remote", change: doomed.change });
+        const version = {
+          ...(yield* draft(active, doomed, { side: "remote", change: doomed.change })),
+          // Its successor's, which is all that is known of it here should that be deleted too.
+          mode: yield* Effect.orDie(effectiveModeAt(active, doomed.key)),
+        };
         const number = yield* Effect.orDie(history.add(version));
         yield* trash;
         yield* Effect.orDie(history.amend({ ...version, number, isDone: true }));

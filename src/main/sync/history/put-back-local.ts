@@ -15,6 +15,7 @@ import { nameOf, parentOf } from "../keys.ts";
 import { lookAt } from "../local-paths.ts";
 import { partNameOf, removePart } from "../part-files.ts";
 import { patchEntry } from "../planner/outcome.ts";
+import { shutOutAt } from "./exposure.ts";
 import { replaceLocalFile } from "./keeping.ts";
 import { vacate } from "./kept-folder.ts";
 import { type Copies, checksumAt, contentId, type LocalSource, localSources } from "./sources.ts";
@@ -39,11 +40,12 @@ function accessFor(
   version: Version,
   source: LocalSource,
   stats: BigIntStats,
-  there: BigIntStats | null,
+  { there, shutOut }: { there: BigIntStats | null; shutOut: number },
 ): Access {
   const isOwn = source.of?.key === version.key;
   const access = isOwn || !there ? accessOf(stats) : accessOf(there);
-  const mode = isOwn ? access.mode : (version.mode ?? access.mode);
+  const allowed = version.mode ?? access.mode;
+  const mode = isOwn ? access.mode & (allowed | shutOut | 0o700) : allowed | (access.mode & shutOut);
   return { ...access, mode: there ? mode & (accessOf(there).mode | 0o700) : mode };
 }
 
@@ -70,7 +72,8 @@ const putBackFrom = Effect.fnUntraced(function* (active: ActivePair, version: Ve
     yield* enterLocalFolder(active, parentOf(key), { make: false });
     const there = yield* lookAt(path);
     if (occupant ? !isStill(there, occupant) : there !== null) return yield* outdated();
-    yield* grantAccess(from, accessFor(version, source, original, there));
+    const shutOut = yield* shutOutAt(active, key);
+    yield* grantAccess(from, accessFor(version, source, original, { there, shutOut }));
     const stats = (yield* lookAt(from)) ?? (yield* outdated());
     const arrive = renameInto(from, stats, { folder, name }, crc32);
     const local = yield* occupant ? replaceLocalFile(active, { key, node: occupant, path }, arrive) : arrive;

@@ -108,7 +108,7 @@ const begin = Effect.fnUntraced(function* (round: Round, wish: Wish) {
 
   const { local, remote } = (yield* active.trees.get(wish.key)) ?? {};
   const isOnlyCopy = remote?.isFolder === false && !holders.remote && !holds(local, remote);
-  if (isOnlyCopy && active.pair.acceptsNoTrash && (yield* (yield* Session).refresh).trashEnabled === false)
+  if (isOnlyCopy && (yield* (yield* Session).refresh).trashEnabled === false)
     return yield* stop(wouldDestroy);
 
   const isAtHand =

@@ -1,0 +1,34 @@
+import { Effect } from "effect";
+import type { LedgerError } from "../../ledger/errors.ts";
+import { accessOf } from "../../system/file-access.ts";
+import type { ActivePair } from "../active-pair.ts";
+import { ancestorsOf } from "../keys.ts";
+import { localPathOf, lookAt } from "../local-paths.ts";
+
+// A file may be private by its folder alone, and a folder that an undo makes anew is not.
+
+const statsAt = (active: ActivePair, key: string) =>
+  Effect.flatMap(localPathOf(active, key), (path) => Effect.orElseSucceed(lookAt(path), () => null));
+
+/** The permission bits that are of no use at a key, since a folder above it shuts the group or the others out. */
+export const shutOutAt = Effect.fnUntraced(function* (
+  active: ActivePair,
+  key: string,
+): Effect.fn.Return<number, LedgerError> {
+  let bits = 0;
+  for (const folder of ancestorsOf(key)) {
+    const stats = yield* statsAt(active, folder);
+    const mode = stats?.isDirectory() ? accessOf(stats).mode : 0o777;
+    bits |= (mode & 0o010 ? 0 : 0o070) | (mode & 0o001 ? 0 : 0o007);
+  }
+  return bits;
+});
+
+/** What the local file at a key allows in effect. Null if there is none. */
+export const effectiveModeAt = Effect.fnUntraced(function* (
+  active: ActivePair,
+  key: string,
+): Effect.fn.Return<number | null, LedgerError> {
+  const stats = yield* statsAt(active, key);
+  return stats?.isFile() ? accessOf(stats).mode & ~(yield* shutOutAt(active, key)) : null;
+});
