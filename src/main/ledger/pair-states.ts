@@ -49,6 +49,12 @@ export class PairStates extends Context.Service<
     drop(batch: BatchId): Effect.Effect<void, LedgerError>;
     setRemoteRoot(batch: BatchId, id: FileId): Effect.Effect<void, LedgerError>;
     setReport(batch: BatchId, report: StoredReport): Effect.Effect<void, LedgerError>;
+    /** False for trees from a release that did not record them, until `noteMountPointsKnown`. */
+    knowsMountPoints(batch: BatchId): Effect.Effect<boolean, LedgerError>;
+    noteMountPointsKnown(batch: BatchId): Effect.Effect<void, LedgerError>;
+    /** Whether the paths of these ignore rules are marked as out of sight. */
+    hasRules(batch: BatchId, text: string): Effect.Effect<boolean, LedgerError>;
+    setRules(batch: BatchId, text: string): Effect.Effect<void, LedgerError>;
     treesOf(batch: BatchId): SyncTrees;
   }
 >()("putaway/PairStates") {
@@ -127,6 +133,21 @@ function makePairStates(database: Database["Service"]): PairStates["Service"] {
         (sql) =>
           void sql("UPDATE sync_pairs SET report = ? WHERE batch_id = ?").run(JSON.stringify(report), batch),
       ),
+    knowsMountPoints: (batch) =>
+      read(
+        (sql) =>
+          sql("SELECT 1 FROM sync_pairs WHERE batch_id = ? AND knows_mount_points").get(batch) !== undefined,
+      ),
+    noteMountPointsKnown: (batch) =>
+      commit((sql) => void sql("UPDATE sync_pairs SET knows_mount_points = 1 WHERE batch_id = ?").run(batch)),
+    hasRules: (batch, text) =>
+      read(
+        (sql) =>
+          sql("SELECT 1 FROM sync_pairs WHERE batch_id = ? AND ignore_rules = ?").get(batch, text) !==
+          undefined,
+      ),
+    setRules: (batch, text) =>
+      commit((sql) => void sql("UPDATE sync_pairs SET ignore_rules = ? WHERE batch_id = ?").run(text, batch)),
     treesOf: (batch) => syncTreesOf(database, batch),
   };
 }

@@ -26,12 +26,6 @@ export interface SyncTrees {
   readonly all: Query<Entries>;
   /** Every folder that is or was a mount point, and for each one settled file below it, if there is any. */
   readonly mountPoints: Query<Entries>;
-  /** False for trees from a release that did not record them, until `noteMountPointsKnown`. */
-  readonly knowsMountPoints: Query<boolean>;
-  readonly noteMountPointsKnown: Query<void>;
-  /** Whether the paths of these ignore rules are marked as out of sight. */
-  hasRules(text: string): Query<boolean>;
-  setRules(text: string): Query<void>;
   /** Some of the agreed files that put.io holds. */
   readonly agreedSample: Query<Entries>;
   /** Loads these keys, lets `change` work on them, and commits the difference. */
@@ -175,21 +169,6 @@ export function syncTreesOf(database: Database["Service"], batch: BatchId): Sync
         collect(select(sql, `${inOrBelow} AND settled AND agreed_file LIMIT 1`, { folder }), entries);
       return entries;
     }),
-    knowsMountPoints: read(
-      (sql) =>
-        sql("SELECT 1 FROM sync_pairs WHERE batch_id = ? AND knows_mount_points").get(batch) !== undefined,
-    ),
-    noteMountPointsKnown: commit(
-      (sql) => void sql("UPDATE sync_pairs SET knows_mount_points = 1 WHERE batch_id = ?").run(batch),
-    ),
-    hasRules: (text) =>
-      read(
-        (sql) =>
-          sql("SELECT 1 FROM sync_pairs WHERE batch_id = ? AND ignore_rules = ?").get(batch, text) !==
-          undefined,
-      ),
-    setRules: (text) =>
-      commit((sql) => void sql("UPDATE sync_pairs SET ignore_rules = ? WHERE batch_id = ?").run(text, batch)),
     agreedSample: read((sql) => collect(select(sql, "agreed_file AND remote IS NOT NULL LIMIT 50", {}))),
     edit: ({ at, below = [] }, change) =>
       commit((sql) => {

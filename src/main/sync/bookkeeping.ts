@@ -56,12 +56,10 @@ export const noteWhatIsOutOfSight = Effect.fnUntraced(function* (
 export const guessMountPoints = Effect.fnUntraced(function* ({
   trees,
 }: ActivePair): Effect.fn.Return<void, LedgerError> {
-  if (yield* trees.knowsMountPoints) return;
   yield* trees.edit({ at: likelyMountPoints(yield* trees.unsettled) }, (entries) => {
     for (const [key, { agreed }] of entries)
       if (agreed) patchEntry(entries, key, { agreed: { ...agreed, isMountPoint: true } });
   });
-  yield* trees.noteMountPointsKnown;
 });
 
 /** For new rules, before any scan. One that finds their paths gone, or fails, leaves no skip to show for them. */

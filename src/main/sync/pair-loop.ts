@@ -145,13 +145,8 @@ export const runPair = Effect.fnUntraced(function* (
     if (!advance) return;
     [isReshaping, endedAtLastPlan] = [advance.isReshaping, ended];
     rechecks.planned(advance.stage.remarks, now);
-    yield* keepBooks(
-      active,
-      loseSightOf(
-        remarksOn(advance).map(({ key }) => key),
-        "file",
-      ),
-    );
+    const skipped = remarksOn(advance).map(({ key }) => key);
+    yield* keepBooks(active, loseSightOf(skipped, "file"));
     const next = yield* reportOn(active, advance, yield* lastReport);
     schedule.holds(next.files);
     const jobsLeft = sumOf(yield* queries.totals(batchId), [...unfinished, ...needingAttention]);

@@ -45,14 +45,15 @@ export const survey = Effect.fnUntraced(function* (
   wanted: Record<Side, Targets>,
   { mayCreateRoot }: { mayCreateRoot: boolean },
 ): Effect.fn.Return<Survey, JobError | PairStopped, SurveyNeeds> {
+  const states = yield* PairStates;
   const rulesText = yield* readIgnoreFile(active.pair.local);
   // If only one side were read under new rules, a newly ignored file would look deleted there.
   const targets: Survey["targets"] =
     rulesText === active.rules.text ? wanted : { local: "everything", remote: "everything" };
   active.rules = ignoreRulesOf(rulesText);
-  if (!(yield* active.trees.hasRules(rulesText))) {
+  if (!(yield* states.hasRules(active.batchId, rulesText))) {
     yield* noteIgnoredPaths(active, active.rules);
-    yield* active.trees.setRules(rulesText);
+    yield* states.setRules(active.batchId, rulesText);
   }
 
   yield* removeRenamedTwins(active);
@@ -68,6 +69,9 @@ export const survey = Effect.fnUntraced(function* (
   });
   if (remote && mayCreateRoot && active.policy.writes.remote)
     yield* removeSpareTwins(active, [...remote.twins.values()]);
-  if (targets.local === "everything") yield* guessMountPoints(active);
+  if (targets.local === "everything" && !(yield* states.knowsMountPoints(active.batchId))) {
+    yield* guessMountPoints(active);
+    yield* states.noteMountPointsKnown(active.batchId);
+  }
   return { targets, local, remote };
 });
