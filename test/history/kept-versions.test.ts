@@ -204,3 +204,36 @@ test.for(["a lost ledger", "pairing again"])("after %s, kept versions are found 
   expect(await undoAll(h)).toMatchObject({ restored: 1 });
   expect(h.there()).toEqual([["d/a", "old"]]);
 });
+
+test.each([
+  [
+    "is deleted here and undone",
+    async (h: SyncHarness) => {
+      rmSync(h.path("key"));
+      await h.sync();
+      await undoAll(h);
+    },
+  ],
+  [
+    "is deleted elsewhere and written again",
+    async (h: SyncHarness) => {
+      h.account.remove("Sync/key");
+      await h.sync();
+      h.account.write("Sync/key", "another secret");
+    },
+  ],
+  [
+    "is edited on both sides",
+    async (h: SyncHarness) => {
+      h.write("key", "my secret");
+      h.account.write("Sync/key", "their secret");
+    },
+  ],
+])("a private file that %s stays private", async (_, happen) => {
+  const h = await inSync("two-way", { key: "secret" });
+  chmodSync(h.path("key"), 0o600);
+  await h.sync();
+  await happen(h);
+  await h.sync();
+  expect(modeOf(h.path("key"))).toBe(0o600);
+});

@@ -240,7 +240,9 @@ test("an undo writes nothing into an empty mount point", async () => {
   await h.sync();
   unmount(h.path("usb"));
   await h.sync();
-  const { undoId } = await h.ask("history.undo", { target: { id: h.id, since: 0 } });
+  const target = { id: h.id, since: 0 };
+  expect(await h.ask("history.undo", { target, dryRun: true })).toMatchObject({ failed: 1 });
+  const { undoId } = await h.ask("history.undo", { target });
   await h.settle();
   expect((await h.ask("history.follow", { undoId })).files).toMatchObject([
     { state: "failed", problem: { code: "drive-missing" } },

@@ -92,6 +92,18 @@ test("a twin under any name goes although put.io's trash is busy at first", asyn
   expect([h.there(), h.account.trashed().length]).toEqual([[["a.txt", "same"]], 1]);
 });
 
+test("a twin that put.io refuses is no failure, even for a single pass", async () => {
+  const h = await inSync("backup", {}, { role: "pass", behaviour: { takenName: "refuse" } });
+  const upload = holdNext(h, "POST", "/files");
+  h.write("a.txt", "same");
+  await scanNow(h);
+  await upload.reached();
+  h.account.write("Sync/a.txt", "same");
+  upload.release();
+  expect(await h.atRest()).toMatchObject({ state: "up-to-date" });
+  expectFiles(h, { both: { "a.txt": "same" } });
+});
+
 const tree = { "d/a.txt": "a" };
 
 /** A pair that is in sync, and then a second `d/a.txt` on put.io. */

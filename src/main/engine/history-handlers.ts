@@ -18,8 +18,9 @@ import { SettingsStore } from "../settings/settings-store.ts";
 import type { ActivePair } from "../sync/active-pair.ts";
 import { availabilityOf, trueRows, viewOf } from "../sync/history/availability.ts";
 import { findKept } from "../sync/history/kept-folder.ts";
-import { checksumAt, indexTrash, noSource, ruledOut } from "../sync/history/sources.ts";
+import { checksumAt, indexTrash, noSource } from "../sync/history/sources.ts";
 import { blockerOf, undoReportOf } from "../sync/history/undo-report.ts";
+import { obstaclesIn } from "../sync/history/wishes.ts";
 import { ignoreRulesOf, readIgnoreFile } from "../sync/ignore-rules.ts";
 import { Supervisor } from "../sync/supervisor.ts";
 import type { HandlersOf } from "./handlers.ts";
@@ -145,9 +146,10 @@ export const historyHandlers: Effect.Effect<
       const rules = ignoreRulesOf(
         yield* Effect.mapError(readIgnoreFile(view.pair.local), ({ problem }) => new Refusal({ problem })),
       );
+      const obstacleAt = yield* obstaclesIn({ ...view, rules });
       for (const { version, available } of yield* availabilityOf(view, versions, trashOf(view))) {
         const { number, pairId, key: path, size } = version;
-        const why = ruledOut({ rules }, path) ?? (available === "gone" ? noSource : null);
+        const why = obstacleAt(path) ?? (available === "gone" ? noSource : null);
         const state = why ? "failed" : available === "in-place" ? "unchanged" : "pending";
         files.push({ number, pairId, path, size, state, problem: why });
       }

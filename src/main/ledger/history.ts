@@ -66,6 +66,8 @@ export class History extends Context.Service<
     ): Query<ReadonlyArray<Version>>;
     inDoubt(pair: PairId): Query<ReadonlyArray<Version>>;
     withContent(pair: PairId, content: Content): Query<ReadonlyArray<Version>>;
+    /** The mode that a path had on this computer: with this content if it ever held that, or else last. */
+    formerMode(pair: PairId, key: string, content: Content): Query<number | null>;
     /** Those with a kept file, oldest first. */
     kept(pair: PairId): Query<ReadonlyArray<Version>>;
     /** Of the kept files. `oldest` is the earliest `keptSince`. */
@@ -145,6 +147,16 @@ function makeHistory({ read, write, commit }: Database["Service"], clock: Clock.
     inDoubt: (pair) => select("pair_id = ? AND NOT is_done", pair),
     withContent: (pair, { size, crc32 }) =>
       select("pair_id = ? AND crc32 = ? AND size = ? AND is_done ORDER BY number DESC", pair, crc32, size),
+    formerMode: (pair, key, { crc32 }) =>
+      Effect.map(
+        select(
+          "pair_id = ? AND key = ? AND mode IS NOT NULL ORDER BY crc32 IS ? DESC, number DESC LIMIT 1",
+          pair,
+          key,
+          crc32,
+        ),
+        ([row]) => row?.mode ?? null,
+      ),
     kept: (pair) => select("pair_id = ? AND kept IS NOT NULL ORDER BY kept_since, number", pair),
     usage: (pair) =>
       read((sql) =>

@@ -183,7 +183,7 @@ export const migrations: ReadonlyArray<string> = [
     is_done INTEGER NOT NULL
   );
   CREATE INDEX history_by_content ON history (pair_id, crc32);
-  CREATE INDEX history_moves_by_key ON history (pair_id, key) WHERE change = 'moved';
+  CREATE INDEX history_by_key ON history (pair_id, key);
   CREATE INDEX history_moves_by_file ON history (pair_id, identity) WHERE change = 'moved';
   CREATE INDEX history_in_doubt ON history (pair_id) WHERE NOT is_done;
   CREATE INDEX history_kept ON history (pair_id, kept_since, size) WHERE kept IS NOT NULL;

@@ -15,6 +15,8 @@ export const Node = Schema.Struct({
   size: Schema.Int,
   /** Null for a folder, a local file that was not hashed, and a remote one without a checksum. */
   crc32: Schema.NullOr(Schema.String),
+  /** A local file's permissions. */
+  mode: Schema.optionalKey(Schema.Int),
   /** A local folder on which a drive is mounted. */
   isMountPoint: Schema.optionalKey(Schema.Literal(true)),
 });
@@ -42,6 +44,7 @@ export const Agreement = Schema.Struct({
   local: Schema.String,
   remote: Schema.String,
   localVersion: Schema.String,
+  mode: Node.fields.mode,
   isMountPoint: Node.fields.isMountPoint,
   /** What has been out of sight since. Its absence then proves nothing. */
   outOfSight: Schema.optionalKey(OutOfSight),

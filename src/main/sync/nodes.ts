@@ -2,13 +2,22 @@ import type { BigIntStats } from "node:fs";
 import { FileId } from "../../shared/ids.ts";
 import type { Node } from "../ledger/sync-record.ts";
 import type { RemoteFile } from "../putio/remote-file.ts";
+import { accessOf } from "../system/file-access.ts";
 import { identityOf, versionOf } from "../system/file-version.ts";
 
 export function localNode(name: string, stats: BigIntStats, crc32: string | null = null): Node {
   const identity = identityOf(stats);
   return stats.isDirectory()
     ? { isFolder: true, name, identity, version: "", size: 0, crc32: null }
-    : { isFolder: false, name, identity, version: versionOf(stats), size: Number(stats.size), crc32 };
+    : {
+        isFolder: false,
+        name,
+        identity,
+        version: versionOf(stats),
+        size: Number(stats.size),
+        crc32,
+        mode: accessOf(stats).mode,
+      };
 }
 
 /** A folder's size and time on put.io follow its contents unreliably, so they are left out. */

@@ -5,7 +5,11 @@ import { localizeLocalError } from "../system/local-error.ts";
 import type { JobError, SetbackReason } from "./errors.ts";
 
 const setbacks: Record<SetbackReason, Problem> = {
-  changing: problem("changing", "The file is still changing.", "It goes once it stops."),
+  changing: problem(
+    "changing",
+    "The file is still changing.",
+    "It goes once it stops, or every 10 minutes if it only grows.",
+  ),
   "no-space": outOfSpace,
   "name-clash": problem(
     "name-taken",

@@ -20,10 +20,14 @@ import { flushFolder, isStill, renameInto } from "./local-files.ts";
 import { enterLocalFolder } from "./local-folders.ts";
 import { outdated } from "./preconditions.ts";
 
-/** What a file that an undo brings back had, when it was last on this computer. */
-const accessBefore = Effect.fnUntraced(function* ({ pair }: ActivePair, key: string, content: Content) {
-  const rows = yield* (yield* History).withContent(pair.id, content);
-  const mode = rows.find((row) => row.key === key && row.mode !== null)?.mode ?? null;
+/** What the path had when it last held a file, which a delete or a conflict may have taken away since. */
+const accessBefore = Effect.fnUntraced(function* (
+  { pair, trees }: ActivePair,
+  key: string,
+  content: Content,
+) {
+  const mode =
+    (yield* trees.get(key))?.agreed?.mode ?? (yield* (yield* History).formerMode(pair.id, key, content));
   return mode === null ? null : { mode };
 });
 
@@ -36,7 +40,7 @@ export const download = Effect.fnUntraced(function* (
   if (node.crc32 === null) return yield* new Setback({ reason: "no-checksum" });
   const name = replaces?.name ?? nameOf(key);
 
-  const formerAccess = active.restoring.has(key) ? yield* accessBefore(active, key, node) : null;
+  const formerAccess = replaces ? null : yield* accessBefore(active, key, node);
 
   const enter = Effect.gen(function* () {
     const folder = yield* enterLocalFolder(active, parentOf(key), { make: false });

@@ -85,7 +85,13 @@ export const upload = Effect.fnUntraced(function* (
   ): Effect.fn.Return<Placement, JobError, Files | Listings | Receipts> {
     if (isMoved || fileKey !== action.key || (yield* keyIn(parentId)) !== action.key)
       return yield* outdated();
-    if (refused && !replaces) return yield* new Setback({ reason: "name-clash" });
+    if (refused && !replaces) {
+      // Another computer may just have sent a file of that very name, which is for the next plan to judge.
+      const holder = yield* files.child(parentId, name);
+      if (holder?.name.normalize() !== nameOf(key)) return yield* new Setback({ reason: "name-clash" });
+      active.recent.note(holder.id, holder);
+      return yield* outdated();
+    }
     if (replaces) {
       if (refused) return yield* outdated();
       const old = yield* files.get(remoteIdOf(replaces));

@@ -140,6 +140,11 @@ export const deleteLocalFile = Effect.fnUntraced(function* (
   yield* (yield* History).amend({ ...done, isDone: true });
 }, Effect.uninterruptible);
 
+/** That of the file at the path here, or of the one that was deleted there. */
+const lastModeAt = Effect.fnUntraced(function* (active: ActivePair, key: string) {
+  return (yield* effectiveModeAt(active, key)) ?? (yield* active.trees.get(key))?.agreed?.mode ?? null;
+});
+
 /** If `work` sends this file to put.io's trash, at whatever point, that gets a history row. */
 export const recordingTrash = <A, E, R>(
   active: ActivePair,
@@ -155,8 +160,7 @@ export const recordingTrash = <A, E, R>(
           if (side === "remote" && remoteId === id) yield* Effect.orDie(history.drop(number));
         const version = {
           ...(yield* draft(active, doomed, { side: "remote", change: doomed.change })),
-          // Its successor's, which is all that is known of it here should that be deleted too.
-          mode: yield* Effect.orDie(effectiveModeAt(active, doomed.key)),
+          mode: yield* Effect.orDie(lastModeAt(active, doomed.key)),
         };
         const number = yield* Effect.orDie(history.add(version));
         yield* trash;

@@ -28,5 +28,6 @@ export const agreementOf = (local: Node, remote: Node | null): Agreement => ({
   remote: remote?.identity ?? "",
   localVersion: local.version,
   consent: null,
+  ...(local.mode !== undefined && { mode: local.mode }),
   ...(local.isMountPoint && { isMountPoint: true }),
 });
