@@ -23,7 +23,7 @@ export function makeUser(dice: Dice, clock: TestClock, journal: Journal) {
 
   /** Paths on put.io that the user cleared. A file that is sent again rightly goes there, wherever it went before. */
   const cleared: string[] = [];
-  /** Texts of the files that the user moved on put.io, other than with their folder. */
+  /** Texts of the files that the user moved on put.io, other than with their folder, or whose "(damaged)" they took off. */
   const movedAway: string[] = [];
 
   const versionsAt = (place: Place, path: string) =>
@@ -55,7 +55,7 @@ export function makeUser(dice: Dice, clock: TestClock, journal: Journal) {
       giveUp(place, to);
     }
     for (const version of versionsAt(place, from)) version.moves[place.name]++;
-    if (place.name === "remote")
+    if (place.name === "remote" || from.includes("(damaged)"))
       movedAway.push(...place.files().flatMap(({ path, text }) => (path === from ? [text] : [])));
     place.move(from, to);
     if (place.name === "remote") cleared.push(from);
