@@ -79,6 +79,7 @@ export function makeWorkload(cli: Cli, draw: Draw, rounds: number) {
   const localFiles = (under: string) =>
     readdirSync(join(cli.folder, under), { recursive: true, withFileTypes: true })
       .filter((entry) => entry.isFile() && !/^\.putaway-[0-9a-f]{12}$/.test(entry.name))
+      .filter((entry) => !entry.parentPath.includes(".putaway-history"))
       .map((entry) => join(entry.parentPath, entry.name))
       .map((path): [string, Buffer] => [relative(join(cli.folder, under), path), readFileSync(path)]);
 

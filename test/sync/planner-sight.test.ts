@@ -156,7 +156,12 @@ test.each(modes)(
         const { lost, world, agreed } = play(story, mode);
         expect(lost).toEqual([]);
         // Once all is in sight again, sync has gone on everywhere, unless it still waits for a drive.
-        if ([...agreed.values()].some(({ isMountPoint, outOfSight }) => isMountPoint && outOfSight)) return;
+        if (
+          [...agreed.values()].some(
+            ({ isMountPoint, outOfSight }) => outOfSight === "drive" || (isMountPoint && outOfSight),
+          )
+        )
+          return;
         expect(listing(world.remote)).toEqual(expect.arrayContaining(listing(world.local)));
         if (mode.mode === "two-way") expect(listing(world.local)).toEqual(listing(world.remote));
       }),
