@@ -7,12 +7,12 @@ import { overlapBetween } from "../../shared/pair-overlap.ts";
 import { Refusal, refusal } from "../../shared/problem.ts";
 import { joinRemote } from "../../shared/remote-path.ts";
 import type { JobQueries } from "../ledger/job-queries.ts";
-import { type PairState, PairStates } from "../ledger/pair-states.ts";
+import { PairStates } from "../ledger/pair-states.ts";
 import { SyncJobs } from "../ledger/sync-jobs.ts";
 import { interactively } from "../putio/client.ts";
 import { Session } from "../putio/session.ts";
 import { SettingsStore } from "../settings/settings-store.ts";
-import { activate } from "../sync/active-pair.ts";
+import { viewOf } from "../sync/active-pair.ts";
 import { noteIgnoredPaths } from "../sync/bookkeeping.ts";
 import { answerHeld } from "../sync/consent.ts";
 import { localizeSkip, otherAccount, type PairStopped } from "../sync/errors.ts";
@@ -28,7 +28,7 @@ import { waitingIn } from "../sync/waiting.ts";
 import { localizeLocalError, onDisk } from "../system/local-error.ts";
 import { writeAtomically } from "../system/write-atomically.ts";
 import type { JobError } from "../transfers/errors.ts";
-import { type HandlersOf, tidyRemote } from "./handlers.ts";
+import { type HandlersOf, pairWithId, tidyRemote } from "./handlers.ts";
 
 const maxListed = 500;
 
@@ -66,10 +66,7 @@ export const folderHandlers: Effect.Effect<
     return known ? Effect.succeed(known) : interactively(session.refresh);
   });
 
-  const find = (id: PairId) =>
-    Effect.mapError(Effect.fromNullishOr(settings.current().folders.find((pair) => pair.id === id)), () =>
-      refusal("usage", "That folder is not paired.", "Look at the list of folders."),
-    );
+  const find = (id: PairId) => pairWithId(settings.current().folders, id);
 
   /** Rewriting an invalid settings file would lose whatever pairs were being edited in it. */
   const change = Effect.fnUntraced(function* (edit: (pairs: ReadonlyArray<Pair>) => ReadonlyArray<Pair>) {
@@ -104,8 +101,7 @@ export const folderHandlers: Effect.Effect<
       : pair;
   });
 
-  const atRest = (pair: Pair, state: PairState) =>
-    activate(pair, state, states.treesOf(state.batchId), () => {});
+  const view = (pair: Pair) => Effect.provideContext(viewOf(pair), services);
 
   const requireRoot = (pair: Pair) =>
     Effect.flatMap(states.open(pair), ({ batchId }) => identifyRoot(pair, states.treesOf(batchId)));
@@ -165,7 +161,7 @@ export const folderHandlers: Effect.Effect<
       const state = yield* states.find(pair);
       if (state) {
         yield* Effect.flatMap(syncJobs.open(state.batchId), pairJobs.withdraw);
-        yield* removeAllParts(yield* atRest(pair, state));
+        yield* removeAllParts(yield* view(pair));
         yield* states.drop(state.batchId);
       }
       yield* removeMarker(pair);
@@ -208,7 +204,7 @@ export const folderHandlers: Effect.Effect<
       yield* writeAtomically(join(pair.local, ignoreFileName), text, 0o644);
       // At once, since a pair that is paused or offline makes no pass.
       const rules = ignoreRulesOf(yield* Effect.orElseSucceed(readIgnoreFile(pair.local), () => ""));
-      yield* noteIgnoredPaths(yield* atRest(pair, yield* states.open(pair)), rules);
+      yield* noteIgnoredPaths(yield* view(pair), rules);
       supervisor.request("full-pass", id);
       return {};
     }),

@@ -1,6 +1,8 @@
-import { type Effect, Result } from "effect";
+import { Effect, Result } from "effect";
 import type { EngineChannel, EngineReply, EngineRequest } from "../../shared/channels.ts";
-import type { Refusal } from "../../shared/problem.ts";
+import type { PairId } from "../../shared/ids.ts";
+import type { Pair } from "../../shared/pair.ts";
+import { type Refusal, refusal } from "../../shared/problem.ts";
 import { parseRemotePath } from "../../shared/remote-path.ts";
 import type { JobError } from "../transfers/errors.ts";
 
@@ -13,3 +15,8 @@ export type HandlersOf<Pattern extends string> = {
 
 /** For a path that the `RemotePath` schema has checked, and left as it was typed. */
 export const tidyRemote = (path: string): string => Result.getOrThrow(parseRemotePath(path));
+
+export const pairWithId = (pairs: ReadonlyArray<Pair>, id: PairId): Effect.Effect<Pair, Refusal> =>
+  Effect.mapError(Effect.fromNullishOr(pairs.find((pair) => pair.id === id)), () =>
+    refusal("usage", "That folder is not paired.", "Look at the list of folders."),
+  );

@@ -15,15 +15,15 @@ import type { Files } from "../putio/files.ts";
 import { Session } from "../putio/session.ts";
 import { RemoteTrash } from "../putio/trash.ts";
 import { SettingsStore } from "../settings/settings-store.ts";
-import type { ActivePair } from "../sync/active-pair.ts";
-import { availabilityOf, trueRows, viewOf } from "../sync/history/availability.ts";
+import { type ActivePair, viewOf } from "../sync/active-pair.ts";
+import { availabilityOf, trueRows } from "../sync/history/availability.ts";
 import { findKept } from "../sync/history/kept-folder.ts";
 import { checksumAt, indexTrash, noSource } from "../sync/history/sources.ts";
 import { blockerOf, undoReportOf } from "../sync/history/undo-report.ts";
 import { obstaclesIn } from "../sync/history/wishes.ts";
 import { ignoreRulesOf, readIgnoreFile } from "../sync/ignore-rules.ts";
 import { Supervisor } from "../sync/supervisor.ts";
-import type { HandlersOf } from "./handlers.ts";
+import { type HandlersOf, pairWithId } from "./handlers.ts";
 
 type Needs = History | PairStates | SyncJobs | JobQueries | Files;
 
@@ -55,10 +55,7 @@ export const historyHandlers: Effect.Effect<
   const withServices = Effect.provideContext(yield* Effect.context<Needs>());
 
   const pairIds = () => settings.current().folders.map(({ id }) => id);
-  const find = (id: PairId) =>
-    Effect.mapError(Effect.fromNullishOr(settings.current().folders.find((pair) => pair.id === id)), () =>
-      refusal("usage", "That folder is not paired.", "Look at the list of folders."),
-    );
+  const find = (id: PairId) => pairWithId(settings.current().folders, id);
 
   /** The true ones of these rows, pair by pair. */
   const byPair = (versions: ReadonlyArray<Version>) =>

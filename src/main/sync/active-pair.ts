@@ -1,7 +1,8 @@
 import { Clock, Context, Effect, Layer } from "effect";
 import type { BatchId, FileId } from "../../shared/ids.ts";
 import type { Pair } from "../../shared/pair.ts";
-import type { PairState } from "../ledger/pair-states.ts";
+import type { LedgerError } from "../ledger/errors.ts";
+import { type PairState, PairStates } from "../ledger/pair-states.ts";
 import type { Side } from "../ledger/sync-record.ts";
 import type { SyncTrees } from "../ledger/sync-trees.ts";
 import { type KeyedLock, makeKeyedLock } from "../transfers/keyed-lock.ts";
@@ -66,6 +67,15 @@ export const activate = (
       hasNewFolders: false,
     }),
   );
+
+/** A pair to look at, whether or not it runs. */
+export const viewOf = Effect.fnUntraced(function* (
+  pair: Pair,
+): Effect.fn.Return<ActivePair, LedgerError, PairStates> {
+  const states = yield* PairStates;
+  const state = yield* states.open(pair);
+  return yield* activate(pair, state, states.treesOf(state.batchId), () => {});
+});
 
 /** The pairs that are running, for their jobs to find them by. */
 export class ActivePairs extends Context.Service<ActivePairs, Map<BatchId, ActivePair>>()(

@@ -1,26 +1,15 @@
 import { join } from "node:path";
 import { Effect } from "effect";
 import { type Availability, keptFolderName } from "../../../shared/history.ts";
-import type { Pair } from "../../../shared/pair.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
 import type { History, Version } from "../../ledger/history.ts";
-import { PairStates } from "../../ledger/pair-states.ts";
 import type { Files } from "../../putio/files.ts";
-import { type ActivePair, activate } from "../active-pair.ts";
+import type { ActivePair } from "../active-pair.ts";
 import { lookAt } from "../local-paths.ts";
 import { requirePairedRoot } from "../root.ts";
 import { hasHappened } from "./doubts.ts";
 import { storeOf } from "./kept-folder.ts";
 import { copiesIn, copyAt, holds, localSources, rowsLike, type TrashIndex } from "./sources.ts";
-
-/** A pair to look at, whether or not it runs. */
-export const viewOf = Effect.fnUntraced(function* (
-  pair: Pair,
-): Effect.fn.Return<ActivePair, LedgerError, PairStates> {
-  const states = yield* PairStates;
-  const state = yield* states.open(pair);
-  return yield* activate(pair, state, states.treesOf(state.batchId), () => {});
-});
 
 /** Leaves out rows whose change was not made, or cannot be shown to have been. */
 export const trueRows = (

@@ -14,11 +14,12 @@ import type { ActivePair } from "../active-pair.ts";
 import { nameOf, parentOf } from "../keys.ts";
 import { lookAt } from "../local-paths.ts";
 import { partNameOf, removePart } from "../part-files.ts";
+import { contentKey } from "../planner/compare.ts";
 import { patchEntry } from "../planner/outcome.ts";
 import { shutOutAt } from "./exposure.ts";
 import { replaceLocalFile } from "./keeping.ts";
 import { vacate } from "./kept-folder.ts";
-import { type Copies, checksumAt, contentId, type LocalSource, localSources } from "./sources.ts";
+import { type Copies, checksumAt, type LocalSource, localSources } from "./sources.ts";
 
 /** Gives the checksum of what was written. */
 const copyInto = Effect.fnUntraced(function* (part: string, path: string) {
@@ -94,7 +95,7 @@ export const putBackLocally = Effect.fnUntraced(function* (
 ): Effect.fn.Return<boolean, JobError, History> {
   for (const source of yield* localSources(active, version, copies)) {
     if (!(yield* putBackFrom(active, version, source))) continue;
-    copies.set(contentId(version), [version.key]);
+    copies.set(contentKey(version), [version.key]);
     return true;
   }
   return false;

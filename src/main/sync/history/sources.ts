@@ -10,14 +10,13 @@ import { openSource } from "../../transfers/source-file.ts";
 import type { ActivePair } from "../active-pair.ts";
 import { ancestorsOf } from "../keys.ts";
 import { localPathOf, lookAt } from "../local-paths.ts";
+import { contentKey } from "../planner/compare.ts";
 import { findKept } from "./kept-folder.ts";
 
 // Where a version can be had. Anything of its size and CRC32 will do.
 
-export const contentId = ({ size, crc32 }: Content): string => `${size}:${crc32}`;
-
 export const holds = (file: (Content & { isFolder: boolean }) | null | undefined, wanted: Content): boolean =>
-  file?.isFolder === false && file.crc32 !== null && contentId(file) === contentId(wanted);
+  file?.isFolder === false && file.crc32 !== null && contentKey(file) === contentKey(wanted);
 
 export const noSource: Problem = problem(
   "gone",
@@ -65,7 +64,7 @@ export const copiesIn = Effect.fnUntraced(function* (
   const checksums = wanted.flatMap(({ crc32 }) => crc32 ?? []);
   for (const key of yield* (yield* History).localKeysWith(batchId, checksums)) {
     const node = (yield* trees.get(key))?.local;
-    if (node && !copies.get(contentId(node))?.push(key)) copies.set(contentId(node), [key]);
+    if (node && !copies.get(contentKey(node))?.push(key)) copies.set(contentKey(node), [key]);
   }
   return copies;
 });
@@ -113,7 +112,7 @@ export const localSources = Effect.fnUntraced(function* (
     if (path !== null && stats?.isFile() && Number(stats.size) === version.size)
       sources.push({ kind: kept ? "kept" : "system-trash", path, of: row });
   }
-  for (const key of copies.get(contentId(version)) ?? []) {
+  for (const key of copies.get(contentKey(version)) ?? []) {
     if (enough()) break;
     const path = yield* copyAt(active, key, version);
     if (path !== null) sources.push({ kind: "copy", path });
@@ -134,7 +133,7 @@ export function indexTrash(items: ReadonlyArray<RemoteFile>): TrashIndex {
   const byId = new Map(items.map((item) => [item.id, item]));
   const byContent = groupBy(
     items.filter(({ isFolder, crc32 }) => !isFolder && crc32 !== null),
-    contentId,
+    contentKey,
   );
   return {
     has: (id) => byId.has(id),
@@ -147,7 +146,7 @@ export function indexTrash(items: ReadonlyArray<RemoteFile>): TrashIndex {
         // A file that was replaced had left its folder before that went.
         if (top !== undefined && row.change === "deleted") return { top, file };
       }
-      const twin = rows[0] && byContent.get(contentId(rows[0]))?.find(({ id }) => !taken?.has(id));
+      const twin = rows[0] && byContent.get(contentKey(rows[0]))?.find(({ id }) => !taken?.has(id));
       return twin ? { top: twin.id, file: twin.id } : null;
     },
   };

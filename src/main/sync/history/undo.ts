@@ -16,18 +16,10 @@ import type { RemoteFolders } from "../../transfers/remote-folders.ts";
 import type { ActivePair } from "../active-pair.ts";
 import { ancestorsOf, isAtOrBelow } from "../keys.ts";
 import { PairJobs } from "../pair-jobs.ts";
+import { contentKey } from "../planner/compare.ts";
 import { makeWay } from "./make-way.ts";
 import { putBackLocally } from "./put-back-local.ts";
-import {
-  contentId,
-  copiesIn,
-  holds,
-  indexTrash,
-  localSources,
-  noChecksum,
-  noSource,
-  rowsLike,
-} from "./sources.ts";
+import { copiesIn, holds, indexTrash, localSources, noChecksum, noSource, rowsLike } from "./sources.ts";
 import { onItsOwn, type Restoring, type Round, restoreAll } from "./undo-round.ts";
 import { fulfil, giveUp, holdersOf, obstaclesIn, requireListedTruly, reviewWishes } from "./wishes.ts";
 
@@ -116,7 +108,7 @@ const begin = Effect.fnUntraced(function* (round: Round, wish: Wish) {
   // A restore spares an upload. But over another file it would show under a stray name for a moment.
   const offer = holders.remote || (isAtHand && remote) ? null : yield* findRemotely(round, version);
   // If another wish is getting the same content, this one can copy that file once it has arrived.
-  if (!isAtHand && !offer) return yield* stop(round.coming.has(contentId(wish)) ? null : noSource);
+  if (!isAtHand && !offer) return yield* stop(round.coming.has(contentKey(wish)) ? null : noSource);
 
   yield* makeWay(active, wish.key);
   active.restoring.set(wish.key, "local");
@@ -124,7 +116,7 @@ const begin = Effect.fnUntraced(function* (round: Round, wish: Wish) {
   const restore = isHere
     ? offer && offer.top === offer.file && offer
     : !holders.remote && (offer ?? (yield* findRemotely(round, version)));
-  if (restore || holders.remote) round.coming.add(contentId(wish));
+  if (restore || holders.remote) round.coming.add(contentKey(wish));
   if (restore) {
     taken.add(restore.file);
     return yield* Effect.as(undos.amend({ ...wish, restore }), { ...wish, restore });
@@ -160,7 +152,7 @@ export const carryOutUndos = Effect.fnUntraced(function* <E, R>(
       isLast: count === rounds,
       copies: yield* copiesIn(active, wishes),
       trash: yield* Effect.cached(Effect.map(remoteTrash.list, indexTrash)),
-      coming: new Set(pending.filter(({ placedOn, restore }) => placedOn || restore).map(contentId)),
+      coming: new Set(pending.filter(({ placedOn, restore }) => placedOn || restore).map(contentKey)),
       taken: new Set(pending.flatMap(({ restore }) => restore?.file ?? [])),
     };
     const obstacleAt = yield* obstaclesIn(active);

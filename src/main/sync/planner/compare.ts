@@ -9,7 +9,7 @@ export function sameContent(a: Content, b: Content): boolean | null {
   return a.crc32 === null || b.crc32 === null ? null : a.crc32 === b.crc32;
 }
 
-export const contentKey = ({ size, crc32 }: Content): string => `${size}:${crc32}`;
+export const contentKey = ({ size, crc32 }: Pick<Content, "size" | "crc32">): string => `${size}:${crc32}`;
 
 /** Where a started torrent is remembered. No file can have this key, so no later file overwrites it. */
 export const startedKey = (content: Content): string => `.putaway started ${contentKey(content)}`;
