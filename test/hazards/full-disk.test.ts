@@ -3,8 +3,8 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { ledgerFileIn, ledgersSetAside, peek } from "../../src/main/ledger/open.ts";
 import { until } from "../support/clock.ts";
+import { expectFiles, holdNext, inSync } from "../support/expect-files.ts";
 import { filesBelow, startSyncHarness } from "../support/sync.ts";
-import { expectFiles, holdNext, inSync } from "../sync/outcome.ts";
 import { smallDisk } from "./small-disk.ts";
 
 test("the disk fills during a download: the old file stays, and the new one comes once there is room", async () => {

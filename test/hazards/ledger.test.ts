@@ -14,8 +14,8 @@ import { migrations } from "../../src/main/ledger/migrations.ts";
 import { damageMarkOf, ledgerFileIn, ledgersSetAside, openLedger } from "../../src/main/ledger/open.ts";
 import { type Cli, test, until } from "../support/cli.ts";
 import { scratchFolder } from "../support/engine.ts";
+import { expectFiles, inSync, transfers } from "../support/expect-files.ts";
 import { filesBelow } from "../support/sync.ts";
-import { expectFiles, inSync, transfers } from "../sync/outcome.ts";
 
 const pageBytes = 4096;
 

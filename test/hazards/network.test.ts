@@ -2,7 +2,7 @@ import { rmSync } from "node:fs";
 import { expect, test } from "vitest";
 import { headline } from "../../src/shared/headline.ts";
 import { startHarness } from "../support/engine.ts";
-import { expectFiles, inSync } from "../sync/outcome.ts";
+import { expectFiles, inSync } from "../support/expect-files.ts";
 
 test("a delete that gets TRASH_LOCK_TIMEOUT is retried", async () => {
   const h = await inSync("mirror", { a: "a", b: "b" });

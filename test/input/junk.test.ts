@@ -8,7 +8,7 @@ import { ClientMessage, readMessages, toLine } from "../../src/main/engine/socke
 import { rateLimitWait } from "../../src/main/putio/gate.ts";
 import { toRemoteFile } from "../../src/main/putio/remote-file.ts";
 import { formatSettings, parseSettings } from "../../src/main/settings/settings-file.ts";
-import { ignoreRulesOf } from "../../src/main/sync/ignore-rules.ts";
+import { ignoreRulesOf } from "../../src/main/sync/scan/ignore-rules.ts";
 import { decodeText, listedLines } from "../../src/main/system/text-file.ts";
 import { rootFolderId } from "../../src/shared/ids.ts";
 import { linksIn, nameOfLink } from "../../src/shared/link.ts";

@@ -11,7 +11,7 @@ import { dialOwner } from "../../src/main/engine/socket/client.ts";
 import { serve } from "../../src/main/engine/socket/server.ts";
 import { localizePutioError } from "../../src/main/putio/localize.ts";
 import { readSettings } from "../../src/main/settings/settings-file.ts";
-import { readIgnoreFile } from "../../src/main/sync/ignore-rules.ts";
+import { readIgnoreFile } from "../../src/main/sync/scan/ignore-rules.ts";
 import { rootFolderId } from "../../src/shared/ids.ts";
 import { listen, startClient } from "../support/client.ts";
 import { scratchFolder } from "../support/engine.ts";

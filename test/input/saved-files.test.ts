@@ -5,7 +5,7 @@ import { Effect, Result } from "effect";
 import { describe, expect, test } from "vitest";
 import { readPathList } from "../../src/main/cli/path-list.ts";
 import { parseSettings, readSettings } from "../../src/main/settings/settings-file.ts";
-import { ignoreRulesOf, readIgnoreFile } from "../../src/main/sync/ignore-rules.ts";
+import { ignoreRulesOf, readIgnoreFile } from "../../src/main/sync/scan/ignore-rules.ts";
 import { decodeText } from "../../src/main/system/text-file.ts";
 import { parseRate } from "../../src/shared/rate.ts";
 import { defaultSettings } from "../../src/shared/settings.ts";

@@ -5,8 +5,8 @@ import { WebSocketServer } from "ws";
 import { listen } from "../support/client.ts";
 import { until } from "../support/clock.ts";
 import { startHarness } from "../support/engine.ts";
+import { expectInSync, followEvents } from "../support/observing.ts";
 import { startSyncHarness } from "../support/sync.ts";
-import { expectInSync, followEvents } from "../sync/observing.ts";
 
 const mebibyte = 1024 * 1024;
 

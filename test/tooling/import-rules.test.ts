@@ -7,13 +7,17 @@ import { expect, test } from "vitest";
 const root = join(import.meta.dirname, "../..");
 
 const core = ["main/putio", "main/ledger", "main/system", "shared"];
-const belowEngine = ["main/sync", "main/transfers", "main/settings", "main/integration", ...core];
+const doors = ["main/remote", "main/disk"];
+const belowEngine = ["main/sync", "main/transfers", "main/settings", "main/integration", ...doors, ...core];
 const mayImport: Record<string, string[]> = {
   "main/desktop": ["main/engine", ...belowEngine, "electron", "node:fs"],
-  "main/cli": ["main/engine", ...belowEngine, "emulator", "node:fs"],
+  "main/cli": ["main/doctor", "main/engine", ...belowEngine, "emulator", "node:fs"],
+  "main/doctor": ["main/engine", ...belowEngine, "node:fs"],
   "main/engine": [...belowEngine, "node:fs"],
-  "main/sync": ["main/transfers", ...core, "node:fs"],
-  "main/transfers": [...core, "node:fs"],
+  "main/sync": ["main/transfers", ...doors, ...core, "node:fs"],
+  "main/transfers": [...doors, ...core, "node:fs"],
+  "main/remote": [...core, "node:fs"],
+  "main/disk": [...core, "node:fs"],
   "main/putio": ["main/system", "shared", "node:fs"],
   "main/ledger": ["main/system", "shared", "better-sqlite3", "node:fs"],
   "main/settings": ["main/system", "shared", "node:fs"],

@@ -51,7 +51,7 @@ export const connect = Effect.fnUntraced(function* (
   if (unusable) return yield* unusable;
   const { data } = homeOf(env);
   const scope = yield* Scope.fork(yield* Effect.scope);
-  const turn = Semaphore.makeUnsafe(1);
+  const lock = Semaphore.makeUnsafe(1);
   let line: Line | null = null;
   let isOwner = false;
 
@@ -81,7 +81,7 @@ export const connect = Effect.fnUntraced(function* (
   });
 
   const lineOtherThan = (dead: Line | null) =>
-    turn.withPermit(
+    lock.withPermit(
       Effect.gen(function* () {
         if (line === null || line === dead) line = yield* find;
         return line;

@@ -6,10 +6,10 @@ import { Batches } from "../ledger/batches.ts";
 import { Database } from "../ledger/database.ts";
 import { Session } from "../putio/session.ts";
 import { SettingsStore } from "../settings/settings-store.ts";
-import { Supervisor } from "../sync/supervisor.ts";
-import { keepTidy } from "../transfers/janitor.ts";
-import { prepareFolders } from "../transfers/look-ahead.ts";
-import { Queue } from "../transfers/queue.ts";
+import { Supervisor } from "../sync/pairs/supervisor.ts";
+import { cleanUpCancelled } from "../transfers/queue/clean-up.ts";
+import { Queue } from "../transfers/queue/queue.ts";
+import { prepareFolders } from "../transfers/upload/look-ahead.ts";
 import { folderHandlers } from "./folder-handlers.ts";
 import { historyHandlers } from "./history-handlers.ts";
 import { EngineOptions } from "./options.ts";
@@ -51,7 +51,7 @@ const startLoops = Effect.gen(function* () {
   }
   yield* keepAlive((yield* Queue).run(oldest));
   if (!rehearsal) yield* keepAlive(prepareFolders(oldest));
-  yield* keepAlive(keepTidy);
+  yield* keepAlive(cleanUpCancelled);
 });
 
 const assemble = Effect.gen(function* () {

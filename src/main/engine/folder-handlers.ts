@@ -12,19 +12,19 @@ import { SyncJobs } from "../ledger/sync-jobs.ts";
 import { interactively } from "../putio/client.ts";
 import { Session } from "../putio/session.ts";
 import { SettingsStore } from "../settings/settings-store.ts";
-import { viewOf } from "../sync/active-pair.ts";
-import { noteIgnoredPaths } from "../sync/bookkeeping.ts";
-import { answerHeld } from "../sync/consent.ts";
+import { noteIgnoredPaths } from "../sync/actions/agreements.ts";
+import { PairJobs } from "../sync/actions/pair-jobs.ts";
+import { removeAllParts } from "../sync/actions/part-files.ts";
 import { localizeSkip, otherAccount, type PairStopped } from "../sync/errors.ts";
-import { ignoreFileName, ignoreRulesOf, readIgnoreFile, readIgnoreText } from "../sync/ignore-rules.ts";
-import { removeMarker } from "../sync/marker.ts";
-import { PairJobs } from "../sync/pair-jobs.ts";
-import { removeAllParts } from "../sync/part-files.ts";
-import { newPairId, preview } from "../sync/preview.ts";
-import { identifyRoot, markRoot } from "../sync/root.ts";
-import { Supervisor } from "../sync/supervisor.ts";
-import type { SurveyNeeds } from "../sync/survey.ts";
-import { waitingIn } from "../sync/waiting.ts";
+import { viewOf } from "../sync/pairs/active-pair.ts";
+import { answerHeld } from "../sync/pairs/consent.ts";
+import { removeMarker } from "../sync/pairs/marker.ts";
+import { newPairId, preview } from "../sync/pairs/preview.ts";
+import { identifyRoot, markRoot } from "../sync/pairs/root.ts";
+import { Supervisor } from "../sync/pairs/supervisor.ts";
+import { waitingIn } from "../sync/pairs/waiting.ts";
+import { ignoreFileName, ignoreRulesOf, readIgnoreFile, readIgnoreText } from "../sync/scan/ignore-rules.ts";
+import type { ScanNeeds } from "../sync/scan/scan-pair.ts";
 import { localizeLocalError, onDisk } from "../system/local-error.ts";
 import { writeAtomically } from "../system/write-atomically.ts";
 import type { JobError } from "../transfers/errors.ts";
@@ -51,7 +51,7 @@ const realFolder = (path: string) =>
 export const folderHandlers: Effect.Effect<
   HandlersOf<`folders.${string}`>,
   never,
-  SettingsStore | Supervisor | Session | SyncJobs | PairJobs | JobQueries | SurveyNeeds
+  SettingsStore | Supervisor | Session | SyncJobs | PairJobs | JobQueries | ScanNeeds
 > = Effect.gen(function* () {
   const settings = yield* SettingsStore;
   const supervisor = yield* Supervisor;
@@ -59,7 +59,7 @@ export const folderHandlers: Effect.Effect<
   const syncJobs = yield* SyncJobs;
   const pairJobs = yield* PairJobs;
   const session = yield* Session;
-  const services = yield* Effect.context<SurveyNeeds | Session | JobQueries>();
+  const services = yield* Effect.context<ScanNeeds | Session | JobQueries>();
 
   const account = Effect.suspend(() => {
     const known = session.account();

@@ -15,14 +15,14 @@ import type { Files } from "../putio/files.ts";
 import { Session } from "../putio/session.ts";
 import { RemoteTrash } from "../putio/trash.ts";
 import { SettingsStore } from "../settings/settings-store.ts";
-import { type ActivePair, viewOf } from "../sync/active-pair.ts";
 import { availabilityOf, trueRows } from "../sync/history/availability.ts";
 import { findKept } from "../sync/history/kept-folder.ts";
 import { checksumAt, indexTrash, noSource } from "../sync/history/sources.ts";
 import { blockerOf, undoReportOf } from "../sync/history/undo-report.ts";
 import { obstaclesIn } from "../sync/history/wishes.ts";
-import { ignoreRulesOf, readIgnoreFile } from "../sync/ignore-rules.ts";
-import { Supervisor } from "../sync/supervisor.ts";
+import { type ActivePair, viewOf } from "../sync/pairs/active-pair.ts";
+import { Supervisor } from "../sync/pairs/supervisor.ts";
+import { ignoreRulesOf, readIgnoreFile } from "../sync/scan/ignore-rules.ts";
 import { type HandlersOf, pairWithId } from "./handlers.ts";
 
 type Needs = History | PairStates | SyncJobs | JobQueries | Files;

@@ -5,18 +5,18 @@ import type { Launch } from "../../shared/channels.ts";
 import type { BatchId } from "../../shared/ids.ts";
 import { isLink } from "../../shared/link.ts";
 import { sumOf } from "../../shared/transfer.ts";
+import { versionOf } from "../disk/identity.ts";
 import { Batches, type NewBatch } from "../ledger/batches.ts";
 import { Database } from "../ledger/database.ts";
 import type { LedgerError } from "../ledger/errors.ts";
 import { JobQueries } from "../ledger/job-queries.ts";
 import { Jobs } from "../ledger/jobs.ts";
+import { isTorrentFile } from "../remote/names.ts";
 import { SettingsStore } from "../settings/settings-store.ts";
 import { Changes } from "../system/changes.ts";
-import { versionOf } from "../system/file-version.ts";
 import { Home } from "../system/home.ts";
 import { onDisk } from "../system/local-error.ts";
-import { isTorrentFile } from "../transfers/names.ts";
-import { Queue } from "../transfers/queue.ts";
+import { Queue } from "../transfers/queue/queue.ts";
 import { isCovered, type LastSend, overlap, readLastSend } from "./last-send.ts";
 
 /** Gathers sends into batches: a file manager may start one process for each selected file. */
@@ -58,7 +58,7 @@ function makeSends() {
     const changes = yield* Changes;
     const clock = yield* Clock.Clock;
     const file = join((yield* Home).data, "last-send.json");
-    const turn = Semaphore.makeUnsafe(1);
+    const lock = Semaphore.makeUnsafe(1);
     const closing = yield* FiberHandle.make();
 
     let last = yield* readLastSend(file);
@@ -136,7 +136,7 @@ function makeSends() {
       yield* gather(batchId);
       yield* Effect.ignore(onDisk(file, () => writeFile(file, JSON.stringify(last), { mode: 0o600 })));
       return batchId;
-    }, turn.withPermits(1));
+    }, lock.withPermits(1));
 
     return Sends.of({ add, gathering: () => gathering });
   });

@@ -2,8 +2,8 @@ import { Effect } from "effect";
 import { refusal } from "../../shared/problem.ts";
 import { interactively } from "../putio/client.ts";
 import { Files } from "../putio/files.ts";
+import { RemoteFolders } from "../remote/folders.ts";
 import { SettingsStore } from "../settings/settings-store.ts";
-import { RemoteFolders } from "../transfers/remote-folders.ts";
 import { type HandlersOf, tidyRemote } from "./handlers.ts";
 
 /** Settings, and the folder picker that they need. */

@@ -1,10 +1,10 @@
 import { Effect, Layer } from "effect";
+import { Leftovers } from "../remote/abandon-upload.ts";
+import { RemoteFolders } from "../remote/folders.ts";
 import { SyncWorkers } from "../sync/actions/run-action.ts";
-import { Workers } from "../transfers/attempt.ts";
-import { Leftovers } from "../transfers/leftovers.ts";
-import { Quota } from "../transfers/quota.ts";
-import { RemoteFolders } from "../transfers/remote-folders.ts";
-import { makeSendWorker, type SendWorkerNeeds } from "../transfers/send-worker.ts";
+import { Workers } from "../transfers/queue/attempt.ts";
+import { Quota } from "../transfers/upload/quota.ts";
+import { makeSendWorker, type SendWorkerNeeds } from "../transfers/upload/send-worker.ts";
 
 /** Hands each job to whoever does its kind. The queue sits below sync, so the two are joined here. */
 export const workersLayer = (options: {

@@ -55,7 +55,7 @@ function makeFiles() {
   return Effect.gen(function* () {
     const rest = yield* makeRest;
     // put.io does one piece of trash work at a time for each account.
-    const trashTurn = Semaphore.makeUnsafe(1);
+    const trashLock = Semaphore.makeUnsafe(1);
 
     const listOnce = Effect.fnUntraced(function* (folder: FileId) {
       // By id, because a folder that changes between pages can repeat an item.
@@ -128,13 +128,13 @@ function makeFiles() {
           }),
         ),
       trash: (id, check = Effect.void) =>
-        trashTurn.withPermit(
+        trashLock.withPermit(
           Effect.andThen(
             check,
             AroundTrash.use((around) => around(id, remove(id, false))),
           ),
         ),
-      destroy: (id) => trashTurn.withPermit(remove(id, true)),
+      destroy: (id) => trashLock.withPermit(remove(id, true)),
     });
   });
 }

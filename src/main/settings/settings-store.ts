@@ -34,7 +34,7 @@ function makeSettingsStore() {
     const changes = yield* Changes;
     const file = join(home.config, "settings.json");
     const lastGoodFile = join(home.config, "settings.last-good.json");
-    const turn = Semaphore.makeUnsafe(1);
+    const lock = Semaphore.makeUnsafe(1);
 
     let current = (yield* Effect.orElseSucceed(readSettings(lastGoodFile), () => null)) ?? defaultSettings;
     let fault: Problem | null = null;
@@ -62,7 +62,7 @@ function makeSettingsStore() {
       yield* adopt(settings);
       changes.notify();
       return settings;
-    }, turn.withPermits(1));
+    }, lock.withPermits(1));
 
     // Polled, because editors replace the file and the folder may be a network share.
     const followEdits = Effect.gen(function* () {
@@ -72,7 +72,7 @@ function makeSettingsStore() {
         Effect.sync(() => watchFile(file, { interval: 1000, persistent: false }, onEdit)),
         () => Effect.sync(() => unwatchFile(file, onEdit)),
       );
-      return yield* Effect.forever(Effect.all([edited.await, edited.close, turn.withPermit(reload)]));
+      return yield* Effect.forever(Effect.all([edited.await, edited.close, lock.withPermit(reload)]));
     }).pipe(Effect.scoped);
 
     return SettingsStore.of({ current: () => current, problem: () => fault, update, followEdits });

@@ -1,10 +1,11 @@
 import { type Problem, problem } from "../../shared/problem.ts";
 import { localizeLedgerError } from "../ledger/errors.ts";
 import { localizePutioError, outOfSpace } from "../putio/localize.ts";
+import type { BlockedReason } from "../system/blocked.ts";
 import { localizeLocalError } from "../system/local-error.ts";
-import type { JobError, SetbackReason } from "./errors.ts";
+import type { JobError } from "./errors.ts";
 
-const setbacks: Record<SetbackReason, Problem> = {
+const blockedProblems: Record<BlockedReason, Problem> = {
   changing: problem(
     "changing",
     "The file is still changing.",
@@ -75,8 +76,8 @@ export const notes = {
 
 export function localizeJobError(error: JobError): Problem {
   switch (error._tag) {
-    case "Setback":
-      return setbacks[error.reason];
+    case "Blocked":
+      return blockedProblems[error.reason];
     case "TorrentError":
       return error.problem;
     case "LocalError":

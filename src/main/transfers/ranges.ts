@@ -1,12 +1,9 @@
+import type { Range } from "../disk/range-reader.ts";
+
 /** From this size a file may travel as several ranges at once. */
 const splitFromBytes = 32 * 1024 * 1024;
 const smallestRangeBytes = 8 * 1024 * 1024;
 const mostRanges = 8;
-
-export interface Range {
-  readonly start: number;
-  readonly end: number;
-}
 
 export const usefulRanges = (size: number): number =>
   size < splitFromBytes ? 1 : Math.min(mostRanges, Math.floor(size / smallestRangeBytes));

@@ -1,7 +1,7 @@
 import { Effect } from "effect";
-import type { Finding } from "../../engine/doctor/finding.ts";
-import { examine } from "../../engine/doctor/index.ts";
-import type { Observation } from "../../engine/doctor/live.ts";
+import type { Finding } from "../../doctor/finding.ts";
+import { examine } from "../../doctor/index.ts";
+import type { Observation } from "../../doctor/live.ts";
 import { type ExitCode, exitCodeFor, exitCodes } from "../exit-code.ts";
 import { explain, say, sayJson } from "../output.ts";
 import type { Command } from "../run.ts";

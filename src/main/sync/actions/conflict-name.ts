@@ -1,9 +1,9 @@
 import { Effect } from "effect";
 import type { Action } from "../../ledger/sync-record.ts";
+import { labelledName } from "../../remote/names.ts";
 import type { JobError } from "../../transfers/errors.ts";
-import { labelledName } from "../../transfers/names.ts";
-import type { ActivePair } from "../active-pair.ts";
 import { childKey, nameOf, parentOf } from "../keys.ts";
+import type { ActivePair } from "../pairs/active-pair.ts";
 import { outdated } from "./preconditions.ts";
 
 /**

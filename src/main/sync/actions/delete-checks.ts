@@ -1,12 +1,13 @@
 import { Effect } from "effect";
+import { identityOf, versionOf } from "../../disk/identity.ts";
+import { lookAt } from "../../disk/look.ts";
 import type { Action } from "../../ledger/sync-record.ts";
 import { Files } from "../../putio/files.ts";
-import { identityOf, versionOf } from "../../system/file-version.ts";
 import type { JobError } from "../../transfers/errors.ts";
-import type { ActivePair } from "../active-pair.ts";
 import { ancestorsOf, nameOf, parentOf } from "../keys.ts";
-import { localPathOf, lookAt, lookAtExactly } from "../local-paths.ts";
-import { remoteIdOf } from "../nodes.ts";
+import type { ActivePair } from "../pairs/active-pair.ts";
+import { localPathOf, lookAtExactly } from "../scan/local-paths.ts";
+import { remoteIdOf } from "../scan/nodes.ts";
 import { outdated, requireRoot } from "./preconditions.ts";
 import { isInPair, knownRemoteFolder } from "./remote-folders.ts";
 

@@ -1,17 +1,17 @@
 import { Effect } from "effect";
 import { FileId } from "../../../shared/ids.ts";
+import type { SourceFile } from "../../disk/source-file.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
 import { Receipts } from "../../ledger/receipts.ts";
 import type { Action } from "../../ledger/sync-record.ts";
 import { Files } from "../../putio/files.ts";
 import type { RemoteFile } from "../../putio/remote-file.ts";
+import { Listings } from "../../remote/listings.ts";
+import { cameFirst, looksRenamed } from "../../remote/renamed-uploads.ts";
 import type { JobError } from "../../transfers/errors.ts";
-import { Listings } from "../../transfers/listings.ts";
-import { cameFirst, looksRenamed } from "../../transfers/renamed-uploads.ts";
-import type { SourceFile } from "../../transfers/source-file.ts";
-import type { ActivePair } from "../active-pair.ts";
 import { parentOf } from "../keys.ts";
-import { remoteIdOf } from "../nodes.ts";
+import type { ActivePair } from "../pairs/active-pair.ts";
+import { remoteIdOf } from "../scan/nodes.ts";
 import { outdated } from "./preconditions.ts";
 import { knownRemoteFolder } from "./remote-folders.ts";
 
@@ -96,7 +96,7 @@ export const renameDisplaced = Effect.fnUntraced(function* (
     (yield* Listings).forget(parentId);
     const renamed = (yield* files.get(file.id)) ?? (yield* outdated());
     active.recent.note(file.id, renamed);
-    active.dirt.mark("remote", parentOf(key));
+    active.changed.mark("remote", parentOf(key));
     return renamed;
   }
   return null;

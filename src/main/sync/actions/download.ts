@@ -1,24 +1,25 @@
 import { join } from "node:path";
 import { Effect } from "effect";
+import { accessOf, grantAccess, privateModeOf } from "../../disk/access.ts";
+import { lookAt } from "../../disk/look.ts";
 import { type Content, History } from "../../ledger/history.ts";
 import type { Action } from "../../ledger/sync-record.ts";
 import type { Undos } from "../../ledger/undos.ts";
 import { hasStatus } from "../../putio/errors.ts";
-import { accessOf, grantAccess, privateModeOf } from "../../system/file-access.ts";
-import type { Attempt } from "../../transfers/attempt.ts";
-import { Downloader } from "../../transfers/downloader.ts";
-import { type JobError, Setback } from "../../transfers/errors.ts";
-import type { ActivePair } from "../active-pair.ts";
+import { Blocked } from "../../system/blocked.ts";
+import { Downloader } from "../../transfers/download/downloader.ts";
+import type { JobError } from "../../transfers/errors.ts";
+import type { Attempt } from "../../transfers/queue/attempt.ts";
 import { replaceLocalFile } from "../history/keeping.ts";
 import { makeRoom } from "../history/retention.ts";
 import { nameOf, parentOf } from "../keys.ts";
-import { lookAt } from "../local-paths.ts";
-import { remoteIdOf, remoteTimeOf } from "../nodes.ts";
-import { partNameOf } from "../part-files.ts";
-import { record } from "../record.ts";
+import type { ActivePair } from "../pairs/active-pair.ts";
+import { remoteIdOf, remoteTimeOf } from "../scan/nodes.ts";
 import { flushFolder, isStill, renameInto } from "./local-files.ts";
 import { enterLocalFolder } from "./local-folders.ts";
+import { partNameOf } from "./part-files.ts";
 import { outdated } from "./preconditions.ts";
+import { record } from "./record.ts";
 
 /** What the path had when it last held a file, which a delete or a conflict may have taken away since. */
 const accessBefore = Effect.fnUntraced(function* (
@@ -37,7 +38,7 @@ export const download = Effect.fnUntraced(function* (
   action: Action & { type: "download" },
 ): Effect.fn.Return<void, JobError, Downloader | History | Undos> {
   const { key, node, replaces } = action;
-  if (node.crc32 === null) return yield* new Setback({ reason: "no-checksum" });
+  if (node.crc32 === null) return yield* new Blocked({ reason: "no-checksum" });
   const name = replaces?.name ?? nameOf(key);
 
   const formerAccess = replaces ? null : yield* accessBefore(active, key, node);
@@ -50,7 +51,7 @@ export const download = Effect.fnUntraced(function* (
   });
 
   if (parentOf(key) !== "" && !(yield* active.trees.get(parentOf(key)))?.local) {
-    yield* active.turn.alone(enterLocalFolder(active, parentOf(key), { make: true }));
+    yield* active.lock.exclusive(enterLocalFolder(active, parentOf(key), { make: true }));
   }
   const begun = yield* enter;
   const part = join(begun.folder, partNameOf(active.pair, node));
@@ -74,5 +75,5 @@ export const download = Effect.fnUntraced(function* (
       : arrive;
     yield* flushFolder(folder);
     yield* record(active, action, { local, remote: node });
-  }).pipe(Effect.uninterruptible, active.turn.shared);
+  }).pipe(Effect.uninterruptible, active.lock.shared);
 });

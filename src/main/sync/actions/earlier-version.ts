@@ -2,11 +2,11 @@ import { Effect } from "effect";
 import type { UploadCheckpoint } from "../../ledger/job-record.ts";
 import { Files } from "../../putio/files.ts";
 import type { JobError } from "../../transfers/errors.ts";
-import type { ActivePair } from "../active-pair.ts";
 import { parentOf } from "../keys.ts";
-import { remoteNode } from "../nodes.ts";
+import type { ActivePair } from "../pairs/active-pair.ts";
 import { agreementOf } from "../planner/compare.ts";
 import { patchEntry } from "../planner/outcome.ts";
+import { remoteNode } from "../scan/nodes.ts";
 import { knownRemoteFolder } from "./remote-folders.ts";
 
 /**
@@ -36,5 +36,5 @@ export const agreeOnEarlierVersion = Effect.fnUntraced(function* (
         agreed: agreementOf({ ...local, version, size: file.size, crc32 }, remote),
       });
     });
-  }).pipe(active.turn.alone);
+  }).pipe(active.lock.exclusive);
 });

@@ -1,21 +1,21 @@
 import { rmdir } from "node:fs/promises";
 import { join } from "node:path";
 import { Effect } from "effect";
+import { lookAt } from "../../disk/look.ts";
 import type { History } from "../../ledger/history.ts";
 import type { Action } from "../../ledger/sync-record.ts";
 import type { Files } from "../../putio/files.ts";
 import { onDisk } from "../../system/local-error.ts";
 import type { JobError } from "../../transfers/errors.ts";
-import type { ActivePair } from "../active-pair.ts";
-import { noteDeleting } from "../consent.ts";
 import { deleteLocalFile } from "../history/keeping.ts";
 import { parentOf } from "../keys.ts";
-import { lookAt } from "../local-paths.ts";
-import { record } from "../record.ts";
+import type { ActivePair } from "../pairs/active-pair.ts";
+import { noteDeleting } from "../pairs/consent.ts";
 import { requireGoneRemotely } from "./delete-checks.ts";
 import { isStill } from "./local-files.ts";
 import { enterLocalFolder } from "./local-folders.ts";
 import { outdated } from "./preconditions.ts";
+import { record } from "./record.ts";
 
 export const deleteLocally = Effect.fnUntraced(function* (
   active: ActivePair,
@@ -36,5 +36,5 @@ export const deleteLocally = Effect.fnUntraced(function* (
         outdated,
       );
     yield* record(active, action);
-  }).pipe(Effect.uninterruptible, active.turn.alone);
+  }).pipe(Effect.uninterruptible, active.lock.exclusive);
 });

@@ -2,11 +2,11 @@ import type { BigIntStats } from "node:fs";
 import { open, rename } from "node:fs/promises";
 import { join } from "node:path";
 import { Effect } from "effect";
+import { identityOf, versionOf } from "../../disk/identity.ts";
+import { lookAt } from "../../disk/look.ts";
 import type { Node } from "../../ledger/sync-record.ts";
-import { identityOf, versionOf } from "../../system/file-version.ts";
 import { type LocalError, onDisk } from "../../system/local-error.ts";
-import { lookAt } from "../local-paths.ts";
-import { localNode } from "../nodes.ts";
+import { localNode } from "../scan/nodes.ts";
 
 export const isStill = (stats: BigIntStats | null, node: Node): stats is BigIntStats =>
   stats !== null &&

@@ -1,18 +1,19 @@
 import { mkdir } from "node:fs/promises";
 import { basename } from "node:path";
 import { Effect } from "effect";
+import { lookAt } from "../../disk/look.ts";
 import { onDisk } from "../../system/local-error.ts";
 import type { JobError } from "../../transfers/errors.ts";
-import type { ActivePair } from "../active-pair.ts";
 import { ancestorsOf } from "../keys.ts";
-import { localPathOf, lookAt, lookAtExactly } from "../local-paths.ts";
-import { localNode } from "../nodes.ts";
-import { record } from "../record.ts";
+import type { ActivePair } from "../pairs/active-pair.ts";
+import { localPathOf, lookAtExactly } from "../scan/local-paths.ts";
+import { localNode } from "../scan/nodes.ts";
 import { isDrivePulled, outdated, requireRoot } from "./preconditions.ts";
+import { record } from "./record.ts";
 
 /**
  * Gives the path of a folder in the pair, having checked each step down to it. Every step must be a real
- * folder, so a symbolic link can never lead a write out of the pair. With `make`, the caller holds the pair's turn.
+ * folder, so a symbolic link can never lead a write out of the pair. With `make`, the caller holds the pair's lock.
  */
 export const enterLocalFolder = Effect.fnUntraced(function* (
   active: ActivePair,

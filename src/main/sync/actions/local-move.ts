@@ -1,20 +1,20 @@
 import { join } from "node:path";
 import { Effect } from "effect";
+import { lookAt } from "../../disk/look.ts";
 import type { History } from "../../ledger/history.ts";
 import type { Action, Node } from "../../ledger/sync-record.ts";
 import { Files } from "../../putio/files.ts";
 import type { JobError } from "../../transfers/errors.ts";
-import type { ActivePair } from "../active-pair.ts";
-import { noteDeleting } from "../consent.ts";
 import { replaceLocalFile } from "../history/keeping.ts";
 import { nameOf, parentOf } from "../keys.ts";
-import { lookAt } from "../local-paths.ts";
-import { remoteIdOf } from "../nodes.ts";
-import { record } from "../record.ts";
+import type { ActivePair } from "../pairs/active-pair.ts";
+import { noteDeleting } from "../pairs/consent.ts";
+import { remoteIdOf } from "../scan/nodes.ts";
 import { withFreeConflictName } from "./conflict-name.ts";
 import { flushFolder, isStill, renameInto } from "./local-files.ts";
 import { enterLocalFolder } from "./local-folders.ts";
 import { outdated } from "./preconditions.ts";
+import { record } from "./record.ts";
 import { knownRemoteFolder } from "./remote-folders.ts";
 
 /** A listing can go on showing a file that is gone, and nothing needs to make way for that. */
@@ -64,4 +64,4 @@ export const moveLocally = (
     yield* flushFolder(folder);
     if (local.isFolder) active.hasNewFolders = true;
     yield* record(active, action, { local });
-  }).pipe(Effect.uninterruptible, active.turn.alone);
+  }).pipe(Effect.uninterruptible, active.lock.exclusive);

@@ -1,19 +1,19 @@
 import { basename } from "node:path";
 import { Effect } from "effect";
 import type { FileId } from "../../../shared/ids.ts";
+import type { SourceFile } from "../../disk/source-file.ts";
 import type { Action } from "../../ledger/sync-record.ts";
 import { Files } from "../../putio/files.ts";
-import type { Finish } from "../../transfers/attempt.ts";
+import { isRespelling } from "../../remote/names.ts";
 import type { JobError } from "../../transfers/errors.ts";
-import { isRespelling } from "../../transfers/names.ts";
-import type { SourceFile } from "../../transfers/source-file.ts";
-import type { ActivePair } from "../active-pair.ts";
-import { landingKeyOf } from "../follow-jobs.ts";
+import type { Finish } from "../../transfers/queue/attempt.ts";
 import { nameOf, parentOf } from "../keys.ts";
-import { localNode, remoteIdOf, remoteNode } from "../nodes.ts";
+import type { ActivePair } from "../pairs/active-pair.ts";
 import { agreementOf } from "../planner/compare.ts";
 import { patchEntry } from "../planner/outcome.ts";
-import { record } from "../record.ts";
+import { localNode, remoteIdOf, remoteNode } from "../scan/nodes.ts";
+import { landingKeyOf } from "./follow-jobs.ts";
+import { record } from "./record.ts";
 import { isInPair, knownRemoteFolder } from "./remote-folders.ts";
 
 /**
@@ -65,21 +65,21 @@ export const recordUpload = Effect.fnUntraced(function* (
     action = { ...planned, key: yield* landingKeyOf(active, planned.key, parentId) };
     const { key } = action;
     const folder = parentOf(key);
-    if (!isRespelled) active.dirt.mark("remote", folder);
+    if (!isRespelled) active.changed.mark("remote", folder);
     const seen = (yield* active.trees.get(key))?.local;
     // A scan may have seen a later version meanwhile, which this record covers up.
-    if (seen?.version !== local.version) active.dirt.mark("local", folder);
+    if (seen?.version !== local.version) active.changed.mark("local", folder);
     if ((yield* knownRemoteFolder(active, folder)) !== parentId) return false;
     // If the file has moved, it is agreed here and missing, so the next plan moves put.io's copy after it.
     yield* record(active, action, { local, remote });
     if (source.isPart && seen?.identity === local.identity)
       yield* active.trees.edit({ at: [key] }, (entries) => patchEntry(entries, key, { local: onDisk }));
     return true;
-  }).pipe(active.turn.alone);
+  }).pipe(active.lock.exclusive);
   if (isRecorded) return;
 
   // The folder was moved or deleted meanwhile, so only a scan can say where the file is now.
-  active.dirt.mark("remote");
+  active.changed.mark("remote");
   if (!(yield* hasMoved(active, parentId, action.key))) return;
   // Agreed here and found there, it reads as moved.
   const agreeHere = active.trees.edit({ at: [action.key] }, (entries) => {
@@ -91,5 +91,5 @@ export const recordUpload = Effect.fnUntraced(function* (
     if (isSameFile && !isTaken)
       patchEntry(entries, action.key, { local: onDisk, remote: null, agreed: agreementOf(local, remote) });
   });
-  yield* active.turn.alone(agreeHere);
+  yield* active.lock.exclusive(agreeHere);
 });

@@ -2,16 +2,16 @@ import { Data, Effect } from "effect";
 import type { History } from "../../ledger/history.ts";
 import type { Action } from "../../ledger/sync-record.ts";
 import { Files } from "../../putio/files.ts";
+import { Listings } from "../../remote/listings.ts";
 import type { JobError } from "../../transfers/errors.ts";
-import { Listings } from "../../transfers/listings.ts";
-import type { ActivePair } from "../active-pair.ts";
-import { noteDeleting } from "../consent.ts";
 import { trashRemoteFile } from "../history/keeping.ts";
 import { parentOf } from "../keys.ts";
-import { isAsPlanned, remoteIdOf } from "../nodes.ts";
-import { record } from "../record.ts";
+import type { ActivePair } from "../pairs/active-pair.ts";
+import { noteDeleting } from "../pairs/consent.ts";
+import { isAsPlanned, remoteIdOf } from "../scan/nodes.ts";
 import { isStillWanted } from "./delete-checks.ts";
 import { outdated } from "./preconditions.ts";
+import { record } from "./record.ts";
 import { knownRemoteFolder } from "./remote-folders.ts";
 
 class AlreadyGone extends Data.TaggedError("AlreadyGone") {}
@@ -44,5 +44,5 @@ export const deleteRemotely = Effect.fnUntraced(function* (
     : trashRemoteFile(active, { key, node, change: "deleted" }, check);
   yield* Effect.catchTag(trash, "AlreadyGone", () => Effect.void);
   active.recent.note(id, null);
-  yield* active.turn.alone(record(active, action));
+  yield* active.lock.exclusive(record(active, action));
 });

@@ -1,16 +1,17 @@
 import { Effect } from "effect";
 import { type FileId, rootFolderId } from "../../../shared/ids.ts";
+import { lookAt } from "../../disk/look.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
 import { Files } from "../../putio/files.ts";
+import { RemoteFolders } from "../../remote/folders.ts";
+import { Listings } from "../../remote/listings.ts";
 import type { JobError } from "../../transfers/errors.ts";
-import { Listings } from "../../transfers/listings.ts";
-import { RemoteFolders } from "../../transfers/remote-folders.ts";
-import type { ActivePair } from "../active-pair.ts";
 import { nameOf, parentOf } from "../keys.ts";
-import { localPathOf, lookAt } from "../local-paths.ts";
-import { remoteIdOf, remoteNode } from "../nodes.ts";
-import { record } from "../record.ts";
+import type { ActivePair } from "../pairs/active-pair.ts";
+import { localPathOf } from "../scan/local-paths.ts";
+import { remoteIdOf, remoteNode } from "../scan/nodes.ts";
 import { outdated } from "./preconditions.ts";
+import { record } from "./record.ts";
 
 /** The id of the folder that the remote tree has at this key, if it has one. */
 export const knownRemoteFolder = (
@@ -58,15 +59,15 @@ export const ensureRemoteFolder: (
     // put.io took the name for that of another folder of ours. Sharing it would mix the two.
     const owner = yield* active.trees.keyOfRemote(String(folder.id));
     if (owner !== undefined && owner !== key) return yield* outdated();
-    yield* active.turn.alone(
+    yield* active.lock.exclusive(
       record(active, { type: "make-folder", side: "remote", key }, { remote: remoteNode(folder) }),
     );
     // It was there already, with who knows what in it.
     if (!(yield* Listings).isKnown(folder.id)) {
       active.mayLagIn.add(folder.id);
-      active.dirt.mark("remote", key);
+      active.changed.mark("remote", key);
     }
     return folder.id;
   });
-  return (yield* knownRemoteFolder(active, key)) ?? (yield* active.folderTurn(key, make));
+  return (yield* knownRemoteFolder(active, key)) ?? (yield* active.folderLock(key, make));
 });

@@ -1,24 +1,25 @@
 import { Effect } from "effect";
 import type { FileId } from "../../../shared/ids.ts";
+import { lookAt } from "../../disk/look.ts";
 import type { History } from "../../ledger/history.ts";
 import type { Action, Node } from "../../ledger/sync-record.ts";
 import { isNameTaken } from "../../putio/errors.ts";
 import { Files } from "../../putio/files.ts";
 import type { RemoteFile } from "../../putio/remote-file.ts";
+import type { RemoteFolders } from "../../remote/folders.ts";
+import { Listings } from "../../remote/listings.ts";
+import { isRespelling, labelledName, looseName } from "../../remote/names.ts";
 import type { JobError } from "../../transfers/errors.ts";
-import { Listings } from "../../transfers/listings.ts";
-import { isRespelling, labelledName, looseName } from "../../transfers/names.ts";
-import type { RemoteFolders } from "../../transfers/remote-folders.ts";
-import type { ActivePair } from "../active-pair.ts";
-import { noteDeleting } from "../consent.ts";
 import { trashRemoteFile } from "../history/keeping.ts";
 import { nameOf, parentOf } from "../keys.ts";
-import { localPathOf, lookAt } from "../local-paths.ts";
-import { isAsPlanned, remoteIdOf, remoteNode, remoteTimeOf } from "../nodes.ts";
-import { record } from "../record.ts";
+import type { ActivePair } from "../pairs/active-pair.ts";
+import { noteDeleting } from "../pairs/consent.ts";
+import { localPathOf } from "../scan/local-paths.ts";
+import { isAsPlanned, remoteIdOf, remoteNode, remoteTimeOf } from "../scan/nodes.ts";
 import { withFreeConflictName } from "./conflict-name.ts";
 import { isStill } from "./local-files.ts";
 import { outdated } from "./preconditions.ts";
+import { record } from "./record.ts";
 import { ensureRemoteFolder, knownRemoteFolder } from "./remote-folders.ts";
 
 const relocate = Effect.fnUntraced(function* (file: RemoteFile, parent: FileId, name: string) {
@@ -85,5 +86,5 @@ export const moveRemotely = Effect.fnUntraced(function* (
   if (time && moved.updatedAt !== file.updatedAt) yield* Effect.ignore(files.touch(id, time));
   const result = { ...moved, updatedAt: file.updatedAt, crc32: moved.crc32 ?? node.crc32 };
   active.recent.note(id, result);
-  yield* active.turn.alone(record(active, action, { remote: remoteNode(result) }));
+  yield* active.lock.exclusive(record(active, action, { remote: remoteNode(result) }));
 });

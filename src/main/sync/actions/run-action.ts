@@ -7,29 +7,30 @@ import type { Action } from "../../ledger/sync-record.ts";
 import type { Undos } from "../../ledger/undos.ts";
 import { hasStatus } from "../../putio/errors.ts";
 import type { Files } from "../../putio/files.ts";
+import type { RemoteFolders } from "../../remote/folders.ts";
+import { Listings } from "../../remote/listings.ts";
+import { Blocked } from "../../system/blocked.ts";
 import { isMissing } from "../../system/local-error.ts";
-import type { Attempt, Finish } from "../../transfers/attempt.ts";
-import type { Downloader } from "../../transfers/downloader.ts";
-import { type JobError, Setback } from "../../transfers/errors.ts";
-import { Listings } from "../../transfers/listings.ts";
-import type { RemoteFolders } from "../../transfers/remote-folders.ts";
-import { Torrents } from "../../transfers/torrents.ts";
-import type { Uploader } from "../../transfers/uploader.ts";
-import { type ActivePair, ActivePairs } from "../active-pair.ts";
+import type { Downloader } from "../../transfers/download/downloader.ts";
+import type { JobError } from "../../transfers/errors.ts";
+import { Torrents } from "../../transfers/links/torrents.ts";
+import type { Attempt, Finish } from "../../transfers/queue/attempt.ts";
+import type { Uploader } from "../../transfers/upload/uploader.ts";
 import { recordingTrash } from "../history/keeping.ts";
 import { recordingMove } from "../history/moves.ts";
 import { ancestorsOf, parentOf } from "../keys.ts";
-import { localPathOf } from "../local-paths.ts";
-import { watchingCopies } from "../locate.ts";
-import { remoteIdOf } from "../nodes.ts";
+import { type ActivePair, ActivePairs } from "../pairs/active-pair.ts";
 import { keysOf } from "../planner/operation.ts";
-import { record } from "../record.ts";
+import { localPathOf } from "../scan/local-paths.ts";
+import { remoteIdOf } from "../scan/nodes.ts";
+import { watchingCopies } from "../watch/remote-changes.ts";
 import { noteNumberedCopy } from "./displaced.ts";
 import { download } from "./download.ts";
 import { deleteLocally } from "./local-delete.ts";
 import { enterLocalFolder } from "./local-folders.ts";
 import { moveLocally, requireRival } from "./local-move.ts";
 import { outdated } from "./preconditions.ts";
+import { record } from "./record.ts";
 import { deleteRemotely } from "./remote-delete.ts";
 import { ensureRemoteFolder } from "./remote-folders.ts";
 import { moveRemotely } from "./remote-move.ts";
@@ -81,7 +82,7 @@ const perform = Effect.fnUntraced(function* (
     case "make-folder":
       if (action.side === "remote")
         return { ...done("folder"), fileId: yield* ensureRemoteFolder(active, action.key) };
-      yield* active.turn.alone(enterLocalFolder(active, action.key, { make: true }));
+      yield* active.lock.exclusive(enterLocalFolder(active, action.key, { make: true }));
       // Someone else made it since the scan. Until a scan has read it, every plan would ask for it again.
       return (yield* active.trees.get(action.key))?.local ? done("folder") : yield* outdated();
     case "move":
@@ -107,25 +108,25 @@ const perform = Effect.fnUntraced(function* (
             ? Effect.succeed({ ...done("skipped"), note: error.problem })
             : error,
       );
-      yield* active.turn.alone(record(active, action));
+      yield* active.lock.exclusive(record(active, action));
       return finish;
     }
   }
 });
 
 /** The whole way down is read again, since any folder on it may be what changed. */
-function lookAgain({ dirt }: ActivePair, action: Action): void {
+function lookAgain({ changed }: ActivePair, action: Action): void {
   for (const folder of ["", ...keysOf(action).flatMap(ancestorsOf)]) {
-    dirt.mark("local", folder);
-    dirt.mark("remote", folder);
+    changed.mark("local", folder);
+    changed.mark("remote", folder);
   }
-  if (action.type === "delete" && action.node.isFolder) dirt.mark(action.side, action.key);
+  if (action.type === "delete" && action.node.isFolder) changed.mark(action.side, action.key);
   // The file may be anywhere in the pair by now.
-  if (action.type === "delete" && action.side === "local") dirt.mark("remote");
+  if (action.type === "delete" && action.side === "local") changed.mark("remote");
 }
 
 const isOutdated = (error: JobError): boolean =>
-  (error._tag === "Setback" && error.reason === "outdated") ||
+  (error._tag === "Blocked" && error.reason === "outdated") ||
   (error._tag === "LocalError" && isMissing(error)) ||
   hasStatus(404)(error);
 
@@ -138,13 +139,13 @@ function makeSyncWorkers() {
     return SyncWorkers.of({
       run: (attempt, action) => {
         const active = pairs.get(attempt.job.batchId);
-        if (!active) return Effect.fail(new Setback({ reason: "pair-stopped" }));
+        if (!active) return Effect.fail(new Blocked({ reason: "pair-stopped" }));
         const work = Effect.provideContext(perform(active, attempt, action), services);
         return Effect.catch(
           action.type === "upload" ? watchingCopies(work, () => active) : work,
           (error): Effect.Effect<never, JobError> => {
-            if (error._tag === "Setback" && error.reason === "no-checksum")
-              active.dirt.mark("remote", parentOf(action.key));
+            if (error._tag === "Blocked" && error.reason === "no-checksum")
+              active.changed.mark("remote", parentOf(action.key));
             if (!isOutdated(error)) return error;
             listings.forget();
             lookAgain(active, action);

@@ -5,20 +5,21 @@ import { problem } from "../../../shared/problem.ts";
 import type { Receipts } from "../../ledger/receipts.ts";
 import type { Action } from "../../ledger/sync-record.ts";
 import { Files } from "../../putio/files.ts";
+import type { RemoteFolders } from "../../remote/folders.ts";
+import { Listings } from "../../remote/listings.ts";
+import { Blocked } from "../../system/blocked.ts";
 import { isMissing } from "../../system/local-error.ts";
-import type { Attempt, Finish } from "../../transfers/attempt.ts";
-import { type JobError, Setback } from "../../transfers/errors.ts";
-import { Listings } from "../../transfers/listings.ts";
-import type { Placement } from "../../transfers/placement.ts";
-import type { RemoteFolders } from "../../transfers/remote-folders.ts";
-import { Uploader } from "../../transfers/uploader.ts";
-import type { ActivePair } from "../active-pair.ts";
-import { fileKeyOf, landingKeyOf } from "../follow-jobs.ts";
+import type { JobError } from "../../transfers/errors.ts";
+import type { Attempt, Finish } from "../../transfers/queue/attempt.ts";
+import type { Placement } from "../../transfers/upload/placement.ts";
+import { Uploader } from "../../transfers/upload/uploader.ts";
 import { nameOf, parentOf } from "../keys.ts";
-import { localPathOf } from "../local-paths.ts";
-import { isAsPlanned, remoteIdOf } from "../nodes.ts";
+import type { ActivePair } from "../pairs/active-pair.ts";
+import { localPathOf } from "../scan/local-paths.ts";
+import { isAsPlanned, remoteIdOf } from "../scan/nodes.ts";
 import { originalNameOf, renameDisplaced } from "./displaced.ts";
 import { agreeOnEarlierVersion } from "./earlier-version.ts";
+import { fileKeyOf, landingKeyOf } from "./follow-jobs.ts";
 import { enterLocalFolder } from "./local-folders.ts";
 import { outdated } from "./preconditions.ts";
 import { hasMoved, recordUpload } from "./record-upload.ts";
@@ -34,7 +35,7 @@ const partNote = problem(
 );
 
 const isGone = (error: JobError): boolean =>
-  error._tag === "LocalError" ? isMissing(error) : error._tag === "Setback" && error.reason === "outdated";
+  error._tag === "LocalError" ? isMissing(error) : error._tag === "Blocked" && error.reason === "outdated";
 
 export const upload = Effect.fnUntraced(function* (
   active: ActivePair,
@@ -56,7 +57,7 @@ export const upload = Effect.fnUntraced(function* (
     Effect.andThen(localPathOf(active, fileKey)),
     Effect.flatMap((path) => uploader.open(attempt, path, { followLink: false, mayGrow: true })),
     // It may have moved to anywhere in the pair, and the next plan gives the upload up unless a scan has found it.
-    Effect.tapError((error) => Effect.sync(() => begun && isGone(error) && active.dirt.mark("local"))),
+    Effect.tapError((error) => Effect.sync(() => begun && isGone(error) && active.changed.mark("local"))),
   );
   // An upload ends where it began, and the pair then follows it. To begin again here would leave a copy in both.
   const begunIn = checkpoint?.parentId;
@@ -88,7 +89,7 @@ export const upload = Effect.fnUntraced(function* (
     if (refused && !replaces) {
       // Another computer may just have sent a file of that very name, which is for the next plan to judge.
       const holder = yield* files.child(parentId, name);
-      if (holder?.name.normalize() !== nameOf(key)) return yield* new Setback({ reason: "name-clash" });
+      if (holder?.name.normalize() !== nameOf(key)) return yield* new Blocked({ reason: "name-clash" });
       active.recent.note(holder.id, holder);
       return yield* outdated();
     }

@@ -1,12 +1,12 @@
 import { join } from "node:path";
 import { Effect } from "effect";
 import { type Availability, keptFolderName } from "../../../shared/history.ts";
+import { lookAt } from "../../disk/look.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
 import type { History, Version } from "../../ledger/history.ts";
 import type { Files } from "../../putio/files.ts";
-import type { ActivePair } from "../active-pair.ts";
-import { lookAt } from "../local-paths.ts";
-import { requirePairedRoot } from "../root.ts";
+import type { ActivePair } from "../pairs/active-pair.ts";
+import { requirePairedRoot } from "../pairs/root.ts";
 import { hasHappened } from "./doubts.ts";
 import { storeOf } from "./kept-folder.ts";
 import { copiesIn, copyAt, holds, localSources, rowsLike, type TrashIndex } from "./sources.ts";

@@ -1,11 +1,12 @@
 import { Effect } from "effect";
+import { identityOf } from "../../disk/identity.ts";
+import { lookAt } from "../../disk/look.ts";
 import { History, type Version } from "../../ledger/history.ts";
 import { Files } from "../../putio/files.ts";
-import { identityOf } from "../../system/file-version.ts";
 import type { JobError } from "../../transfers/errors.ts";
-import type { ActivePair } from "../active-pair.ts";
-import { setConsent } from "../consent.ts";
-import { localPathOf, lookAt } from "../local-paths.ts";
+import type { ActivePair } from "../pairs/active-pair.ts";
+import { setConsent } from "../pairs/consent.ts";
+import { localPathOf } from "../scan/local-paths.ts";
 import { unkeep } from "./keeping.ts";
 import { findKept } from "./kept-folder.ts";
 
@@ -43,12 +44,12 @@ export const settleDoubts = Effect.fnUntraced(function* (
   const history = yield* History;
   for (const version of yield* history.inDoubt(active.pair.id)) {
     if (version.side === "local") {
-      // A job that is at it now holds the turn until its row is done.
+      // A job that is at it now holds the lock until its row is done.
       yield* Effect.flatMap(history.get(version.number), (row) =>
         row?.isDone === false ? settleLocal(active, row) : Effect.void,
       ).pipe(
         Effect.catchTag("LocalError", () => Effect.void),
-        active.turn.alone,
+        active.lock.exclusive,
       );
     } else if (yield* hasHappened(active, version)) yield* history.amend({ ...version, isDone: true });
     else if (history.times().earliest - version.keptSince > graceMillis) yield* history.drop(version.number);

@@ -1,9 +1,10 @@
 import { Effect } from "effect";
+import { accessOf } from "../../disk/access.ts";
+import { lookAt } from "../../disk/look.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
-import { accessOf } from "../../system/file-access.ts";
-import type { ActivePair } from "../active-pair.ts";
 import { ancestorsOf } from "../keys.ts";
-import { localPathOf, lookAt } from "../local-paths.ts";
+import type { ActivePair } from "../pairs/active-pair.ts";
+import { localPathOf } from "../scan/local-paths.ts";
 
 // A file may be private by its folder alone, and a folder that an undo makes anew is not.
 

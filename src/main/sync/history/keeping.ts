@@ -2,19 +2,19 @@ import { rename } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { Clock, Effect, Result } from "effect";
 import { FileId } from "../../../shared/ids.ts";
+import { lookAt } from "../../disk/look.ts";
+import { moveToTrash } from "../../disk/trash.ts";
 import { LedgerError } from "../../ledger/errors.ts";
 import { History, type Version } from "../../ledger/history.ts";
 import type { Node } from "../../ledger/sync-record.ts";
 import { AroundTrash, Files } from "../../putio/files.ts";
 import { LocalError, onDisk } from "../../system/local-error.ts";
-import { moveToTrash } from "../../system/trash.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { flushFolder } from "../actions/local-files.ts";
-import type { ActivePair } from "../active-pair.ts";
 import { ancestorsOf } from "../keys.ts";
-import { lookAt } from "../local-paths.ts";
-import { remoteIdOf } from "../nodes.ts";
+import type { ActivePair } from "../pairs/active-pair.ts";
 import { sameContent } from "../planner/compare.ts";
+import { remoteIdOf } from "../scan/nodes.ts";
 import { effectiveModeAt } from "./exposure.ts";
 import { makePlace, pathBelow, topsFor, vacate } from "./kept-folder.ts";
 
@@ -111,7 +111,7 @@ export const unkeep = Effect.fnUntraced(function* (
 
 /**
  * Keeps a local file as replaced, then lets `succeed` put another at its path. If that fails, the file comes
- * back. The caller holds the pair's turn.
+ * back. The caller holds the pair's lock.
  */
 export const replaceLocalFile = <A, E, R>(
   active: ActivePair,
@@ -127,7 +127,7 @@ export const replaceLocalFile = <A, E, R>(
     return result;
   }).pipe(Effect.uninterruptible);
 
-/** To the system's trash, or where there is none, to the kept versions. The caller holds the pair's turn. */
+/** To the system's trash, or where there is none, to the kept versions. The caller holds the pair's lock. */
 export const deleteLocalFile = Effect.fnUntraced(function* (
   active: ActivePair,
   doomed: DoomedHere,

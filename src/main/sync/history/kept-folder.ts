@@ -2,8 +2,8 @@ import { chmod, lstat, mkdir, readdir, rmdir, unlink } from "node:fs/promises";
 import { dirname, join, relative, sep } from "node:path";
 import { Effect } from "effect";
 import { keptFolderName } from "../../../shared/history.ts";
+import { lookAt } from "../../disk/look.ts";
 import { errorCode, LocalError, onDisk } from "../../system/local-error.ts";
-import { lookAt } from "../local-paths.ts";
 
 // A kept version lies at <top>/.putaway-history/<minute>/<its path below top>. The top is the pair's folder,
 // or for a file that cannot be renamed that far, a folder on the way to it. Paths here are below `root`.
@@ -73,7 +73,7 @@ export const findKept = Effect.fnUntraced(function* (
   return path;
 });
 
-/** Removes the folders of a place that is empty now, as far as they are empty too. The caller holds the pair's turn. */
+/** Removes the folders of a place that is empty now, as far as they are empty too. The caller holds the pair's lock. */
 export const vacate = Effect.fnUntraced(function* (root: string, kept: string): Effect.fn.Return<void> {
   const top = dirname(join(root, storeOf(kept)));
   for (let folder = dirname(join(root, kept)); folder !== top; folder = dirname(folder)) {

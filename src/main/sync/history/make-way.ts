@@ -2,15 +2,15 @@ import { Clock, Effect } from "effect";
 import type { History } from "../../ledger/history.ts";
 import { Side } from "../../ledger/sync-record.ts";
 import type { Files } from "../../putio/files.ts";
+import type { RemoteFolders } from "../../remote/folders.ts";
+import type { Listings } from "../../remote/listings.ts";
+import { labelledName } from "../../remote/names.ts";
 import type { JobError } from "../../transfers/errors.ts";
-import type { Listings } from "../../transfers/listings.ts";
-import { labelledName } from "../../transfers/names.ts";
-import type { RemoteFolders } from "../../transfers/remote-folders.ts";
 import { moveLocally } from "../actions/local-move.ts";
 import { moveRemotely } from "../actions/remote-move.ts";
-import type { ActivePair } from "../active-pair.ts";
 import { ancestorsOf, childKey, nameOf, parentOf } from "../keys.ts";
-import { conflictLabelAt } from "../plan-input.ts";
+import type { ActivePair } from "../pairs/active-pair.ts";
+import { conflictLabelAt } from "../pairs/plan-input.ts";
 
 /** A folder at a file's path, or a file where it needs a folder, gets a conflict name: the same on both sides. */
 export const makeWay = Effect.fnUntraced(function* (

@@ -1,10 +1,10 @@
 import { Effect } from "effect";
 import { History } from "../../ledger/history.ts";
 import type { Action } from "../../ledger/sync-record.ts";
+import { hasRandomEnding, isNumbered } from "../../remote/names.ts";
 import type { JobError } from "../../transfers/errors.ts";
-import { hasRandomEnding, isNumbered } from "../../transfers/names.ts";
-import type { ActivePair } from "../active-pair.ts";
 import { nameOf } from "../keys.ts";
+import type { ActivePair } from "../pairs/active-pair.ts";
 import { opposite } from "../planner/operation.ts";
 import { draft } from "./keeping.ts";
 

@@ -2,18 +2,18 @@ import { type BigIntStats, constants } from "node:fs";
 import { open } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { Effect } from "effect";
+import { type Access, accessOf, grantAccess, privateModeOf } from "../../disk/access.ts";
+import { lookAt } from "../../disk/look.ts";
+import { openSource } from "../../disk/source-file.ts";
 import { History, type Version } from "../../ledger/history.ts";
-import { type Access, accessOf, grantAccess, privateModeOf } from "../../system/file-access.ts";
 import { onDisk } from "../../system/local-error.ts";
 import type { JobError } from "../../transfers/errors.ts";
-import { openSource } from "../../transfers/source-file.ts";
 import { flushFolder, isStill, renameInto } from "../actions/local-files.ts";
 import { enterLocalFolder } from "../actions/local-folders.ts";
+import { partNameOf, removePart } from "../actions/part-files.ts";
 import { outdated } from "../actions/preconditions.ts";
-import type { ActivePair } from "../active-pair.ts";
 import { nameOf, parentOf } from "../keys.ts";
-import { lookAt } from "../local-paths.ts";
-import { partNameOf, removePart } from "../part-files.ts";
+import type { ActivePair } from "../pairs/active-pair.ts";
 import { contentKey } from "../planner/compare.ts";
 import { patchEntry } from "../planner/outcome.ts";
 import { shutOutAt } from "./exposure.ts";
@@ -54,7 +54,7 @@ function accessFor(
 const putBackFrom = Effect.fnUntraced(function* (active: ActivePair, version: Version, source: LocalSource) {
   const { key, crc32 } = version;
   const root = active.pair.local;
-  const folder = yield* active.turn.alone(enterLocalFolder(active, parentOf(key), { make: true }));
+  const folder = yield* active.lock.exclusive(enterLocalFolder(active, parentOf(key), { make: true }));
   const part = join(folder, partNameOf(active.pair, { identity: "undo", crc32 }));
   const occupant = (yield* active.trees.get(key))?.local;
   const name = occupant?.name ?? nameOf(key);
@@ -83,7 +83,7 @@ const putBackFrom = Effect.fnUntraced(function* (active: ActivePair, version: Ve
     if (!moves || !own?.kept) return;
     yield* (yield* History).amend({ ...own, kept: null });
     yield* vacate(root, own.kept);
-  }).pipe(Effect.uninterruptible, active.turn.alone);
+  }).pipe(Effect.uninterruptible, active.lock.exclusive);
   return true;
 }, Effect.scoped);
 

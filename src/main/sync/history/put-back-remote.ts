@@ -6,17 +6,17 @@ import { ApiError, hasStatus, type PutioError } from "../../putio/errors.ts";
 import { Files } from "../../putio/files.ts";
 import type { RemoteFile } from "../../putio/remote-file.ts";
 import { RemoteTrash } from "../../putio/trash.ts";
+import { RemoteFolders } from "../../remote/folders.ts";
+import { Listings } from "../../remote/listings.ts";
+import { isRespelling } from "../../remote/names.ts";
 import { steadyMillis } from "../../system/steady-time.ts";
 import type { JobError } from "../../transfers/errors.ts";
-import { Listings } from "../../transfers/listings.ts";
-import { isRespelling } from "../../transfers/names.ts";
-import { RemoteFolders } from "../../transfers/remote-folders.ts";
 import { outdated } from "../actions/preconditions.ts";
 import { knownRemoteFolder } from "../actions/remote-folders.ts";
-import type { ActivePair } from "../active-pair.ts";
-import { setConsent } from "../consent.ts";
 import { ancestorsOf, nameOf } from "../keys.ts";
-import { remoteIdOf, remoteNode } from "../nodes.ts";
+import type { ActivePair } from "../pairs/active-pair.ts";
+import { setConsent } from "../pairs/consent.ts";
+import { remoteIdOf, remoteNode } from "../scan/nodes.ts";
 import { trashRemoteFile } from "./keeping.ts";
 import { holds } from "./sources.ts";
 
@@ -75,7 +75,7 @@ const foldersFor = Effect.fnUntraced(function* (active: ActivePair, file: string
       active.recent.note(folder.id, folder);
       return folder.id;
     });
-    parent = (yield* knownRemoteFolder(active, key)) ?? (yield* active.folderTurn(key, make));
+    parent = (yield* knownRemoteFolder(active, key)) ?? (yield* active.folderLock(key, make));
     chain.push(parent);
   }
   return { parent, chain };

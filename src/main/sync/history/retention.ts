@@ -2,13 +2,14 @@ import { statfs } from "node:fs/promises";
 import { join } from "node:path";
 import { Effect } from "effect";
 import { keptDays, keptFolderName } from "../../../shared/history.ts";
+import { lookAt } from "../../disk/look.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
 import { History, type Version } from "../../ledger/history.ts";
 import { Undos } from "../../ledger/undos.ts";
 import { onDisk } from "../../system/local-error.ts";
-import { Tuning } from "../../transfers/tuning.ts";
-import type { ActivePair } from "../active-pair.ts";
-import { localPathOf, lookAt } from "../local-paths.ts";
+import { Tuning } from "../../transfers/queue/tuning.ts";
+import type { ActivePair } from "../pairs/active-pair.ts";
+import { localPathOf } from "../scan/local-paths.ts";
 import { listKept, pathBelow, removeKept, storeOf } from "./kept-folder.ts";
 
 type Kept = Version & { readonly kept: string };
@@ -72,7 +73,7 @@ export const makeRoom = (
     }
   }).pipe(
     Effect.catchTag("LocalError", () => Effect.void),
-    active.turn.alone,
+    active.lock.exclusive,
   );
 
 /** The pair's folder, and those in it in which a scan has seen a store. */
@@ -111,7 +112,7 @@ export const adoptStrays = (active: ActivePair): Effect.Effect<void, LedgerError
     }
   }).pipe(
     Effect.catchTag("LocalError", () => Effect.void),
-    active.turn.alone,
+    active.lock.exclusive,
   );
 
 /** Those of `versions` that are too old or too much. */
@@ -143,7 +144,7 @@ export const trimHistory = Effect.fnUntraced(function* (
   if (isDue) {
     yield* Effect.flatMap(expendable(active), (versions) =>
       Effect.forEach(surplusOf(versions, { now, limit }), (version) => discard(active, version)),
-    ).pipe(active.turn.alone);
+    ).pipe(active.lock.exclusive);
   }
   if (oldest === null) return;
   for (const top of isThorough ? yield* topsOf(active) : [""]) {

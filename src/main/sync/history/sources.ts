@@ -2,15 +2,16 @@ import { Effect } from "effect";
 import { groupBy } from "../../../shared/group-by.ts";
 import type { FileId } from "../../../shared/ids.ts";
 import { type Problem, problem } from "../../../shared/problem.ts";
+import { versionOf } from "../../disk/identity.ts";
+import { lookAt } from "../../disk/look.ts";
+import { openSource } from "../../disk/source-file.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
 import { type Content, History, type Version } from "../../ledger/history.ts";
 import type { RemoteFile } from "../../putio/remote-file.ts";
-import { versionOf } from "../../system/file-version.ts";
-import { openSource } from "../../transfers/source-file.ts";
-import type { ActivePair } from "../active-pair.ts";
 import { ancestorsOf } from "../keys.ts";
-import { localPathOf, lookAt } from "../local-paths.ts";
+import type { ActivePair } from "../pairs/active-pair.ts";
 import { contentKey } from "../planner/compare.ts";
+import { localPathOf } from "../scan/local-paths.ts";
 import { findKept } from "./kept-folder.ts";
 
 // Where a version can be had. Anything of its size and CRC32 will do.

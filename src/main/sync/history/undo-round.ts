@@ -5,12 +5,12 @@ import type { History } from "../../ledger/history.ts";
 import { Undos, type Wish } from "../../ledger/undos.ts";
 import { Files } from "../../putio/files.ts";
 import type { RemoteTrash } from "../../putio/trash.ts";
+import type { RemoteFolders } from "../../remote/folders.ts";
+import { Listings } from "../../remote/listings.ts";
 import { steadyMillis } from "../../system/steady-time.ts";
 import type { JobError } from "../../transfers/errors.ts";
-import { Listings } from "../../transfers/listings.ts";
 import { localizeJobError } from "../../transfers/localize.ts";
-import type { RemoteFolders } from "../../transfers/remote-folders.ts";
-import type { ActivePair } from "../active-pair.ts";
+import type { ActivePair } from "../pairs/active-pair.ts";
 import { askToRestore, awaitRestored, moveIntoPlace, whenTrashIsFree } from "./put-back-remote.ts";
 import { type Copies, holds, noSource, type TrashIndex } from "./sources.ts";
 import { changedMeanwhile, giveUp, holdersOf } from "./wishes.ts";
@@ -36,10 +36,10 @@ export const onItsOwn = <A, R>(
   work: Effect.Effect<A, JobError, R>,
 ): Effect.Effect<A | null, JobError, R | Undos> =>
   Effect.catch(work, (error): Effect.Effect<null, JobError, Undos> => {
-    const isOutdated = error._tag === "Setback" && error.reason === "outdated";
+    const isOutdated = error._tag === "Blocked" && error.reason === "outdated";
     if (isOutdated) return Effect.as(isLast ? giveUp(wish, changedMeanwhile) : Effect.void, null);
     const isItsOwn =
-      error._tag === "Setback" ||
+      error._tag === "Blocked" ||
       error._tag === "LocalError" ||
       (error._tag === "ApiError" && error.status < 500);
     return isItsOwn ? Effect.as(giveUp(wish, localizeJobError(error)), null) : Effect.fail(error);

@@ -10,12 +10,12 @@ import { Undos, type Wish } from "../../ledger/undos.ts";
 import type { Files } from "../../putio/files.ts";
 import { Session } from "../../putio/session.ts";
 import { RemoteTrash } from "../../putio/trash.ts";
+import type { RemoteFolders } from "../../remote/folders.ts";
+import type { Listings } from "../../remote/listings.ts";
 import type { JobError } from "../../transfers/errors.ts";
-import type { Listings } from "../../transfers/listings.ts";
-import type { RemoteFolders } from "../../transfers/remote-folders.ts";
-import type { ActivePair } from "../active-pair.ts";
+import { PairJobs } from "../actions/pair-jobs.ts";
 import { ancestorsOf, isAtOrBelow } from "../keys.ts";
-import { PairJobs } from "../pair-jobs.ts";
+import type { ActivePair } from "../pairs/active-pair.ts";
 import { contentKey } from "../planner/compare.ts";
 import { makeWay } from "./make-way.ts";
 import { putBackLocally } from "./put-back-local.ts";
@@ -74,7 +74,7 @@ export const prepareUndos = Effect.fnUntraced(function* (
   );
   for (const { id, hasCheckpoint } of inTheWay) if (hasCheckpoint) withdrawn.add(id);
   yield* (yield* PairJobs).withdraw(inTheWay);
-  for (const side of ["local", "remote"] as const) active.dirt.mark(side);
+  for (const side of ["local", "remote"] as const) active.changed.mark(side);
   return true;
 });
 
@@ -167,7 +167,7 @@ export const carryOutUndos = Effect.fnUntraced(function* <E, R>(
       if (next) restoring.push(next);
     }
     if (restoring.length > 0) yield* restoreAll(round, restoring);
-    for (const side of ["local", "remote"] as const) active.dirt.mark(side);
+    for (const side of ["local", "remote"] as const) active.changed.mark(side);
     yield* rescan;
   }
   yield* reviewWishes(active);

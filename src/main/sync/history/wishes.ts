@@ -5,19 +5,20 @@ import { JobQueries } from "../../ledger/job-queries.ts";
 import { SyncJobs } from "../../ledger/sync-jobs.ts";
 import { Undos, type Wish } from "../../ledger/undos.ts";
 import { Files } from "../../putio/files.ts";
-import { type JobError, Setback } from "../../transfers/errors.ts";
-import { isRespelling } from "../../transfers/names.ts";
+import { isRespelling } from "../../remote/names.ts";
+import { Blocked } from "../../system/blocked.ts";
+import type { JobError } from "../../transfers/errors.ts";
+import { record } from "../actions/record.ts";
 import { knownRemoteFolder } from "../actions/remote-folders.ts";
-import type { ActivePair } from "../active-pair.ts";
-import { setConsent } from "../consent.ts";
 import { localizeSkip } from "../errors.ts";
 import { ancestorsOf, childKey, parentOf } from "../keys.ts";
-import { localPathOf } from "../local-paths.ts";
-import { isAsPlanned, remoteIdOf } from "../nodes.ts";
-import { entriesToPlan } from "../plan-input.ts";
+import type { ActivePair } from "../pairs/active-pair.ts";
+import { setConsent } from "../pairs/consent.ts";
+import { entriesToPlan } from "../pairs/plan-input.ts";
 import { patchEntry } from "../planner/outcome.ts";
 import { sightOf } from "../planner/sight.ts";
-import { record } from "../record.ts";
+import { localPathOf } from "../scan/local-paths.ts";
+import { isAsPlanned, remoteIdOf } from "../scan/nodes.ts";
 import { checksumAt, holds, ruledOut } from "./sources.ts";
 
 // How an undo's wishes stand, judged from the trees.
@@ -54,7 +55,7 @@ export const fulfil = Effect.fnUntraced(function* (
   active: ActivePair,
   wish: Wish,
 ): Effect.fn.Return<void, LedgerError, Undos> {
-  yield* active.turn.alone(record(active, { type: "agree", key: wish.key }));
+  yield* active.lock.exclusive(record(active, { type: "agree", key: wish.key }));
   // Or the pair would take it off put.io again at once.
   if (active.policy.drainsRemote) yield* setConsent(active.trees, [wish.key], "restore");
   yield* (yield* Undos).amend({ ...wish, state: wish.placedOn || wish.restore ? "restored" : "unchanged" });
@@ -93,7 +94,7 @@ export const requireListedTruly = Effect.fnUntraced(function* (
     return false;
   });
   const truths = yield* Effect.forEach(wishes, isTrue, { concurrency: 8 });
-  if (truths.includes(false)) return yield* new Setback({ reason: "not-listed-yet" });
+  if (truths.includes(false)) return yield* new Blocked({ reason: "not-listed-yet" });
 });
 
 /** For a restored file that the tree lacks: whether put.io, asked by id, has it at its path, and no successor. */
@@ -127,7 +128,7 @@ export const reviewWishes = Effect.fnUntraced(function* (
     if (placedOn === null) continue;
     const holders = yield* holdersOf(active, wish);
     if (placedOn === "remote" && !holders.remote && (yield* isListingBehind(active, wish)))
-      return yield* new Setback({ reason: "not-listed-yet" });
+      return yield* new Blocked({ reason: "not-listed-yet" });
     const job = failed.get(key);
     const why = !holders[placedOn]
       ? changedMeanwhile

@@ -1,5 +1,5 @@
+import { hasBirthTime, hasExactBirthTime } from "../../disk/identity.ts";
 import type { Entries, Entry } from "../../ledger/sync-record.ts";
-import { hasBirthTime, hasExactBirthTime } from "../../system/file-version.ts";
 import { ancestorsOf, isAtOrBelowAny, parentOf } from "../keys.ts";
 import { sameContent } from "./compare.ts";
 import type { Policy } from "./policy.ts";
@@ -79,14 +79,13 @@ export function drivesOf(entries: Entries, hidden: ReadonlySet<string>, policy: 
     const contents = [...below].filter(
       ([inner]) => !isAtOrBelowAny(inner, hidden) && !isAtOrBelowAny(inner, missing),
     );
-    const verdict = judge(
+    const match = judge(
       mountPoint,
       contents.map(([, entry]) => entry),
       policy,
     );
-    if (verdict === "missing") missing.add(key);
-    if (verdict === "unproven")
-      for (const [inner, entry] of contents) if (differs(entry)) unproven.push(inner);
+    if (match === "missing") missing.add(key);
+    if (match === "unproven") for (const [inner, entry] of contents) if (differs(entry)) unproven.push(inner);
   }
   return { missing: [...missing].filter((key) => !isAtOrBelowAny(parentOf(key), missing)).sort(), unproven };
 }

@@ -1,6 +1,6 @@
+import { isUnmistakable } from "../../disk/identity.ts";
 import type { Entries, Node } from "../../ledger/sync-record.ts";
-import { isUnmistakable } from "../../system/file-version.ts";
-import { isTorrentFile } from "../../transfers/names.ts";
+import { isTorrentFile } from "../../remote/names.ts";
 import { sameContent } from "./compare.ts";
 import type { Policy } from "./policy.ts";
 

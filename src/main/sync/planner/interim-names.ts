@@ -1,5 +1,5 @@
 import type { Side } from "../../ledger/sync-record.ts";
-import { labelledName } from "../../transfers/names.ts";
+import { labelledName } from "../../remote/names.ts";
 import { ancestorsOf, childKey, nameOf, parentOf } from "../keys.ts";
 import { isUnchanged, sameContent } from "./compare.ts";
 import { type Operation, opposite } from "./operation.ts";

@@ -1,5 +1,5 @@
+import { hasBirthTime } from "../../disk/identity.ts";
 import type { Entries, Entry, Side } from "../../ledger/sync-record.ts";
-import { hasBirthTime } from "../../system/file-version.ts";
 import { ancestorsOf, nameOf } from "../keys.ts";
 import { type Content, contentKey, isUnchanged, sameContent } from "./compare.ts";
 import { opposite } from "./operation.ts";

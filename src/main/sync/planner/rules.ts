@@ -1,5 +1,5 @@
 import { type Entry, isSettled, type Node, type Side } from "../../ledger/sync-record.ts";
-import { labelledName } from "../../transfers/names.ts";
+import { labelledName } from "../../remote/names.ts";
 import { childKey, nameOf, parentOf } from "../keys.ts";
 import { isUnchanged, sameContent } from "./compare.ts";
 import { type Operation, opposite } from "./operation.ts";

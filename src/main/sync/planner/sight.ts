@@ -1,5 +1,5 @@
+import { hasBirthTime } from "../../disk/identity.ts";
 import type { Agreement, Entries, Entry, OutOfSight, Side, Skip } from "../../ledger/sync-record.ts";
-import { hasBirthTime } from "../../system/file-version.ts";
 import { childKey, isAtOrBelowAny, nameOf } from "../keys.ts";
 import { type Content, sameContent } from "./compare.ts";
 import { drivesOf } from "./drives.ts";

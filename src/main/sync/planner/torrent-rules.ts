@@ -1,4 +1,4 @@
-import { isTorrentFile } from "../../transfers/names.ts";
+import { isTorrentFile } from "../../remote/names.ts";
 import { contentKey } from "./compare.ts";
 import type { Operation } from "./operation.ts";
 import type { Situation } from "./situation.ts";

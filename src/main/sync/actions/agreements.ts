@@ -1,0 +1,75 @@
+import { Effect } from "effect";
+import type { LedgerError } from "../../ledger/errors.ts";
+import type { Entries } from "../../ledger/sync-record.ts";
+import type { ActivePair } from "../pairs/active-pair.ts";
+import { setConsent } from "../pairs/consent.ts";
+import { entriesToPlan } from "../pairs/plan-input.ts";
+import { likelyMountPoints } from "../planner/drives.ts";
+import { type Holding, isApproved } from "../planner/guards.ts";
+import { isAction, loseSightOf, type Operation } from "../planner/operation.ts";
+import { patchEntry, recordOutcome } from "../planner/outcome.ts";
+import { sightOf } from "../planner/sight.ts";
+import type { IgnoreRules } from "../scan/ignore-rules.ts";
+import { record } from "./record.ts";
+
+const pageSize = 500;
+
+/** Carries out the operations that change only what the ledger says the sides agree on. */
+export const recordAgreements = Effect.fnUntraced(function* (
+  active: ActivePair,
+  operations: ReadonlyArray<Operation>,
+): Effect.fn.Return<void, LedgerError> {
+  for (const carry of operations.filter(({ type }) => type === "carry"))
+    yield* active.lock.exclusive(record(active, carry));
+  const simple = operations.filter((operation) => !isAction(operation) && operation.type !== "carry");
+  for (let start = 0; start < simple.length; start += pageSize) {
+    const page = simple.slice(start, start + pageSize);
+    yield* active.trees.edit({ at: page.map(({ key }) => key) }, (entries) => {
+      for (const operation of page) recordOutcome(entries, operation);
+    });
+  }
+});
+
+/** Marks exactly what the person is being asked about, so that their answer covers that and no more. */
+export function markAsked(
+  { trees }: ActivePair,
+  { actions, summary }: Holding,
+  entries: Entries,
+): Effect.Effect<void, LedgerError> {
+  const consent = summary.isMassDelete ? "asked-mass-delete" : "asked-trash-off";
+  const keys = actions.flatMap(({ type, key }) => {
+    const given = entries.get(key)?.agreed?.consent;
+    return type === "delete" && given !== consent && !isApproved(given) ? [key] : [];
+  });
+  return keys.length === 0 ? Effect.void : setConsent(trees, keys, consent);
+}
+
+/** For scans that no plan has followed, as after a kill. The next scan could erase what they had to leave out. */
+export const noteWhatIsOutOfSight = Effect.fnUntraced(function* (
+  active: ActivePair,
+): Effect.fn.Return<void, LedgerError> {
+  const [entries, skips] = yield* Effect.all([entriesToPlan(active), active.trees.skips]);
+  yield* recordAgreements(active, sightOf({ entries, skips, policy: active.policy }).lostSight);
+});
+
+/** After a full scan. A drive may have gone before any scan that records mount points had seen it. */
+export const guessMountPoints = Effect.fnUntraced(function* ({
+  trees,
+}: ActivePair): Effect.fn.Return<void, LedgerError> {
+  yield* trees.edit({ at: likelyMountPoints(yield* trees.unsettled) }, (entries) => {
+    for (const [key, { agreed }] of entries)
+      if (agreed) patchEntry(entries, key, { agreed: { ...agreed, isMountPoint: true } });
+  });
+});
+
+/** For new rules, before any scan. One that finds their paths gone, or fails, leaves no skip to show for them. */
+export const noteIgnoredPaths = Effect.fnUntraced(function* (
+  active: ActivePair,
+  rules: IgnoreRules,
+): Effect.fn.Return<void, LedgerError> {
+  const entries = rules.text.trim() === "" ? [] : [...(yield* active.trees.all)];
+  const keys = entries.flatMap(([key, { agreed }]) =>
+    agreed && rules.ignores(key, agreed.isFolder) ? key : [],
+  );
+  yield* recordAgreements(active, loseSightOf(keys, "path"));
+});

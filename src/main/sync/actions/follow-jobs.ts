@@ -1,0 +1,83 @@
+import { Effect } from "effect";
+import type { FileId } from "../../../shared/ids.ts";
+import type { LedgerError } from "../../ledger/errors.ts";
+import { type OpenJob, resized } from "../../ledger/sync-jobs.ts";
+import type { Entries, Entry } from "../../ledger/sync-record.ts";
+import { childKey, nameOf } from "../keys.ts";
+import type { ActivePair } from "../pairs/active-pair.ts";
+import { keyOf } from "../watch/remote-changes.ts";
+import { PairJobs } from "./pair-jobs.ts";
+
+/** A job as the trees stand now. For a begun upload, `key` is where its copy will land. */
+export interface FollowedJob extends OpenJob {
+  /** Where the file of a begun upload is, if it is in the pair and has kept its size. */
+  readonly fileKey: string | null;
+}
+
+interface Begun {
+  readonly identity: string;
+  readonly size: number;
+}
+
+/** A smaller file that has moved is sent again, which costs no more than finishing it and moving its copy. */
+const worthFollowingBytes = 64 * 1024;
+
+const holds = (entry: Entry | undefined, { identity, size }: Begun) =>
+  entry?.local?.identity === identity && entry.local.size === size && !entry.local.isFolder;
+
+function findIn(entries: Entries, key: string, begun: Begun): string | null {
+  const here = entries.get(key);
+  if (here?.local?.identity === begun.identity) return holds(here, begun) ? key : null;
+  if (begun.size < worthFollowingBytes) return null;
+  for (const [other, entry] of entries) if (holds(entry, begun)) return other;
+  return null;
+}
+
+/** The key that an upload planned for `key` has now. It changes once its folder has moved on both sides. */
+export const landingKeyOf = Effect.fnUntraced(function* (
+  active: ActivePair,
+  key: string,
+  folderId: FileId,
+): Effect.fn.Return<string, LedgerError> {
+  const folder = yield* keyOf(active, folderId);
+  if (folder === undefined || (yield* active.trees.get(key))?.local) return key;
+  const landing = childKey(folder, nameOf(key));
+  return landing !== key && (yield* active.trees.get(folder))?.agreed?.remote === String(folderId)
+    ? landing
+    : key;
+});
+
+export const fileKeyOf = Effect.fnUntraced(function* (
+  { trees }: ActivePair,
+  key: string,
+  begun: Begun,
+): Effect.fn.Return<string | null, LedgerError> {
+  if ((yield* trees.get(key))?.local?.identity === begun.identity) return key;
+  return findIn(yield* trees.unsettled, key, begun);
+});
+
+/** Brings jobs up to date with moves and growth, so that a plan need not replace them and lose what they have done. */
+export const followJobs = Effect.fnUntraced(function* (
+  active: ActivePair,
+  jobs: ReadonlyArray<OpenJob>,
+  entries: Entries,
+): Effect.fn.Return<FollowedJob[], LedgerError, PairJobs> {
+  const followed: FollowedJob[] = [];
+  for (const job of jobs) {
+    const { uploadsInto, sourceIdentity: identity, sourceSize: size } = job;
+    const isBegun = uploadsInto !== null && identity !== null && size !== null && job.state !== "cancelled";
+    const key = isBegun ? yield* landingKeyOf(active, job.key, uploadsInto) : job.key;
+    if (key !== job.key) yield* (yield* PairJobs).relabel(active.pair, { ...job, key });
+    const local = entries.get(job.key)?.local;
+    followed.push({
+      ...job,
+      key,
+      fileKey: isBegun ? findIn(entries, key, { identity, size }) : null,
+      signature:
+        job.isRestless && job.state !== "failed" && local
+          ? resized(job.signature, local.size)
+          : job.signature,
+    });
+  }
+  return followed;
+});

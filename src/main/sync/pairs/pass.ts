@@ -1,0 +1,137 @@
+import { basename, join } from "node:path";
+import { Effect } from "effect";
+import type { JobId } from "../../../shared/ids.ts";
+import { sumOf, unfinished } from "../../../shared/transfer.ts";
+import { JobQueries } from "../../ledger/job-queries.ts";
+import { SyncJobs } from "../../ledger/sync-jobs.ts";
+import type { Side } from "../../ledger/sync-record.ts";
+import { steadyMillis } from "../../system/steady-time.ts";
+import type { JobError } from "../../transfers/errors.ts";
+import { Tuning } from "../../transfers/queue/tuning.ts";
+import { PairJobs } from "../actions/pair-jobs.ts";
+import { partNameOf, removePart } from "../actions/part-files.ts";
+import type { PairStopped } from "../errors.ts";
+import { settleDoubts } from "../history/doubts.ts";
+import { adoptStrays, trimHistory } from "../history/retention.ts";
+import { carryOutUndos, prepareUndos, type UndoNeeds } from "../history/undo.ts";
+import { parentOf } from "../keys.ts";
+import { localPathOf } from "../scan/local-paths.ts";
+import { type PairScan, type ScanNeeds, scanPair } from "../scan/scan-pair.ts";
+import { locateTouchedCopies } from "../watch/remote-changes.ts";
+import { makeSettling, type Settling } from "../watch/settling.ts";
+import type { ActivePair } from "./active-pair.ts";
+import { foldsCase } from "./marker.ts";
+import { type PlanNeeds, type QueuedPlan, queuePlan } from "./queue-plan.ts";
+import { requirePairedRoot } from "./root.ts";
+
+export type PassNeeds = ScanNeeds | PlanNeeds | UndoNeeds;
+
+/** What one pass hands on to the next. */
+export interface Memory {
+  readonly settling: Settling;
+  /** The sides that were scanned whole since failed jobs last had another go. Each has its own timer. */
+  readonly rescanned: Set<Side>;
+  /** Jobs that a plan cancelled, as opposed to a person. */
+  readonly withdrawn: Set<JobId>;
+  /** Part files that scans have seen. The plan that makes one useless may come passes later. */
+  readonly parts: Set<string>;
+  /** Whether kept versions that the ledger does not know have been looked for. */
+  hasAdopted: boolean;
+}
+
+export const emptyMemory = (): Memory => ({
+  settling: makeSettling(),
+  rescanned: new Set(),
+  withdrawn: new Set(),
+  parts: new Set(),
+  hasAdopted: false,
+});
+
+export interface Pass {
+  readonly scanned: PairScan;
+  /** Null if the scans found nothing new and nothing else called for a plan. */
+  readonly plan: QueuedPlan | null;
+}
+
+/**
+ * A part file is kept only while a download is to go on from it, in that very folder. While the trees change
+ * shape no download is planned, and it is enough that its file is still to come.
+ */
+const removeStaleParts = Effect.fnUntraced(function* (
+  active: ActivePair,
+  parts: Set<string>,
+  { isReshaping }: QueuedPlan,
+) {
+  if (parts.size === 0) return;
+  const names = new Set([...parts].map((path) => basename(path)));
+  const jobs = yield* (yield* SyncJobs).open(active.batchId);
+  const downloads = new Set(jobs.flatMap(({ type, key }) => (type === "download" ? [key] : [])));
+  const wanted = new Set<string>();
+  for (const [key, { remote }] of yield* active.trees.unsettled) {
+    const name = remote && partNameOf(active.pair, remote);
+    if (!name || !names.has(name)) continue;
+    if (isReshaping) wanted.add(name);
+    else if (downloads.has(key)) wanted.add(join(yield* localPathOf(active, parentOf(key)), name));
+  }
+  for (const path of parts) {
+    if (wanted.has(isReshaping ? basename(path) : path)) continue;
+    yield* removePart(path);
+    parts.delete(path);
+  }
+});
+
+const scan = Effect.fnUntraced(function* (active: ActivePair, memory: Memory) {
+  const found = yield* scanPair(active, active.changed.take(), { mayCreateRoot: true });
+  // Again, because a drive that went during the scan has left an empty tree.
+  yield* requirePairedRoot(active);
+
+  const settledAt = (yield* steadyMillis) + (yield* Tuning).settleMillis();
+  for (const side of ["local", "remote"] as const) {
+    if (found.targets[side] === "everything") memory.rescanned.add(side);
+    for (const folder of found[side]?.vanishedFrom ?? []) memory.settling.noteLoss(side, folder, settledAt);
+  }
+  for (const path of found.local.parts) memory.parts.add(path);
+  return found;
+});
+
+/** Scans what is marked, then plans. It returns once the jobs are queued, without waiting for them. */
+export const runPass = Effect.fnUntraced(function* (
+  active: ActivePair,
+  memory: Memory,
+  mustPlan: boolean,
+): Effect.fn.Return<Pass, JobError | PairStopped, PassNeeds> {
+  const { settling, withdrawn } = memory;
+  yield* requirePairedRoot(active);
+  active.foldsCase = yield* foldsCase(active.pair);
+  yield* settleDoubts(active);
+  const isUndoing = yield* prepareUndos(active, withdrawn);
+  // Plans have kept away from these, so one is due even if they turn out to be as the tree says.
+  const hadTouchedCopies = active.touchedCopies.size > 0;
+  yield* locateTouchedCopies(active);
+  const found = yield* scan(active, memory);
+  if (isUndoing) yield* carryOutUndos(active, scan(active, memory));
+
+  const isThorough = found.targets.local === "everything";
+  if (isThorough && !memory.hasAdopted) yield* adoptStrays(active);
+  memory.hasAdopted ||= isThorough;
+  yield* trimHistory(active, { isThorough });
+
+  const now = yield* steadyMillis;
+  const isFull = memory.rescanned.size === 2;
+  if (isFull) {
+    memory.rescanned.clear();
+    yield* (yield* PairJobs).revive(active.batchId, ["failed", "cancelled"]);
+    yield* (yield* SyncJobs).prune;
+  }
+  // A download that was withdrawn may have made its part file after the last scan.
+  const hasStrayParts =
+    found.local.parts.length > 0 &&
+    sumOf(yield* (yield* JobQueries).totals(active.batchId), unfinished) === 0;
+  const hasChanges = isUndoing || hadTouchedCopies || found.local.hasChanges || found.remote?.hasChanges;
+  if (!mustPlan && !isFull && !hasStrayParts && !hasChanges) return { scanned: found, plan: null };
+
+  const plan = yield* queuePlan(active, { isVanishing: settling.isVanishing(now), withdrawn });
+  yield* removeStaleParts(active, memory.parts, plan);
+  for (const [key, why] of plan.unhashed) if (why === "changing") settling.noteChanging(parentOf(key));
+  return { scanned: found, plan };
+});

@@ -1,0 +1,69 @@
+import { readdir, stat } from "node:fs/promises";
+import { join } from "node:path";
+import { Effect } from "effect";
+import type { Pair } from "../../../shared/pair.ts";
+import { type Refusal, refusal } from "../../../shared/problem.ts";
+import { hasBirthTime, identityOf } from "../../disk/identity.ts";
+import { lookAtAll } from "../../disk/look-at-all.ts";
+import type { LedgerError } from "../../ledger/errors.ts";
+import type { SyncTrees } from "../../ledger/sync-trees.ts";
+import { type LocalError, localizeLocalError, onDisk } from "../../system/local-error.ts";
+import { anotherRoot, localRootMissing, type PairStopped } from "../errors.ts";
+import { policyOf } from "../planner/policy.ts";
+import type { ActivePair } from "./active-pair.ts";
+import { requireMarker, writeMarker } from "./marker.ts";
+
+// A root is known by its marker file. One that cannot be written to is known by its identity.
+
+const identityOfRoot = ({ local }: Pair) =>
+  onDisk(local, async () => identityOf(await stat(local, { bigint: true })));
+
+/** Gives the pair as it is to be stored, with a way to know its root again. */
+export const markRoot = (pair: Pair): Effect.Effect<Pair, Refusal | LocalError> =>
+  Effect.catch(
+    Effect.as(writeMarker(pair), pair),
+    Effect.fnUntraced(function* (error) {
+      const { writes, deletes } = policyOf(pair);
+      yield* onDisk(pair.local, () => readdir(pair.local));
+      const rootIdentity = yield* identityOfRoot(pair);
+      if (!writes.local && (!deletes || hasBirthTime(rootIdentity))) return { ...pair, rootIdentity };
+      return yield* refusal(
+        localizeLocalError(error).code,
+        `${localizeLocalError(error).message} A ${pair.mode} pair must be able to write to ${pair.local}.`,
+        "Make the folder writable, or pair it as a backup, which only reads.",
+      );
+    }),
+  );
+
+/** Proves that the root is the folder that was paired. Gives its identity, if that is what it is known by. */
+export const identifyRoot = Effect.fnUntraced(function* (
+  pair: Pair,
+  trees: SyncTrees,
+): Effect.fn.Return<string | null, PairStopped | LedgerError> {
+  if (pair.rootIdentity === undefined) return yield* Effect.as(requireMarker(pair), null);
+  const identity = yield* Effect.mapError(identityOfRoot(pair), localRootMissing);
+  if (identity === pair.rootIdentity) return identity;
+  if (policyOf(pair).deletes) return yield* anotherRoot();
+  // A share or a card may get a new identity each time that it is mounted. Where nothing is deleted, its contents will do.
+  const sample = [...(yield* trees.agreedSample)];
+  const found = yield* lookAtAll(sample.map(([key]) => join(pair.local, key)));
+  const alike = sample.filter(([, { agreed }], index) => {
+    const stats = found[index];
+    return typeof stats === "object" && agreed?.localVersion.startsWith(`${stats.size}:${stats.mtimeNs}:`);
+  });
+  return alike.length > sample.length / 2 ? identity : yield* anotherRoot();
+});
+
+export const requirePairedRoot = (active: ActivePair): Effect.Effect<void, PairStopped | LedgerError> =>
+  Effect.map(identifyRoot(active.pair, active.trees), (identity) => {
+    active.rootIdentity = identity;
+  });
+
+/** Whether the root is still the one that the last pass found. */
+export const isRootStillThere = ({ pair, rootIdentity }: ActivePair): Effect.Effect<boolean> =>
+  pair.rootIdentity === undefined
+    ? Effect.isSuccess(requireMarker(pair))
+    : Effect.match(identityOfRoot(pair), {
+        onSuccess: (now) => now === rootIdentity,
+        onFailure: () => false,
+      });

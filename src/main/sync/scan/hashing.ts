@@ -1,0 +1,70 @@
+import { Clock, Effect, Result } from "effect";
+import { identityOf, versionOf } from "../../disk/identity.ts";
+import { isUnsettled, openSource } from "../../disk/source-file.ts";
+import type { LedgerError } from "../../ledger/errors.ts";
+import type { Entries, Node } from "../../ledger/sync-record.ts";
+import { Blocked } from "../../system/blocked.ts";
+import { isMissing, isPassing } from "../../system/local-error.ts";
+import type { ActivePair } from "../pairs/active-pair.ts";
+import { filesToHash } from "../planner/files-to-hash.ts";
+import { patchEntry } from "../planner/outcome.ts";
+import { localPathOf } from "./local-paths.ts";
+
+/** Files that could not be hashed, by key. The planner must leave them alone. */
+export type Unhashed = Map<string, "changing" | "unreadable">;
+
+const pageSize = 64;
+const parallelReads = 4;
+
+/** Hashes the files whose checksum the plan depends on, and records each in `entries` and in the ledger. */
+export const hashAsNeeded = Effect.fnUntraced(function* (
+  active: ActivePair,
+  entries: Entries,
+  settleMillis: number,
+): Effect.fn.Return<Unhashed, LedgerError> {
+  const unhashed: Unhashed = new Map();
+
+  const hash = Effect.fnUntraced(function* (path: string, node: Node) {
+    const source = yield* openSource(path);
+    // Waiting also keeps a second edit within one tick of the disk's clock from hiding behind this version.
+    const isChanging =
+      identityOf(source.stats()) !== node.identity ||
+      source.size !== node.size ||
+      isUnsettled(source, yield* Clock.currentTimeMillis, settleMillis);
+    if (isChanging) return yield* new Blocked({ reason: "changing" });
+    const crc32 = yield* source.crc32;
+    // It may have been touched since the scan, or during the read. The checksum is of the version that it has now.
+    return { crc32, version: versionOf(source.stats()) };
+  }, Effect.scoped);
+
+  const checksumOf = Effect.fnUntraced(function* ({
+    key,
+    node,
+    known,
+  }: ReturnType<typeof filesToHash>[number]) {
+    const hashed = known
+      ? Result.succeed({ crc32: known })
+      : yield* Effect.result(hash(yield* localPathOf(active, key), node));
+    if (Result.isSuccess(hashed)) return [{ key, seen: node.version, node: { ...node, ...hashed.success } }];
+    const error = hashed.failure;
+    unhashed.set(
+      key,
+      error._tag === "Blocked" || isMissing(error) || isPassing(error) ? "changing" : "unreadable",
+    );
+    return [];
+  });
+
+  const wanted = filesToHash(entries, active.policy);
+  for (let start = 0; start < wanted.length; start += pageSize) {
+    const page = (yield* Effect.forEach(wanted.slice(start, start + pageSize), checksumOf, {
+      concurrency: parallelReads,
+    })).flat();
+    const record = (target: Entries) => {
+      for (const { key, seen, node } of page)
+        if (target.get(key)?.local?.version === seen) patchEntry(target, key, { local: node });
+    };
+    record(entries);
+    if (page.length > 0) yield* active.trees.edit({ at: page.map(({ key }) => key) }, record);
+  }
+  return unhashed;
+});

@@ -1,0 +1,77 @@
+import { Effect } from "effect";
+import { rootFolderId } from "../../../shared/ids.ts";
+import { PairStates } from "../../ledger/pair-states.ts";
+import type { Side } from "../../ledger/sync-record.ts";
+import type { AccountListing } from "../../putio/account-listing.ts";
+import { Files } from "../../putio/files.ts";
+import { RemoteFolders } from "../../remote/folders.ts";
+import type { Home } from "../../system/home.ts";
+import type { JobError } from "../../transfers/errors.ts";
+import { guessMountPoints, noteIgnoredPaths } from "../actions/agreements.ts";
+import { type PairStopped, remoteRootMissing } from "../errors.ts";
+import type { ActivePair } from "../pairs/active-pair.ts";
+import { isEmpty, type Targets } from "../watch/changed-folders.ts";
+import { ignoreRulesOf, readIgnoreFile } from "./ignore-rules.ts";
+import { type LocalFindings, scanLocal } from "./scan-local.ts";
+import { type RemoteFindings, scanRemote } from "./scan-remote.ts";
+import { removeRenamedTwins, removeSpareTwins, type TwinNeeds } from "./spare-twins.ts";
+
+export type ScanNeeds = PairStates | Files | AccountListing | RemoteFolders | Home | TwinNeeds;
+
+export interface PairScan {
+  readonly targets: Record<Side, Targets>;
+  readonly local: LocalFindings;
+  readonly remote: RemoteFindings | null;
+}
+
+/** The first time by its path, and from then on by its id. A root that was there and is gone is never made again. */
+const findRemoteRoot = Effect.fnUntraced(function* (active: ActivePair, mayCreate: boolean) {
+  if (active.remoteRoot !== null) {
+    const isThere =
+      active.remoteRoot === rootFolderId || (yield* (yield* Files).get(active.remoteRoot)) !== null;
+    return isThere ? active.remoteRoot : yield* remoteRootMissing();
+  }
+  const folders = yield* RemoteFolders;
+  folders.forget();
+  const id = yield* mayCreate ? folders.ensure(active.pair.remote) : folders.find(active.pair.remote);
+  if (id !== null) yield* (yield* PairStates).setRemoteRoot(active.batchId, id);
+  active.remoteRoot = id;
+  return id;
+});
+
+/** Brings the local and remote trees up to date, side by side. Without `mayCreateRoot` it changes nothing on put.io. */
+export const scanPair = Effect.fnUntraced(function* (
+  active: ActivePair,
+  wanted: Record<Side, Targets>,
+  { mayCreateRoot }: { mayCreateRoot: boolean },
+): Effect.fn.Return<PairScan, JobError | PairStopped, ScanNeeds> {
+  const states = yield* PairStates;
+  const rulesText = yield* readIgnoreFile(active.pair.local);
+  // If only one side were read under new rules, a newly ignored file would look deleted there.
+  const targets: PairScan["targets"] =
+    rulesText === active.rules.text ? wanted : { local: "everything", remote: "everything" };
+  active.rules = ignoreRulesOf(rulesText);
+  if (!(yield* states.hasRules(active.batchId, rulesText))) {
+    yield* noteIgnoredPaths(active, active.rules);
+    yield* states.setRules(active.batchId, rulesText);
+  }
+
+  yield* removeRenamedTwins(active);
+  const remoteSide = Effect.gen(function* () {
+    if (isEmpty(targets.remote)) return null;
+    const root = yield* findRemoteRoot(active, mayCreateRoot);
+    return root === null || active.policy.startsTransfers
+      ? null
+      : yield* scanRemote(active, root, targets.remote);
+  });
+  const [local, remote] = yield* Effect.all([scanLocal(active, targets.local), remoteSide], {
+    concurrency: 2,
+  });
+  if (remote && mayCreateRoot && active.policy.writes.remote)
+    yield* removeSpareTwins(active, [...remote.twins.values()]);
+  if (targets.local === "everything" && !(yield* states.knowsMountPoints(active.batchId))) {
+    yield* guessMountPoints(active);
+    yield* states.noteMountPointsKnown(active.batchId);
+  }
+  return { targets, local, remote };
+});

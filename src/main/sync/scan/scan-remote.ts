@@ -1,0 +1,158 @@
+import { Effect } from "effect";
+import type { FileId } from "../../../shared/ids.ts";
+import type { LedgerError } from "../../ledger/errors.ts";
+import { AccountListing, type AccountListingOffer, type FilesByFolder } from "../../putio/account-listing.ts";
+import { hasStatus, type PutioError } from "../../putio/errors.ts";
+import { Files, type Listing } from "../../putio/files.ts";
+import type { Twins } from "../../remote/twins.ts";
+import type { ActivePair } from "../pairs/active-pair.ts";
+import { patchEntry } from "../planner/outcome.ts";
+import type { Targets } from "../watch/changed-folders.ts";
+import { remoteIdOf } from "./nodes.ts";
+import { scanRemoteFolder } from "./remote-folder.ts";
+import {
+  type Findings,
+  type FolderScan,
+  isAsLastSeen,
+  missingFrom,
+  subfoldersIn,
+  updateTree,
+} from "./update-tree.ts";
+
+export interface RemoteFindings extends Findings {
+  /** Roughly how many listings it took, to space polls by. */
+  requests: number;
+  /** By the id of the spare, since a scan may read a folder twice. */
+  readonly twins: Map<FileId, Twins>;
+}
+
+interface Folder {
+  readonly key: string;
+  readonly id: FileId;
+}
+
+const parallelListings = 8;
+/** Below this many folders, even asking what the flat listing would cost is not worth it. */
+const fewFolders = 4;
+
+/**
+ * Reads folders into the remote tree: these and any new ones below them, or all of it. A listing that fails
+ * fails the scan, and nothing is planned from a failed scan.
+ */
+export const scanRemote = Effect.fnUntraced(function* (
+  active: ActivePair,
+  root: FileId,
+  targets: Targets,
+): Effect.fn.Return<RemoteFindings, LedgerError | PutioError, Files | AccountListing> {
+  const { trees, recent } = active;
+  const files = yield* Files;
+  const accountListing = yield* AccountListing;
+  const findings: RemoteFindings = {
+    hasChanges: false,
+    vanishedFrom: new Set(),
+    requests: 0,
+    twins: new Map(),
+  };
+  const began = recent.now();
+
+  let offer: AccountListingOffer | "unasked" | "spent" = targets === "everything" ? "unasked" : "spent";
+  let flat: FilesByFolder | null = null;
+
+  const unlessRefused = <A>(call: Effect.Effect<A, PutioError>) =>
+    Effect.catchIf(call, hasStatus(400, 401, 403, 404), () => Effect.succeed(null));
+
+  /** Switches to the flat listing as soon as that takes fewer requests than the folders that are left. */
+  const considerFlat = Effect.fnUntraced(function* (foldersLeft: number) {
+    if (foldersLeft < fewFolders) return;
+    if (offer === "unasked") offer = (yield* unlessRefused(accountListing.begin)) ?? "spent";
+    if (offer === "spent" || offer.cost >= foldersLeft) return;
+    findings.requests += offer.cost;
+    flat = yield* unlessRefused(offer.finish);
+    offer = "spent";
+  });
+
+  const list = (id: FileId) =>
+    Effect.tap(
+      files.list(id),
+      Effect.sync(() => findings.requests++),
+    );
+
+  const toRead = (scan: FolderScan, newFolders: ReadonlySet<string>): Folder[] =>
+    subfoldersIn(scan)
+      .filter(([key]) => targets === "everything" || newFolders.has(key))
+      .map(([key, node]) => ({ key, id: remoteIdOf(node) }));
+
+  /** Null if the listing is part of the flat one and lacks something: only the folder's own can show a delete. */
+  const absorb = Effect.fnUntraced(function* (
+    { key: folder, id }: Folder,
+    listing: Listing,
+    isFromFlat: boolean,
+  ) {
+    // A job has moved or deleted it since its parent was read. Its files would be orphans under the old key.
+    if (folder !== "" && (yield* trees.get(folder))?.remote?.identity !== String(id)) {
+      active.changed.mark("remote");
+      return [];
+    }
+    const current = { files: recent.correct(id, listing.files), isComplete: listing.unreadable === 0 };
+    // The tree only breaks ties between files, so most folders read the same without it.
+    const unaided = scanRemoteFolder(active, { folder, known: new Map() }, current);
+    for (const twins of unaided.twins) findings.twins.set(twins.spare.id, twins);
+    if (yield* isAsLastSeen(trees, { side: "remote", folder }, unaided)) return toRead(unaided, new Set());
+
+    const known = yield* trees.nodesIn("remote", folder);
+    const scan = known.size === 0 ? unaided : scanRemoteFolder(active, { folder, known }, current);
+    if (isFromFlat && missingFrom(scan, known).length > 0) return null;
+    const newFolders = yield* updateTree(trees, { side: "remote", folder, known }, scan, findings);
+    if (scan.displaced.length > 0) {
+      // The newer file is no edit of ours. With the agreement gone it is a conflict, and both are kept.
+      yield* trees.edit({ at: scan.displaced }, (entries) => {
+        for (const key of scan.displaced) patchEntry(entries, key, { agreed: null });
+      });
+    }
+    return toRead(scan, newFolders);
+  }, active.lock.exclusive);
+
+  const settleDoubts = (folder: Folder, listing: Listing) =>
+    Effect.forEach(
+      recent.doubts(folder.id, listing.files, began),
+      (id) => Effect.map(files.get(id), (file) => recent.note(id, file)),
+      {
+        concurrency: parallelListings,
+        discard: true,
+      },
+    );
+
+  const readOne = Effect.fnUntraced(function* (folder: Folder) {
+    const fromFlat = flat && { files: flat.get(folder.id) ?? [], unreadable: 0 };
+    if (fromFlat) {
+      yield* settleDoubts(folder, fromFlat);
+      const subfolders = yield* absorb(folder, fromFlat, true);
+      if (subfolders) return subfolders;
+    }
+    const listing = yield* list(folder.id);
+    // The flat listing left something out, so it is not to be trusted for the rest either.
+    if (fromFlat && listing.files.length > fromFlat.files.length) flat = null;
+    yield* settleDoubts(folder, listing);
+    return (yield* absorb(folder, listing, false)) ?? [];
+  });
+
+  const readTrees = Effect.fnUntraced(function* (top: Folder, expectedFolders: number) {
+    let foldersLeft = expectedFolders;
+    for (let level = [top]; level.length > 0; ) {
+      yield* considerFlat(Math.max(foldersLeft, level.length));
+      foldersLeft -= level.length;
+      level = (yield* Effect.forEach(level, readOne, { concurrency: flat ? 1 : parallelListings })).flat();
+    }
+  });
+
+  if (targets === "everything") {
+    yield* readTrees({ key: "", id: root }, (yield* trees.remoteFolderCount) + 1);
+    return findings;
+  }
+  // Parents first, so that a folder that is gone is not asked for.
+  for (const key of [...targets].sort((a, b) => a.length - b.length)) {
+    const node = (yield* trees.get(key))?.remote;
+    if (key === "" || node?.isFolder) yield* readTrees({ key, id: node ? remoteIdOf(node) : root }, 0);
+  }
+  return findings;
+});

@@ -1,0 +1,60 @@
+import { Effect, Latch } from "effect";
+import type { FileId } from "../../../shared/ids.ts";
+import { ChangeSocket } from "../../putio/change-socket.ts";
+import { Files } from "../../putio/files.ts";
+import { Changes } from "../../system/changes.ts";
+import { ActivePairs } from "../pairs/active-pair.ts";
+import { keyOf, locate } from "./remote-changes.ts";
+
+const gatherMillis = 300;
+/** Past this many files, one scan takes fewer requests than asking about each. */
+const maxLookUps = 20;
+
+/** Turns put.io's change events into folders to list, for the pairs that bring changes down. */
+export const followRemoteChanges: Effect.Effect<never, never, ChangeSocket | Files | ActivePairs | Changes> =
+  Effect.gen(function* () {
+    const socket = yield* ChangeSocket;
+    const files = yield* Files;
+    const pairs = yield* ActivePairs;
+    const changes = yield* Changes;
+    const arrived = Latch.makeUnsafe();
+    let events = new Map<FileId, "created" | "deleted" | "other">();
+
+    const listeners = () => [...pairs.values()].filter(({ policy }) => policy.writes.local);
+    const scanEverything = () => {
+      for (const { changed } of listeners()) changed.mark("remote");
+    };
+
+    /** A file that we already hold was created by us, and one that we do not hold is no loss to us. */
+    const isNews = Effect.fnUntraced(function* ([id, what]: [FileId, string]) {
+      const isKnown = (yield* Effect.forEach(listeners(), (active) => keyOf(active, id))).some(
+        (key) => key !== undefined,
+      );
+      return what === "other" || isKnown === (what === "deleted");
+    });
+
+    const lookUp = Effect.fnUntraced(function* (id: FileId) {
+      const file = yield* files.get(id);
+      for (const active of listeners()) yield* locate(active, id, file);
+    });
+
+    const digest = Effect.gen(function* () {
+      yield* Effect.all([arrived.await, Effect.sleep(gatherMillis), arrived.close]);
+      const gathered = [...events];
+      events = new Map();
+      const news = yield* Effect.filter(gathered, isNews);
+      if (news.length > maxLookUps) scanEverything();
+      else yield* Effect.forEach(news, ([id]) => lookUp(id), { concurrency: 4, discard: true });
+    });
+
+    yield* Effect.forkChild(Effect.forever(Effect.catch(digest, () => Effect.sync(scanEverything))));
+    return yield* socket.listen({
+      connected: scanEverything,
+      // Wakes the pairs, so that they go over to polling.
+      disconnected: changes.notify,
+      changed: (id, what) => {
+        events.set(id, events.has(id) && events.get(id) !== what ? "other" : what);
+        arrived.openUnsafe();
+      },
+    });
+  });

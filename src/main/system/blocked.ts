@@ -1,0 +1,19 @@
+import { Data } from "effect";
+
+export type BlockedReason =
+  | "changing"
+  | "no-space"
+  | "other-account"
+  | "checksum-differs"
+  | "no-checksum"
+  | "not-listed-yet"
+  | "not-kept"
+  | "file-in-the-way"
+  | "name-encoding"
+  | "too-deep"
+  | "name-clash"
+  | "outdated"
+  | "pair-stopped";
+
+/** Something that stops a job although no request and no disk call failed. */
+export class Blocked extends Data.TaggedError("Blocked")<{ readonly reason: BlockedReason }> {}

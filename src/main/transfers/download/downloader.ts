@@ -1,0 +1,162 @@
+import { lstat, rm, statfs } from "node:fs/promises";
+import { dirname } from "node:path";
+import { crc32 } from "node:zlib";
+import { Clock, Context, Effect, Layer } from "effect";
+import type { FileId } from "../../../shared/ids.ts";
+import { type DownloadBody, Downloads, malformedDownload } from "../../putio/downloads.ts";
+import { formatCrc32 } from "../../putio/remote-file.ts";
+import { Blocked } from "../../system/blocked.ts";
+import { LocalError, onDisk } from "../../system/local-error.ts";
+import { steadyMillisOf } from "../../system/steady-time.ts";
+import type { JobError } from "../errors.ts";
+import type { Attempt } from "../queue/attempt.ts";
+import { usefulRanges } from "../ranges.ts";
+import { fetchRanges, rangeCountOf } from "./fetch-ranges.ts";
+import { openPartFile, type PartFile } from "./part-file.ts";
+
+export interface Wanted {
+  readonly id: FileId;
+  readonly size: number;
+  readonly crc32: string;
+  readonly modifiedAt: Date | null;
+}
+
+/** The part file that a download is to fill. */
+export interface Target {
+  readonly path: string;
+  /** Null for the system's usual. */
+  readonly mode: number | null;
+  /** Tries to get this much free on its disk. */
+  makeRoom(bytes: number): Effect.Effect<void, JobError>;
+}
+
+export class Downloader extends Context.Service<
+  Downloader,
+  {
+    /**
+     * Fills the part file, going on from whatever it holds. On success it is verified and flushed,
+     * and the caller gives it its real name.
+     */
+    download(attempt: Attempt, wanted: Wanted, target: Target): Effect.Effect<void, JobError>;
+  }
+>()("putaway/Downloader") {
+  static readonly layer: Layer.Layer<Downloader, never, Downloads> = Layer.effect(
+    Downloader,
+    Downloads.useSync(makeDownloader),
+  );
+}
+
+/** Left free, so that a download cannot leave the ledger without room. */
+const spareBytes = 16 * 1024 * 1024;
+
+/** About how long the next download takes to reach its first byte. It may start this much before this one ends. */
+const leadMillis = 200;
+
+function makeDownloader(downloads: Downloads["Service"]): Downloader["Service"] {
+  let promisedBytes = 0;
+
+  const promiseSpace = Effect.fnUntraced(function* ({ path, makeRoom }: Target, bytes: number) {
+    // Other downloads may take their share meanwhile, so it asks again for as long as that happens.
+    for (let askedFor = 0; ; yield* makeRoom(askedFor)) {
+      const disk = yield* onDisk(path, () => statfs(dirname(path)).catch(() => null));
+      const needed = promisedBytes + bytes + spareBytes;
+      // Some network shares report no figures at all.
+      if (!disk || disk.blocks === 0 || disk.bavail * disk.bsize >= needed) break;
+      if (needed <= askedFor) return yield* new LocalError({ path, code: "ENOSPC" });
+      askedFor = needed;
+    }
+    promisedBytes += bytes;
+    return { left: bytes };
+  });
+
+  const reserveSpace = (target: Target, bytes: number) =>
+    Effect.acquireRelease(promiseSpace(target, bytes), (reserved) =>
+      Effect.sync(() => {
+        promisedBytes -= reserved.left;
+      }),
+    );
+
+  /** One stream from where the file ends, hashed as it comes. True if the result is what was wanted. */
+  const fetchInOrder = Effect.fnUntraced(function* (
+    attempt: Attempt,
+    wanted: Wanted,
+    part: PartFile,
+    onWritten: (bytes: number) => void,
+  ) {
+    let length = (yield* part.use((file) => file.stat())).size;
+    let checksum = length > 0 ? Number.parseInt(yield* part.crc32, 16) : 0;
+
+    const receive = Effect.fnUntraced(function* ({ isWholeFile, read }: DownloadBody) {
+      if (isWholeFile && length > 0) {
+        yield* part.use((file) => file.truncate());
+        [length, checksum] = [0, 0];
+      }
+      yield* attempt.sendingFrom(length);
+      const clock = yield* Clock.Clock;
+      const [began, expected] = [steadyMillisOf(clock), wanted.size - length];
+      let received = 0;
+      yield* part.fill({ start: length, end: wanted.size }, read, {
+        piece: (piece) => {
+          checksum = crc32(piece, checksum);
+          received += piece.length;
+          const elapsed = steadyMillisOf(clock) - began;
+          const millisLeft = (elapsed * (expected - received)) / received;
+          if (elapsed > leadMillis && millisLeft < leadMillis) attempt.leaveLine();
+        },
+        written: (bytes) =>
+          Effect.sync(() => {
+            length += bytes;
+            onWritten(bytes);
+          }),
+      });
+      // A range that ends early is good as far as it goes. A short whole reply may be some other page.
+      if (!isWholeFile && length < wanted.size) return yield* malformedDownload();
+    });
+
+    if (length < wanted.size) {
+      yield* Effect.tapError(downloads.fetch(wanted.id, { start: length }, receive), () =>
+        Effect.ignore(attempt.confirmed(length)),
+      );
+    }
+    return length === wanted.size && formatCrc32(checksum) === wanted.crc32;
+  });
+
+  const download = Effect.fnUntraced(function* (attempt: Attempt, wanted: Wanted, target: Target) {
+    const partPath = target.path;
+    const { id, size, modifiedAt } = wanted;
+    // First of all, so that a download that does not fit makes no file and reads none.
+    const begun = yield* onDisk(partPath, () => lstat(partPath).catch(() => null));
+    const begunRanges = begun && rangeCountOf(begun.size, size);
+    const missingBytes = size - (begun ? (begunRanges ? begun.blocks * 512 : begun.size) : 0);
+    const reserved = missingBytes > 0 ? yield* reserveSpace(target, missingBytes) : { left: 0 };
+    const onWritten = (bytes: number) => {
+      const used = Math.min(bytes, reserved.left);
+      reserved.left -= used;
+      promisedBytes -= used;
+    };
+    const part = yield* openPartFile(attempt, partPath, target.mode);
+
+    const inRanges = Effect.gen(function* () {
+      // A file goes on the way it was begun: in order, or in the same ranges.
+      const mostRanges = begunRanges ?? (begun?.size ? 1 : usefulRanges(size));
+      const streams = 1 + (yield* attempt.borrowStreams(mostRanges - 1));
+      const count = begunRanges ?? streams;
+      return (
+        count > 1 && (yield* fetchRanges(downloads, attempt, part, { id, size, count, streams, onWritten }))
+      );
+    });
+    const isWhole = (yield* Effect.scoped(inRanges))
+      ? (yield* Effect.andThen(attempt.verifying, part.crc32)) === wanted.crc32
+      : yield* Effect.tap(fetchInOrder(attempt, wanted, part, onWritten), attempt.verifying);
+
+    attempt.leaveLine();
+    if (!isWhole) {
+      yield* onDisk(partPath, () => rm(partPath, { force: true }));
+      return yield* new Blocked({ reason: "checksum-differs" });
+    }
+    if (modifiedAt) yield* Effect.ignore(part.use((file) => file.utimes(modifiedAt, modifiedAt)));
+    yield* part.use((file) => file.sync());
+  }, Effect.scoped);
+
+  return { download };
+}

@@ -1,0 +1,126 @@
+import { basename } from "node:path";
+import { Context, Effect, Layer, Result } from "effect";
+import { formatBytes } from "../../../shared/format.ts";
+import type { FileId } from "../../../shared/ids.ts";
+import { isLink } from "../../../shared/link.ts";
+import { problem } from "../../../shared/problem.ts";
+import type { Client } from "../../putio/client.ts";
+import type { Endpoints } from "../../putio/endpoints.ts";
+import { Links } from "../../putio/links.ts";
+import { makeUploadTorrent } from "../../putio/torrent-upload.ts";
+import { decodeText, listedLines } from "../../system/text-file.ts";
+import { type JobError, TorrentError } from "../errors.ts";
+import { notes } from "../localize.ts";
+import type { Attempt, Finish } from "../queue/attempt.ts";
+import { Uploader } from "../upload/uploader.ts";
+
+/** Turns .torrent and .magnet files into put.io transfers. */
+export class Torrents extends Context.Service<
+  Torrents,
+  {
+    /** Never starts one twice unasked. It may use the job's checkpoint. */
+    start(attempt: Attempt, path: string, folder: FileId): Effect.Effect<Finish, JobError>;
+  }
+>()("putaway/Torrents") {
+  static readonly layer: Layer.Layer<Torrents, never, Client | Endpoints | Links | Uploader> = Layer.effect(
+    Torrents,
+    Effect.suspend(makeTorrents),
+  );
+}
+
+const maxBytes = 16 * 1024 * 1024;
+
+const unusable = (message: string, advice: string) =>
+  new TorrentError({ problem: problem("bad-torrent", message, advice) });
+
+const unconfirmed = new TorrentError({
+  problem: problem(
+    "unverified",
+    "put.io's answer was lost, so the transfer may have started.",
+    "Look at Transfers on put.io, and retry if it is not there.",
+  ),
+});
+
+/** A gateway's error says nothing of what happened behind it. */
+const startedNothing = (error: JobError): boolean =>
+  error._tag === "ApiError"
+    ? error.status < 500 || error.status === 503 || error.status === 507
+    : error._tag === "RateLimited" || error._tag === "SignInNeeded";
+
+function linksOf(content: Buffer): Result.Result<string[], TorrentError> {
+  const text = decodeText(content);
+  if (Result.isFailure(text)) return Result.fail(unusable("The file is not text.", text.failure.reason));
+  const lines = text.success.split("\n").map((line) => listedLines(line)[0]?.trim() ?? "");
+  const bad = lines.findIndex((line) => line !== "" && !isLink(line));
+  const advice = "Put one magnet link or web address on each line, then retry.";
+  if (bad !== -1) return Result.fail(unusable(`Line ${bad + 1} is not a link.`, advice));
+  const links = [...new Set(lines.filter(Boolean))];
+  return links.length > 0 ? Result.succeed(links) : Result.fail(unusable("The file holds no link.", advice));
+}
+
+function makeTorrents() {
+  return Effect.gen(function* () {
+    const links = yield* Links;
+    const uploader = yield* Uploader;
+    const upload = yield* makeUploadTorrent;
+
+    const readSettled = Effect.fnUntraced(function* (attempt: Attempt, path: string) {
+      const { size, version, read } = yield* uploader.open(attempt, path);
+      if (size > maxBytes) {
+        return yield* unusable(
+          `It is over the limit of ${formatBytes(maxBytes)} for starting a transfer.`,
+          "Send its magnet link instead.",
+        );
+      }
+      const pieces: Buffer[] = [];
+      yield* read(0, size, (piece) => Effect.sync(() => void pieces.push(Buffer.from(piece))));
+      return { version, name: basename(path), content: Buffer.concat(pieces) };
+    }, Effect.scoped);
+
+    // put.io refuses a link that it has, but is not known to refuse a torrent. So doubt goes to the person.
+    const sendTorrent = Effect.fnUntraced(function* (
+      { job: { checkpoint }, save }: Attempt,
+      { version, name, content }: { version: string; name: string; content: Buffer },
+      folder: FileId,
+    ) {
+      if (!/^d\d+:/.test(content.toString("latin1", 0, 16)))
+        return yield* unusable("This is not a torrent file.", "Download it again, then retry.");
+      if (checkpoint?.version === version && checkpoint.url === null)
+        return yield* Effect.andThen(save(null), unconfirmed);
+      const markSent = save({
+        kind: "upload",
+        version,
+        parentId: folder,
+        name,
+        temporaryName: null,
+        replaces: [],
+        insistsOnName: false,
+        url: null,
+        arrived: null,
+        misses: 0,
+      });
+      return yield* Effect.tapError(upload({ name, content, folder }, markSent), (error) =>
+        startedNothing(error) ? save(null) : Effect.void,
+      );
+    });
+
+    const start = Effect.fnUntraced(function* (
+      attempt: Attempt,
+      path: string,
+      folder: FileId,
+    ): Effect.fn.Return<Finish, JobError> {
+      const file = yield* readSettled(attempt, path);
+      const answers = /\.magnet$/i.test(path)
+        ? yield* Effect.forEach(yield* Effect.fromResult(linksOf(file.content)), (link) =>
+            links.add(link, folder),
+          )
+        : [yield* sendTorrent(attempt, file, folder)];
+      const delivery = { fileId: null, crc32: null, name: attempt.job.name };
+      return answers.includes("added")
+        ? { ...delivery, outcome: "transferred", note: null }
+        : { ...delivery, outcome: "skipped", note: notes.alreadyAdded };
+    });
+
+    return Torrents.of({ start });
+  });
+}

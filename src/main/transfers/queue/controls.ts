@@ -1,0 +1,86 @@
+import { Context, Effect, Layer } from "effect";
+import type { JobId } from "../../../shared/ids.ts";
+import type { LedgerError } from "../../ledger/errors.ts";
+import { Flags } from "../../ledger/flags.ts";
+import { Jobs } from "../../ledger/jobs.ts";
+import { Gate } from "../../putio/gate.ts";
+import { Walker } from "../upload/walker.ts";
+import { Workers } from "./attempt.ts";
+import { Queue } from "./queue.ts";
+
+/** Acts on these jobs, or with none given on the whole queue, and counts what changed. */
+type Control = (ids?: ReadonlyArray<JobId>) => Effect.Effect<number, LedgerError>;
+
+/** What a person can do to the queue. Each returns once the sockets and files of stopped jobs are closed. */
+export class Controls extends Context.Service<
+  Controls,
+  {
+    readonly pause: Control;
+    readonly resume: Control;
+    readonly retry: Control;
+    readonly cancel: Control;
+    readonly wake: Effect.Effect<void, LedgerError>;
+  }
+>()("putaway/Controls") {
+  static readonly layer: Layer.Layer<Controls, never, Jobs | Walker | Flags | Queue | Gate | Workers> =
+    Layer.effect(Controls, Effect.suspend(makeControls));
+}
+
+function makeControls() {
+  return Effect.gen(function* () {
+    const jobs = yield* Jobs;
+    const walker = yield* Walker;
+    const flags = yield* Flags;
+    const queue = yield* Queue;
+    const gate = yield* Gate;
+    const workers = yield* Workers;
+
+    const stepEach = (ids: ReadonlyArray<JobId>, type: "PAUSE" | "RESUME" | "RETRY" | "CANCEL") =>
+      Effect.map(
+        Effect.forEach(ids, (id) => jobs.step(id, { type })),
+        (transfers) => transfers.filter(Boolean).length,
+      );
+
+    return Controls.of({
+      // The row changes first, so that the slot it frees cannot start it again.
+      pause: (ids) =>
+        Effect.tap(
+          ids ? stepEach(ids, "PAUSE") : Effect.map(flags.set("paused", true), Number),
+          queue.stop(ids),
+        ),
+
+      // Lifting a pause on the whole queue leaves files that were paused one by one as they are.
+      resume: Effect.fnUntraced(function* (ids) {
+        if (ids) return yield* stepEach(ids, "RESUME");
+        return (yield* flags.set("paused", false)) ? 1 : yield* jobs.stepAll(["paused"], { type: "RESUME" });
+      }),
+
+      retry: Effect.fnUntraced(function* (ids) {
+        workers.forget();
+        yield* gate.checkNow;
+        return yield* ids
+          ? stepEach(ids, "RETRY")
+          : jobs.stepAll(["failed", "held", "waiting"], { type: "RETRY" });
+      }),
+
+      // Running jobs start over from their checkpoints, rather than wait for dead sockets to time out.
+      wake: Effect.gen(function* () {
+        workers.forget();
+        yield* queue.whileStopped(gate.reconnect);
+        yield* queue.revive;
+      }),
+
+      cancel: (ids) =>
+        ids
+          ? Effect.tap(stepEach(ids, "CANCEL"), queue.stop(ids))
+          : queue.whileStopped(
+              Effect.andThen(
+                walker.listUnread,
+                jobs.stepAll(["queued", "waiting", "offline", "held", "paused", "failed"], {
+                  type: "CANCEL",
+                }),
+              ),
+            ),
+    });
+  });
+}

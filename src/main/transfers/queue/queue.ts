@@ -1,0 +1,232 @@
+import { Context, Effect, Fiber, FiberHandle, FiberMap, Latch, Layer, Option, Semaphore } from "effect";
+import type { BatchId, JobId } from "../../../shared/ids.ts";
+import type { Account } from "../../../shared/status.ts";
+import { Batches } from "../../ledger/batches.ts";
+import { Database } from "../../ledger/database.ts";
+import type { LedgerError } from "../../ledger/errors.ts";
+import { Flags } from "../../ledger/flags.ts";
+import { JobQueries } from "../../ledger/job-queries.ts";
+import { Jobs } from "../../ledger/jobs.ts";
+import { Gate } from "../../putio/gate.ts";
+import { Session } from "../../putio/session.ts";
+import { Changes } from "../../system/changes.ts";
+import { steadyMillis } from "../../system/steady-time.ts";
+import { Walker } from "../upload/walker.ts";
+import { Workers } from "./attempt.ts";
+import { makeDueJobs } from "./due-jobs.ts";
+import { Runner } from "./runner.ts";
+import { Streams } from "./streams.ts";
+import { evenedOut, keptFree } from "./width.ts";
+
+/** The bounded pool. It holds no list of its own: each free slot asks the ledger for the next job. */
+export class Queue extends Context.Service<
+  Queue,
+  {
+    /** Works through the jobs of this batch and later ones, until interrupted. */
+    run(oldestBatch: number): Effect.Effect<never>;
+    /** Stops these jobs, or all. Returns once their sockets and files are closed. */
+    stop(ids?: ReadonlyArray<JobId>): Effect.Effect<void>;
+    /** Stops every job and the walk, and starts none until `work` is done. */
+    whileStopped<A, E>(work: Effect.Effect<A, E>): Effect.Effect<A, E>;
+    /** Queues again what was waiting for the network, or ran out of attempts. */
+    readonly revive: Effect.Effect<void, LedgerError>;
+    /** Returns the next time the last running job ends. */
+    readonly nextLull: Effect.Effect<void>;
+    /** Keeps a job from starting while something else works on what it left behind. */
+    withhold<A, E>(id: JobId, work: Effect.Effect<A, E>): Effect.Effect<A, E>;
+  }
+>()("putaway/Queue") {
+  static readonly layer: Layer.Layer<
+    Queue,
+    LedgerError,
+    | Database
+    | Jobs
+    | JobQueries
+    | Batches
+    | Flags
+    | Gate
+    | Session
+    | Changes
+    | Runner
+    | Walker
+    | Workers
+    | Streams
+  > = Layer.effect(Queue, Effect.suspend(makeQueue));
+}
+
+const ledgerRetryMillis = 15_000;
+
+function makeQueue() {
+  return Effect.gen(function* () {
+    const database = yield* Database;
+    const jobs = yield* Jobs;
+    const queries = yield* JobQueries;
+    const batches = yield* Batches;
+    const flags = yield* Flags;
+    const gate = yield* Gate;
+    const session = yield* Session;
+    const changes = yield* Changes;
+    const runner = yield* Runner;
+    const walker = yield* Walker;
+    const workers = yield* Workers;
+    const streams = yield* Streams;
+
+    const running = yield* FiberMap.make<JobId>();
+    const walking = yield* FiberHandle.make();
+    const releaseDueJobs = makeDueJobs(jobs);
+    const withheld = new Set<JobId>();
+    const lock = Semaphore.makeUnsafe(1);
+    const lull = Latch.makeUnsafe();
+
+    const stop = (ids?: ReadonlyArray<JobId>) =>
+      Effect.suspend(() => {
+        const chosen = ids && new Set(ids);
+        return Fiber.interruptAll(
+          [...running].filter(([id]) => chosen?.has(id) ?? true).map(([, fiber]) => fiber),
+        );
+      });
+
+    /** During a round a job can be marked as started and have no fiber yet, where `stop` would miss it. */
+    const stopBetweenRounds = (ids?: ReadonlyArray<JobId>) => lock.withPermit(stop(ids));
+
+    const stopEverything = Effect.andThen(FiberHandle.clear(walking), stop());
+
+    /** Rows that say "running" with nothing behind them: the last owner died, or a commit failed. */
+    const requeueOrphans = jobs.stepAll(["connecting", "sending", "verifying"], { type: "INTERRUPTED" });
+    yield* requeueOrphans;
+
+    const revive = Effect.gen(function* () {
+      yield* jobs.stepAll(["failed"], { type: "RETRY" }, ({ retry }) => retry.reconnectPhase === "exhausted");
+      yield* jobs.stepAll(["offline"], { type: "DUE" });
+    });
+
+    let wasOffline = false;
+    /** A job can write "offline" just after the network came back, but only as it ends. */
+    let mayHaveStragglers = true;
+    let admitted: Account["userId"] | null = null;
+
+    /** Acts on the network or an account having come back, and says whether jobs may start. */
+    const mayStart = Effect.gen(function* () {
+      const account = session.account();
+      const isPaused = yield* flags.has("paused");
+      if (isPaused || session.state().state === "signed-out") yield* stop();
+      const { state } = gate.state();
+      if (wasOffline && state !== "offline") yield* revive;
+      else if (state !== "offline" && mayHaveStragglers) {
+        mayHaveStragglers = false;
+        yield* jobs.stepAll(["offline"], { type: "DUE" });
+      }
+      wasOffline = state === "offline";
+
+      if (account && account.userId !== admitted) {
+        yield* stop();
+        workers.forget();
+        yield* batches.claim(account.userId);
+        yield* jobs.stepAll(["held"], { type: "DUE" }, ({ hold }) => hold === "sign-in");
+      }
+      admitted = account?.userId ?? null;
+      return account !== null && state === "open" && !isPaused;
+    });
+
+    /** The work since the last lull, and the batch that began it. */
+    let spell: { batchId: BatchId | null; takenBefore: number } = { batchId: null, takenBefore: 0 };
+
+    const fill = Effect.fnUntraced(function* (oldestBatch: number) {
+      const { queued } = yield* queries.totals();
+      if (queued.files === 0) return;
+      if ((yield* FiberMap.size(running)) === 0) spell = { batchId: null, takenBefore: streams.taken() };
+      const concurrency = streams.limit();
+      // By all the files since the last lull, so that the width holds from one round to the next.
+      const files = streams.taken() - spell.takenBefore + queued.files;
+      const evenWidth = evenedOut(concurrency, { files, meanBytes: queued.bytes / queued.files });
+
+      for (;;) {
+        const busy = streams.busy();
+        const job = yield* queries.next(oldestBatch, { busy, concurrency, keptFree: keptFree(concurrency) });
+        if (!job || withheld.has(job.id) || FiberMap.hasUnsafe(running, job.id)) return;
+        const most = job.concurrency ?? concurrency;
+        // Jobs give their stream back before they end. A slow disk or server must not let those pile up.
+        if ((yield* FiberMap.size(running)) >= Math.max(busy, most) + most) return;
+        spell.batchId ??= job.batchId;
+        // What is sent later is not held back for the sake of an earlier batch's rounds.
+        if (busy >= evenWidth && job.batchId === spell.batchId && job.concurrency === null) return;
+        yield* gate.allow(job.concurrency ?? streams.limit());
+        const transfer = yield* jobs.step(job.id, { type: "START" });
+        if (!transfer) continue;
+        const giveBack = streams.take();
+        // A ledger failure is on record as `trouble`, which the next round acts on.
+        const fiber = yield* FiberMap.run(
+          running,
+          job.id,
+          Effect.ignore(runner.run({ ...job, transfer }, giveBack)),
+        );
+        fiber.addObserver(giveBack);
+        fiber.addObserver(afterJob);
+      }
+    });
+
+    function afterJob(): void {
+      mayHaveStragglers = true;
+      changes.notify();
+      const [another] = running;
+      if (!another && lull.openUnsafe()) lull.closeUnsafe();
+    }
+
+    const startWalking = Effect.fnUntraced(function* (oldestBatch: number) {
+      if (Option.isSome(FiberHandle.getUnsafe(walking))) return;
+      const fiber = yield* FiberHandle.run(walking, Effect.ignore(walker.readSent(oldestBatch)));
+      fiber.addObserver(changes.notify);
+    });
+
+    /** One look at everything. Gives the time of the next look, if only a timer can prompt it. */
+    const round = Effect.fnUntraced(function* (oldestBatch: number) {
+      const trouble = database.trouble();
+      if (trouble) return yield* trouble;
+      if (yield* batches.hasUnread(oldestBatch)) yield* startWalking(oldestBatch);
+      if (!(yield* mayStart)) return null;
+      const began = yield* steadyMillis;
+      const wait = yield* releaseDueJobs;
+      yield* fill(oldestBatch);
+      streams.measure();
+      return wait === null ? null : began + wait;
+    });
+
+    const recover = Effect.gen(function* () {
+      yield* stopEverything;
+      yield* Effect.logError(`The ledger failed (${database.trouble()?.code})`);
+      yield* Effect.sleep(ledgerRetryMillis);
+      database.clearTrouble();
+      admitted = null;
+      mayHaveStragglers = true;
+      yield* Effect.ignore(requeueOrphans);
+      return null;
+    });
+
+    const run = Effect.fnUntraced(
+      function* (oldestBatch: number) {
+        const nextChange = yield* changes.subscribe;
+        for (;;) {
+          const nextDue = yield* Effect.catch(lock.withPermit(round(oldestBatch)), () => recover);
+          if (nextDue === null) yield* nextChange;
+          else yield* Effect.timeoutOption(nextChange, Math.max(0, nextDue - (yield* steadyMillis)));
+        }
+      },
+      Effect.scoped,
+      Effect.ensuring(stopEverything),
+    );
+
+    return Queue.of({
+      run,
+      stop: stopBetweenRounds,
+      whileStopped: (work) => lock.withPermit(Effect.andThen(stopEverything, work)),
+      revive,
+      nextLull: lull.await,
+      withhold: (id, work) =>
+        Effect.acquireUseRelease(
+          Effect.sync(() => withheld.add(id)),
+          () => Effect.andThen(stopBetweenRounds([id]), work),
+          () => Effect.sync(() => withheld.delete(id) && changes.notify()),
+        ),
+    });
+  });
+}

@@ -1,0 +1,59 @@
+import type { TransferEvent } from "../../../shared/transfer-machine.ts";
+import { isWorthRetrying } from "../../putio/errors.ts";
+import { isPassing } from "../../system/local-error.ts";
+import type { JobError } from "../errors.ts";
+import { localizeJobError } from "../localize.ts";
+
+const spaceRecheckMillis = 5 * 60_000;
+
+/** What an error means for its job: wait and retry, hold, give up, or simply go again. */
+export function eventForError(
+  error: JobError,
+  { now, settleMillis, signedIn }: { now: number; settleMillis: number; signedIn: boolean },
+): TransferEvent {
+  const problem = localizeJobError(error);
+  const retry: TransferEvent = { type: "DROPPED", problem, at: now };
+  const fail: TransferEvent = { type: "FAILED", problem };
+  const awaitSpace: TransferEvent = { type: "HELD", hold: "quota", problem, until: now + spaceRecheckMillis };
+  const awaitSignIn: TransferEvent = { type: "HELD", hold: "sign-in", problem, until: null };
+
+  switch (error._tag) {
+    case "Offline":
+      return { type: "WENT_OFFLINE" };
+    case "RateLimited":
+    case "LedgerError":
+      return { type: "INTERRUPTED" };
+    case "SignInNeeded":
+      return signedIn ? { type: "INTERRUPTED" } : awaitSignIn;
+    case "NetworkError":
+    case "BadReply":
+      return retry;
+    case "ForeignAddress":
+    case "TorrentError":
+      return fail;
+    case "ApiError":
+      if (error.status === 402 || error.status === 507) return awaitSpace;
+      return isWorthRetrying(error) ? retry : fail;
+    case "LocalError":
+      if (problem.code === "disk-full") return awaitSpace;
+      return isPassing(error) ? retry : fail;
+    case "Blocked":
+      switch (error.reason) {
+        case "changing":
+          return { type: "HELD", hold: "changing", problem, until: now + Math.max(500, settleMillis) };
+        case "no-space":
+          return awaitSpace;
+        case "other-account":
+          return awaitSignIn;
+        case "pair-stopped":
+          return { type: "PAUSE" };
+        case "outdated":
+        case "checksum-differs":
+        case "no-checksum":
+        case "not-listed-yet":
+          return retry;
+        default:
+          return fail;
+      }
+  }
+}

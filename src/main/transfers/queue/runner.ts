@@ -1,0 +1,130 @@
+import { Cause, Clock, Context, Effect, Layer, Option } from "effect";
+import type { BatchId, UserId } from "../../../shared/ids.ts";
+import type { TransferEvent } from "../../../shared/transfer-machine.ts";
+import { Batches } from "../../ledger/batches.ts";
+import type { LedgerError } from "../../ledger/errors.ts";
+import { JobQueries } from "../../ledger/job-queries.ts";
+import type { JobRecord } from "../../ledger/job-record.ts";
+import { Jobs } from "../../ledger/jobs.ts";
+import { usualSlots } from "../../putio/gate.ts";
+import { Session } from "../../putio/session.ts";
+import { Blocked } from "../../system/blocked.ts";
+import { reportUnexpected } from "../../system/unexpected.ts";
+import type { JobError } from "../errors.ts";
+import { localizeJobError } from "../localize.ts";
+import { type Attempt, Workers } from "./attempt.ts";
+import { makeThrottle, type Throttle } from "./bandwidth.ts";
+import { Meter } from "./meter.ts";
+import { eventForError } from "./retry-policy.ts";
+import { Streams } from "./streams.ts";
+import { Tuning } from "./tuning.ts";
+
+/** Runs one attempt at a job that the queue has started, and writes down how it ended. */
+export class Runner extends Context.Service<
+  Runner,
+  { run(job: JobRecord, giveBackStream: () => void): Effect.Effect<void, LedgerError> }
+>()("putaway/Runner") {
+  static readonly layer: Layer.Layer<
+    Runner,
+    never,
+    Jobs | JobQueries | Batches | Workers | Session | Meter | Streams | Tuning
+  > = Layer.effect(Runner, Effect.suspend(makeRunner));
+}
+
+/** A pair looks again at every full pass, so it need not hold up this one for a checksum that may never come. */
+const hasWaitedForChecksum = ({ task, transfer }: JobRecord, error: JobError): boolean =>
+  task.kind === "sync" &&
+  transfer.retry.attemptCount >= 3 &&
+  error._tag === "Blocked" &&
+  error.reason === "no-checksum";
+
+function makeRunner() {
+  return Effect.gen(function* () {
+    const jobs = yield* Jobs;
+    const queries = yield* JobQueries;
+    const batches = yield* Batches;
+    const workers = yield* Workers;
+    const session = yield* Session;
+    const meter = yield* Meter;
+    const streams = yield* Streams;
+    const tuning = yield* Tuning;
+    const clock = yield* Clock.Clock;
+
+    const uploadThrottle = makeThrottle(clock, tuning.uploadLimit);
+    const downloadThrottle = makeThrottle(clock, tuning.downloadLimit);
+    const batchThrottles = new Map<BatchId, Throttle>();
+
+    function throttleFor({ batchId, bytesPerSecond, task }: JobRecord): Throttle {
+      if (task.kind === "sync" && task.action.type === "download") return downloadThrottle;
+      if (bytesPerSecond === null) return uploadThrottle;
+      const throttle = batchThrottles.get(batchId) ?? makeThrottle(clock, () => bytesPerSecond);
+      batchThrottles.set(batchId, throttle);
+      return throttle;
+    }
+
+    const attemptAt = (job: JobRecord, accountId: UserId, giveBackStream: () => void): Attempt => ({
+      job,
+      accountId,
+      throttle: throttleFor(job),
+      checkpoint: Effect.map(queries.get(job.id), (latest) => latest?.checkpoint ?? null),
+      save: (checkpoint) => jobs.saveCheckpoint(job.id, checkpoint),
+      measured: (size) => (size === job.size ? Effect.void : jobs.resize(job.id, size)),
+      sendingFrom: Effect.fnUntraced(function* (offset) {
+        meter.place(job.id, offset);
+        yield* jobs.step(job.id, { type: "CONNECTED" });
+        if (offset > 0) yield* jobs.confirm(job.id, offset);
+      }),
+      startOver: jobs.forgetProgress(job.id),
+      confirmed: (bytes) => jobs.confirm(job.id, bytes),
+      borrowStreams: (wanted) => (wanted > 0 ? streams.borrow(wanted, job.concurrency) : Effect.succeed(0)),
+      moved: (bytes) => meter.advance(job.id, bytes),
+      leaveLine: giveBackStream,
+      awaitsAnswer: () => {
+        // In a narrower pool the gate has slots to spare, and would let more through than was asked for.
+        if ((job.concurrency ?? streams.limit()) >= usualSlots) giveBackStream();
+      },
+      verifying: Effect.asVoid(jobs.step(job.id, { type: "SENT" })),
+    });
+
+    const work = (job: JobRecord, giveBackStream: () => void) =>
+      session.pinned(
+        Effect.fnUntraced(function* ({ userId }) {
+          if (job.accountId === null) yield* batches.claim(userId);
+          else if (job.accountId !== userId) return yield* new Blocked({ reason: "other-account" });
+          const { outcome, note, ...delivery } = yield* workers.run(attemptAt(job, userId, giveBackStream));
+          yield* jobs.finish(job.id, { type: "FINISHED", outcome, note }, delivery);
+          meter.release(job.id, job.size);
+        }),
+      );
+
+    function eventFor(job: JobRecord, cause: Cause.Cause<JobError>): Effect.Effect<TransferEvent> {
+      if (Cause.hasInterruptsOnly(cause)) return Effect.succeed({ type: "INTERRUPTED" });
+      const error = Cause.findErrorOption(cause);
+      if (Option.isNone(error))
+        return Effect.map(reportUnexpected(cause), (problem) => ({ type: "FAILED", problem }));
+      if (hasWaitedForChecksum(job, error.value))
+        return Effect.succeed({ type: "FAILED", problem: localizeJobError(error.value) });
+      const now = clock.currentTimeMillisUnsafe();
+      const signedIn = session.account() !== null;
+      return Effect.succeed(
+        eventForError(error.value, { now, signedIn, settleMillis: tuning.settleMillis() }),
+      );
+    }
+
+    const recordFailure = Effect.fnUntraced(function* (job: JobRecord, cause: Cause.Cause<JobError>) {
+      const event = yield* eventFor(job, cause);
+      if (event.type === "DROPPED" || event.type === "FAILED") {
+        yield* Effect.logWarning(`Job ${job.id} (${job.name}): ${event.problem.message}`);
+      }
+      meter.release(job.id);
+      yield* jobs.step(job.id, event);
+    });
+
+    return Runner.of({
+      run: (job, giveBackStream) =>
+        Effect.uninterruptibleMask((restore) =>
+          Effect.catchCause(restore(work(job, giveBackStream)), (cause) => recordFailure(job, cause)),
+        ),
+    });
+  });
+}

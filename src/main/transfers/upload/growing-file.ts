@@ -1,0 +1,66 @@
+import { Clock, Effect } from "effect";
+import { versionOf } from "../../disk/identity.ts";
+import type { OpenFile } from "../../disk/open-file.ts";
+import { checksumUpTo } from "../../disk/range-reader.ts";
+import { isUnsettled, type SourceFile, sourceOf } from "../../disk/source-file.ts";
+import type { JobRecord, Unrest } from "../../ledger/job-record.ts";
+import type { Jobs } from "../../ledger/jobs.ts";
+import { Blocked } from "../../system/blocked.ts";
+import type { JobError } from "../errors.ts";
+
+/** How long a file may keep changing before it goes up as far as it has got. */
+const patienceMillis = 10 * 60_000;
+
+export const unrestOf = ({ task }: JobRecord): Unrest | undefined =>
+  "unrest" in task ? task.unrest : undefined;
+
+/** Starts the wait, or starts it again. */
+export const beginWaiting = (
+  jobs: Jobs["Service"],
+  job: JobRecord,
+  part = unrestOf(job)?.part,
+): Effect.Effect<void, JobError> =>
+  Effect.flatMap(Clock.currentTimeMillis, (seenAt) =>
+    jobs.saveUnrest(job.id, { waitedMillis: 0, seenAt, ...(part && { part }) }),
+  );
+
+/**
+ * What a job may send of its file now, or it fails as "changing". A file that has kept changing for long enough is
+ * read once, and again after its next change. If the two agree it is only being appended to, and those bytes go.
+ */
+export const sendableOf = Effect.fnUntraced(function* (
+  jobs: Jobs["Service"],
+  job: JobRecord,
+  file: OpenFile,
+  settleMillis: number,
+): Effect.fn.Return<SourceFile, JobError> {
+  const whole = sourceOf(file);
+  const now = yield* Clock.currentTimeMillis;
+  const isSettled = !isUnsettled(whole, now, settleMillis);
+  const wholeOrWait = isSettled ? Effect.succeed(whole) : Effect.fail(new Blocked({ reason: "changing" }));
+  const before = unrestOf(job);
+  if (!before) return yield* isSettled ? wholeOrWait : Effect.andThen(beginWaiting(jobs, job), wholeOrWait);
+
+  // The wait spans runs, so it needs the wall clock. Added up look by look, it survives that being set back.
+  const unrest = {
+    ...before,
+    waitedMillis: before.waitedMillis + Math.max(0, now - before.seenAt),
+    seenAt: now,
+  };
+  yield* jobs.saveUnrest(job.id, unrest);
+  if (unrest.waitedMillis < patienceMillis) return yield* wholeOrWait;
+
+  const { firstRead } = unrest;
+  const isBegun = firstRead !== undefined && job.checkpoint?.version === firstRead.version;
+  if (firstRead && (isBegun || !isSettled)) {
+    if (!isBegun && firstRead.version === versionOf(file.stats)) return yield* wholeOrWait;
+    const agrees =
+      whole.size >= firstRead.bytes && (yield* checksumUpTo(file, firstRead.bytes)) === firstRead.crc32;
+    return agrees ? sourceOf(file, firstRead) : yield* Effect.andThen(beginWaiting(jobs, job), wholeOrWait);
+  }
+
+  const read = { version: whole.version, bytes: whole.size, crc32: yield* checksumUpTo(file, whole.size) };
+  yield* jobs.saveUnrest(job.id, { ...unrest, firstRead: read });
+  // It may only be resting between appends, and the next must not stop its upload. That is then the second read.
+  return isSettled ? sourceOf(file, read) : yield* wholeOrWait;
+});

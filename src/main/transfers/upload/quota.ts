@@ -1,0 +1,72 @@
+import { Context, Effect, Exit, Layer, type Scope, Semaphore } from "effect";
+import { hasStatus, type PutioError } from "../../putio/errors.ts";
+import { Session } from "../../putio/session.ts";
+import { Blocked } from "../../system/blocked.ts";
+import { steadyMillis } from "../../system/steady-time.ts";
+import type { JobError } from "../errors.ts";
+
+/** Holds a file back before it is sent if put.io has no room for it. */
+export class Quota extends Context.Service<
+  Quota,
+  {
+    /** Keeps the room until the scope closes, and counts it as used if that ends well. */
+    reserve(bytes: number): Effect.Effect<void, Blocked | PutioError, Scope.Scope>;
+    /** A full disk can come back as almost any refusal, so the account is asked whether this is one. */
+    explain(error: JobError, bytes: number): Effect.Effect<never, JobError>;
+    forget(): void;
+  }
+>()("putaway/Quota") {
+  static readonly layer: Layer.Layer<Quota, never, Session> = Layer.effect(Quota, Effect.suspend(makeQuota));
+}
+
+const trustMillis = 5000;
+
+function makeQuota() {
+  return Effect.gen(function* () {
+    const session = yield* Session;
+    const lock = Semaphore.makeUnsafe(1);
+    let reserved = 0;
+    let sentSinceAsking = 0;
+    let askedAt = Number.NEGATIVE_INFINITY;
+
+    const available = () => session.account()?.disk?.available ?? Number.POSITIVE_INFINITY;
+    const fits = (bytes: number) => bytes === 0 || bytes <= available() - sentSinceAsking - reserved;
+
+    const askAgain = Effect.gen(function* () {
+      const [now, sent] = [yield* steadyMillis, sentSinceAsking];
+      if (sent === 0 && now - askedAt < trustMillis) return;
+      yield* session.refresh;
+      sentSinceAsking -= sent;
+      askedAt = now;
+    }).pipe(lock.withPermits(1));
+
+    const reserve = Effect.fnUntraced(function* (bytes: number) {
+      if (!fits(bytes)) yield* askAgain;
+      const take = Effect.suspend(() => {
+        if (!fits(bytes)) return Effect.fail(new Blocked({ reason: "no-space" }));
+        reserved += bytes;
+        return Effect.void;
+      });
+      yield* Effect.acquireRelease(take, (_, exit) =>
+        Effect.sync(() => {
+          reserved -= bytes;
+          if (Exit.isSuccess(exit)) sentSinceAsking += bytes;
+        }),
+      );
+    });
+
+    const explain = Effect.fnUntraced(function* (error: JobError, bytes: number) {
+      if (!hasStatus(400, 402, 403, 413)(error)) return yield* error;
+      yield* session.refresh;
+      return yield* bytes > available() ? new Blocked({ reason: "no-space" }) : error;
+    });
+
+    return Quota.of({
+      reserve,
+      explain,
+      forget: () => {
+        askedAt = Number.NEGATIVE_INFINITY;
+      },
+    });
+  });
+}

@@ -1,0 +1,236 @@
+import { Clock, Context, Effect, Layer, type Scope } from "effect";
+import type { FileId } from "../../../shared/ids.ts";
+import { identityOf } from "../../disk/identity.ts";
+import { openFile } from "../../disk/open-file.ts";
+import { isUnsettled, type SourceFile, sourceOf } from "../../disk/source-file.ts";
+import type { UploadCheckpoint } from "../../ledger/job-record.ts";
+import { Jobs } from "../../ledger/jobs.ts";
+import { isNameTaken } from "../../putio/errors.ts";
+import { Files } from "../../putio/files.ts";
+import { Tus } from "../../putio/tus.ts";
+import { Leftovers } from "../../remote/abandon-upload.ts";
+import { Listings } from "../../remote/listings.ts";
+import { temporaryNameFor } from "../../remote/names.ts";
+import { type Arrival, Arrivals, contentOf } from "../../remote/verify-upload.ts";
+import { Blocked } from "../../system/blocked.ts";
+import type { JobError } from "../errors.ts";
+import { notes } from "../localize.ts";
+import type { Attempt, Finish } from "../queue/attempt.ts";
+import { Tuning } from "../queue/tuning.ts";
+import { usefulRanges } from "../ranges.ts";
+import { beginWaiting, sendableOf, unrestOf } from "./growing-file.ts";
+import { type Placement, Placements } from "./placement.ts";
+import { Quota } from "./quota.ts";
+import { makeSendContent, smallFileBytes } from "./send-content.ts";
+
+export interface Destination {
+  readonly parentId: FileId;
+  /** Whether a replacement that an earlier attempt began may go on. */
+  readonly mayReplace: boolean;
+  readonly insistsOnName: boolean;
+  /** Asks put.io for the file afterwards, however sure the last answer was. */
+  readonly readsBack: boolean;
+  /** Asked just before sending afresh, and again with `refused` if put.io then turns the name down. */
+  place(refused: boolean): Effect.Effect<Placement, JobError, Scope.Scope>;
+  /** Told of an upload of an earlier version, once that is given up and before it is forgotten. */
+  superseded?(checkpoint: UploadCheckpoint): Effect.Effect<void, JobError>;
+}
+
+/** Takes one file to put.io: resumes what an earlier attempt began, or places and sends it afresh. */
+export class Uploader extends Context.Service<
+  Uploader,
+  {
+    /**
+     * Fails as "changing" if the file was written to a moment ago. With `mayGrow`, one that has been appended to for
+     * a long time is given as far as it has got.
+     */
+    open(
+      attempt: Attempt,
+      path: string,
+      options?: { followLink: boolean; mayGrow: boolean },
+    ): Effect.Effect<SourceFile, JobError, Scope.Scope>;
+    send(attempt: Attempt, source: SourceFile, destination: Destination): Effect.Effect<Finish, JobError>;
+  }
+>()("putaway/Uploader") {
+  static readonly layer: Layer.Layer<
+    Uploader,
+    never,
+    Tus | Files | Jobs | Listings | Placements | Arrivals | Leftovers | Quota | Tuning
+  > = Layer.effect(Uploader, Effect.suspend(makeUploader));
+}
+
+interface Upload extends Destination {
+  readonly attempt: Attempt;
+  readonly source: SourceFile;
+}
+
+/** Whether the file may be what the checkpoint was made for. What the server has of it is then still to be proven. */
+const mayGoOn = Effect.fnUntraced(function* (checkpoint: UploadCheckpoint, source: SourceFile) {
+  const { content, version } = checkpoint;
+  if (version !== source.version && checkpoint.source?.size !== source.size) return false;
+  return !content || content.crc32 === (yield* source.crc32);
+});
+
+const sent = (arrival: Arrival): Finish => ({ ...arrival, outcome: "transferred", note: null });
+
+export function finishWithoutSending(placement: Placement, jobName: string): Finish {
+  switch (placement.action) {
+    case "already-there": {
+      const { id, name, crc32 } = placement.file;
+      return { outcome: "skipped", note: notes.identical, fileId: id, name, crc32 };
+    }
+    case "leave":
+      return { outcome: "skipped", note: notes.nameTaken, fileId: null, name: jobName, crc32: null };
+    case "send":
+      return { outcome: "transferred", note: null, fileId: null, name: placement.name, crc32: null };
+  }
+}
+
+function makeUploader() {
+  return Effect.gen(function* () {
+    const tus = yield* Tus;
+    const files = yield* Files;
+    const jobs = yield* Jobs;
+    const listings = yield* Listings;
+    const placements = yield* Placements;
+    const arrivals = yield* Arrivals;
+    const leftovers = yield* Leftovers;
+    const quota = yield* Quota;
+    const tuning = yield* Tuning;
+    const { sendRest, sendInParts } = yield* makeSendContent;
+
+    /** Null when there is nothing to go on from. */
+    const resume = Effect.fnUntraced(function* (upload: Upload, checkpoint: UploadCheckpoint) {
+      const { attempt, source, parentId } = upload;
+      const { url, name, temporaryName } = checkpoint;
+      if (checkpoint.parentId !== parentId || !(yield* mayGoOn(checkpoint, source)))
+        return yield* Effect.as(leftovers.removeIfDamaged(checkpoint, attempt.save), null);
+      // Sent again with another choice, the file must not go on to replace anything.
+      if (temporaryName && !upload.mayReplace) return null;
+      if (checkpoint.arrived) return yield* arrivals.settle(attempt, source, checkpoint, null);
+      const isNameFree = temporaryName
+        ? Effect.succeed(true)
+        : placements.reclaim({ accountId: attempt.accountId, parentId, name });
+      if (checkpoint.parts) {
+        const { parts } = checkpoint;
+        const joined = checkpoint.isJoining
+          ? yield* arrivals.settle(attempt, source, checkpoint, null)
+          : null;
+        if (joined || !(yield* isNameFree)) return joined;
+        const streams = 1 + (yield* attempt.borrowStreams(parts.length - 1));
+        return yield* sendInParts(upload, { ...checkpoint, url: null, isJoining: false, misses: 0 }, streams);
+      }
+      // Only an empty file can have come into being without a URL.
+      if (url === null)
+        return source.size === 0 ? yield* arrivals.settle(attempt, source, checkpoint, null) : null;
+
+      const position = yield* tus.position(url);
+      if (position && position.offset > source.size) return null;
+      if (!position || position.offset === source.size) {
+        // The content is stored before the last piece goes, so without it an edit since cannot be ruled out.
+        if (!checkpoint.content && checkpoint.version !== source.version) return null;
+        return yield* arrivals.settle(attempt, source, checkpoint, position);
+      }
+      if (!(yield* isNameFree)) return null;
+      yield* quota.reserve(source.size - position.offset);
+      return yield* sendRest(upload, checkpoint, { url, offset: position.offset });
+    }, Effect.scoped);
+
+    const sendAfresh = Effect.fnUntraced(function* (upload: Upload, refused: boolean) {
+      const { attempt, source, parentId } = upload;
+      const placement = yield* upload.place(refused);
+      if (placement.action !== "send") return finishWithoutSending(placement, attempt.job.name);
+      yield* quota.reserve(source.size);
+
+      const { name, replaces } = placement;
+      const temporaryName = replaces.length > 0 ? temporaryNameFor(name) : null;
+      const { version, size, modifiedAt } = source;
+      const planned: UploadCheckpoint = {
+        kind: "upload",
+        version,
+        parentId,
+        name,
+        temporaryName,
+        replaces: replaces.map(({ id, crc32 }) => ({ id, crc32 })),
+        insistsOnName: upload.insistsOnName,
+        url: null,
+        source: { identity: identityOf(source.stats()), size, modifiedAt: modifiedAt.getTime() },
+        arrived: null,
+        misses: 0,
+      };
+      const sendWhole = Effect.gen(function* () {
+        const begun = size <= smallFileBytes ? { ...planned, content: yield* contentOf(source) } : planned;
+        if (size === 0) yield* attempt.save(begun);
+        const url = yield* tus
+          .create({ name: temporaryName ?? name, parentId, size, modifiedAt })
+          .pipe(Effect.catch((error) => quota.explain(error, size)));
+        yield* attempt.save({ ...begun, url });
+        return yield* sendRest(upload, { ...begun, url }, { url, offset: 0 });
+      });
+      const mostParts = usefulRanges(size);
+      const streams =
+        mostParts > 1 && (yield* tus.joinsParts) ? 1 + (yield* attempt.borrowStreams(mostParts - 1)) : 1;
+      const arrival = yield* streams > 1
+        ? sendInParts(upload, { ...planned, parts: Array(streams).fill(null) }, streams)
+        : sendWhole;
+      return arrival ? sent(arrival) : yield* new Blocked({ reason: "not-listed-yet" });
+    }, Effect.scoped);
+
+    const resumeOrSend = Effect.fnUntraced(function* (upload: Upload) {
+      const { checkpoint } = upload.attempt.job;
+      if (checkpoint) {
+        // The upload carries the time that the file had when it began, and is found again by that.
+        const { source } = upload;
+        const modifiedAt = new Date(checkpoint.source?.modifiedAt ?? source.modifiedAt);
+        const arrival = yield* resume({ ...upload, source: { ...source, modifiedAt } }, checkpoint);
+        if (arrival && !source.isPart && modifiedAt.getTime() !== source.modifiedAt.getTime())
+          yield* Effect.ignore(files.touch(arrival.fileId, source.modifiedAt));
+        if (arrival) return sent(arrival);
+        yield* leftovers.abandon(checkpoint);
+        const hasChanged = checkpoint.version !== upload.source.version;
+        if (hasChanged && upload.superseded) yield* upload.superseded(checkpoint);
+        yield* upload.attempt.save(null);
+        if (hasChanged) yield* upload.attempt.startOver;
+      }
+      return yield* sendAfresh(upload, false);
+    });
+
+    const open: Uploader["Service"]["open"] = Effect.fnUntraced(function* (attempt, path, options) {
+      const file = yield* openFile(path, options);
+      yield* attempt.measured(Number(file.stats.size));
+      if (options?.mayGrow) return yield* sendableOf(jobs, attempt.job, file, tuning.settleMillis());
+      const source = sourceOf(file);
+      if (isUnsettled(source, yield* Clock.currentTimeMillis, tuning.settleMillis()))
+        return yield* new Blocked({ reason: "changing" });
+      return source;
+    });
+
+    const send = Effect.fnUntraced(function* (
+      attempt: Attempt,
+      source: SourceFile,
+      destination: Destination,
+    ) {
+      const upload = { ...destination, attempt, source };
+      const sendPastRefusal = Effect.gen(function* () {
+        listings.forget(destination.parentId);
+        // The refusal may have come at the last step of a replacement, with our temporary file still there.
+        const checkpoint = yield* attempt.checkpoint;
+        if (checkpoint) yield* leftovers.abandon(checkpoint);
+        yield* attempt.save(null);
+        return yield* sendAfresh(upload, true);
+      });
+      if (source.isPart) yield* jobs.resize(attempt.job.id, source.size);
+      return yield* resumeOrSend(upload).pipe(
+        Effect.catchIf(isNameTaken, () => sendPastRefusal),
+        // A file that rests between its changes, but never for as long as its upload takes.
+        Effect.tapError((error) =>
+          error._tag === "Blocked" && error.reason === "changing" && !unrestOf(attempt.job)
+            ? beginWaiting(jobs, attempt.job)
+            : Effect.void,
+        ),
+      );
+    });
+
+    return Uploader.of({ open, send });
+  });
+}

@@ -1,0 +1,153 @@
+import { stat } from "node:fs/promises";
+import { basename, join } from "node:path";
+import { Context, Effect, Layer } from "effect";
+import type { BatchId } from "../../../shared/ids.ts";
+import type { OnConflict } from "../../../shared/job.ts";
+import { isLink, nameOfLink } from "../../../shared/link.ts";
+import { joinRemote } from "../../../shared/remote-path.ts";
+import { maxFolderDepth, readFolder } from "../../disk/read-folder.ts";
+import { Batches, type Source } from "../../ledger/batches.ts";
+import type { LedgerError } from "../../ledger/errors.ts";
+import type { NewJob } from "../../ledger/job-record.ts";
+import { Jobs } from "../../ledger/jobs.ts";
+import type { LocalError } from "../../system/local-error.ts";
+
+type Place = Pick<NewJob, "localPath" | "remoteFolder" | "name">;
+
+interface Walk {
+  readonly batchId: BatchId;
+  readonly onConflict: OnConflict;
+  /** Someone asked for this folder again, so what was cancelled in it comes back. */
+  readonly again?: boolean;
+}
+
+/** Turns sent paths into jobs, a page at a time, while the first of them are already uploading. */
+export class Walker extends Context.Service<
+  Walker,
+  {
+    /** Reads the paths that wait in the ledger, from this batch on. Safe to repeat after a crash. */
+    readSent(oldestBatch: number): Effect.Effect<void, LedgerError>;
+    /** Makes a job of each path that still waits, and opens no folder: its job reads it, if it ever runs. */
+    readonly listUnread: Effect.Effect<void, LedgerError>;
+    /** Fails only if this folder itself cannot be read. One below it becomes a job that reports so. */
+    readTree(walk: Walk, folder: Place): Effect.Effect<void, LocalError | LedgerError>;
+  }
+>()("putaway/Walker") {
+  static readonly layer: Layer.Layer<Walker, never, Jobs | Batches> = Layer.effect(
+    Walker,
+    Effect.suspend(makeWalker),
+  );
+}
+
+const unsendableReasons = { symlink: "symlink", special: "special", misnamed: "name-encoding" } as const;
+
+/** A path that cannot be looked at is queued as a file all the same: its upload then fails with the cause. */
+const lookAt = <P extends Place>(places: ReadonlyArray<P>) =>
+  Effect.promise(() =>
+    Promise.all(
+      places.map(async (place) => ({ place, stats: await stat(place.localPath).catch(() => null) })),
+    ),
+  );
+
+function makeWalker() {
+  return Effect.gen(function* () {
+    const jobs = yield* Jobs;
+    const batches = yield* Batches;
+
+    const readOne = Effect.fnUntraced(function* ({ batchId, onConflict, again }: Walk, folder: Place) {
+      const remoteFolder = joinRemote(folder.remoteFolder, folder.name);
+      const subfolders: Place[] = [];
+      let fileCount = 0;
+
+      yield* readFolder(
+        folder.localPath,
+        Effect.fnUntraced(function* (entries) {
+          const files: Place[] = [];
+          const found: NewJob[] = [];
+          for (const { name, type } of entries) {
+            const place = { localPath: join(folder.localPath, name), remoteFolder, name };
+            if (type === "file") files.push(place);
+            else if (type === "folder") subfolders.push(place);
+            else
+              found.push({
+                ...place,
+                size: 0,
+                task: { kind: "unsendable", reason: unsendableReasons[type] },
+              });
+          }
+          for (const { place, stats } of yield* lookAt(files)) {
+            found.push({ ...place, size: stats?.size ?? 0, task: { kind: "upload", onConflict } });
+          }
+          fileCount += files.length;
+          yield* jobs.add(batchId, found, { again });
+        }),
+      );
+
+      yield* jobs.forgetFailure(folder);
+      if (fileCount + subfolders.length === 0)
+        yield* jobs.add(batchId, [{ ...folder, size: 0, task: { kind: "make-folder" } }], { again });
+      return subfolders;
+    });
+
+    const readBelow = (
+      walk: Walk,
+      folder: Place,
+      depth: number,
+    ): Effect.Effect<void, LocalError | LedgerError> =>
+      Effect.flatMap(readOne(walk, folder), (subfolders) =>
+        Effect.forEach(subfolders, (subfolder) => readOrReport(walk, subfolder, depth + 1), {
+          discard: true,
+        }),
+      );
+
+    const addFolder = ({ batchId, again }: Walk, folder: Place, task: NewJob["task"]) =>
+      jobs.add(batchId, [{ ...folder, size: 0, task }], { again });
+
+    const readLater = (walk: Walk, folder: Place) =>
+      addFolder(walk, folder, { kind: "read-folder", onConflict: walk.onConflict });
+
+    function readOrReport(walk: Walk, folder: Place, depth: number): Effect.Effect<void, LedgerError> {
+      if (depth > maxFolderDepth) return addFolder(walk, folder, { kind: "unsendable", reason: "too-deep" });
+      return Effect.catchTag(readBelow(walk, folder, depth), "LocalError", () => readLater(walk, folder));
+    }
+
+    const readSources = Effect.fnUntraced(function* (
+      batchId: BatchId,
+      sources: ReadonlyArray<Source>,
+      onFolder: typeof readLater,
+    ) {
+      const links = sources.filter(({ localPath }) => isLink(localPath));
+      yield* jobs.add(
+        batchId,
+        links.map((link) => ({ ...link, name: nameOfLink(link.localPath), size: 0, task: { kind: "link" } })),
+      );
+      const paths = sources.filter((source) => !links.includes(source));
+      const looked = yield* lookAt(paths.map((source) => ({ ...source, name: basename(source.localPath) })));
+      const files = looked.filter(({ stats }) => !stats?.isDirectory());
+      yield* jobs.add(
+        batchId,
+        files.map(({ place, stats }) => ({
+          ...place,
+          size: stats?.size ?? 0,
+          task: { kind: "upload", onConflict: place.onConflict },
+        })),
+      );
+      for (const { place, stats } of looked) if (stats?.isDirectory()) yield* onFolder(place, place);
+      yield* batches.markRead(sources);
+    });
+
+    const readSent = Effect.fnUntraced(function* (oldestBatch: number, onFolder: typeof readLater) {
+      for (;;) {
+        const sources = yield* batches.unread(oldestBatch);
+        if (!sources[0]) return;
+        yield* readSources(sources[0].batchId, sources, onFolder);
+      }
+    });
+
+    return Walker.of({
+      readSent: (oldestBatch) => readSent(oldestBatch, (walk, folder) => readOrReport(walk, folder, 0)),
+      listUnread: readSent(0, readLater),
+      readTree: (walk, folder) => readBelow(walk, folder, 0),
+    });
+  });
+}
