@@ -4,6 +4,7 @@ import { dirname, join } from "node:path";
 import { Clock, Effect, Exit, Logger, Scope } from "effect";
 import { expect, onTestFinished } from "vitest";
 import { type EmulatorOptions, startEmulator } from "../../src/emulator/index.ts";
+import { Disk, realDisk } from "../../src/main/disk/disk.ts";
 import { startEngine } from "../../src/main/engine/engine.ts";
 import { type EngineChannel, type EngineRequest, engineChannels } from "../../src/shared/channels.ts";
 import { askThrough } from "../../src/shared/envelope.ts";
@@ -15,10 +16,14 @@ export type Harness = Awaited<ReturnType<typeof startHarness>>;
 
 /** Runs effects on the test clock, without a log. */
 export const runOn =
-  (clock: TestClock) =>
+  (clock: TestClock, disk: Disk = realDisk) =>
   <A, E>(effect: Effect.Effect<A, E>) =>
     Effect.runPromise(
-      effect.pipe(Effect.provideService(Clock.Clock, clock.service), Effect.provide(Logger.layer([]))),
+      effect.pipe(
+        Effect.provideService(Clock.Clock, clock.service),
+        Effect.provideService(Disk, disk),
+        Effect.provide(Logger.layer([])),
+      ),
     );
 
 /** A folder that goes when the test ends. */
@@ -52,11 +57,11 @@ const isAtRest = (status: Status) =>
 
 /** The real engine and the emulator on one test clock, in a throwaway home. Closed when the test ends. */
 export async function startHarness(
-  options: EmulatorOptions & { env?: Record<string, string>; role?: Role } = {},
+  options: EmulatorOptions & { env?: Record<string, string>; role?: Role; disk?: Partial<Disk> } = {},
 ) {
   const root = scratchFolder();
   const clock = makeTestClock();
-  const run = runOn(clock);
+  const run = runOn(clock, { ...realDisk, ...options.disk });
   const emulator = await startEmulator({ now: clock.now, ...options });
   const home = join(root, "home");
   mkdirSync(home);

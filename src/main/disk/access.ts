@@ -1,7 +1,6 @@
-import { type BigIntStats, constants } from "node:fs";
-import { open } from "node:fs/promises";
 import { Effect } from "effect";
-import { type LocalError, onDisk } from "../system/local-error.ts";
+import { type Call, open } from "./calls.ts";
+import { O_NOFOLLOW, O_RDONLY, type Stats } from "./disk.ts";
 
 /** Who may use a file. */
 export interface Access {
@@ -10,7 +9,7 @@ export interface Access {
 }
 
 /** Without the set-id bits, which must not pass to other content. */
-export const accessOf = ({ mode, uid, gid }: BigIntStats): Access => ({
+export const accessOf = ({ mode, uid, gid }: Stats): Access => ({
   mode: Number(mode) & 0o777,
   owner: { uid: Number(uid), gid: Number(gid) },
 });
@@ -19,19 +18,13 @@ export const accessOf = ({ mode, uid, gid }: BigIntStats): Access => ({
 export const privateModeOf = ({ mode }: Access): number => (mode & 0o200) | 0o400;
 
 /** Sets as much as the system allows. Some disks have no modes, and only root may give a file away. */
-export const grantAccess = (path: string, { mode, owner }: Access): Effect.Effect<void, LocalError> =>
-  Effect.asVoid(
-    onDisk(path, async () => {
-      const file = await open(path, constants.O_RDONLY | constants.O_NOFOLLOW);
-      try {
-        if (owner) await file.chown(-1, owner.gid).catch(() => {});
-        const { uid, gid } = await file.stat();
-        // What one group was allowed must not pass to another.
-        const isOtherGroup = owner !== undefined && gid !== owner.gid;
-        await file.chmod(isOtherGroup ? mode & (0o707 | ((mode & 0o7) << 3)) : mode).catch(() => {});
-        if (owner && uid !== owner.uid) await file.chown(owner.uid, -1).catch(() => {});
-      } finally {
-        await file.close();
-      }
-    }),
-  );
+export const grantAccess = (path: string, { mode, owner }: Access): Call =>
+  Effect.gen(function* () {
+    const { use, stat } = yield* open(path, O_RDONLY | O_NOFOLLOW);
+    if (owner) yield* Effect.ignore(use((file) => file.chown(-1, owner.gid)));
+    const now = accessOf(yield* stat).owner;
+    // What one group was allowed must not pass to another.
+    const allowed = owner && now?.gid !== owner.gid ? mode & (0o707 | ((mode & 0o7) << 3)) : mode;
+    yield* Effect.ignore(use((file) => file.chmod(allowed)));
+    if (owner && now?.uid !== owner.uid) yield* Effect.ignore(use((file) => file.chown(owner.uid, -1)));
+  }).pipe(Effect.scoped);

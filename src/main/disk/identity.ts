@@ -1,14 +1,14 @@
-import type { BigIntStats } from "node:fs";
+import type { Stats } from "./disk.ts";
 
 /**
  * Differs whenever the content may have changed. The change time is part of it because a program can put
  * the modification time back after an edit, but not that one.
  */
-export const versionOf = (stats: BigIntStats): string =>
+export const versionOf = (stats: Stats): string =>
   `${stats.size}:${stats.mtimeNs}:${stats.ctimeNs}:${stats.ino}`;
 
 /** Survives a rename. The birth time tells a new file from a deleted one whose inode it reuses. */
-export const identityOf = (stats: BigIntStats): string => `${stats.ino}:${stats.birthtimeNs}`;
+export const identityOf = (stats: Stats): string => `${stats.ino}:${stats.birthtimeNs}`;
 
 /** Whether a local identity tells a file from a later one with its inode. Some disks keep no birth times. */
 export const hasBirthTime = (identity: string): boolean => !/:(0|-\d+)$/.test(identity);

@@ -1,16 +1,16 @@
-import { type BigIntStats, lstat, lstatSync } from "node:fs";
-import { Effect } from "effect";
+import { Clock, Effect } from "effect";
 import { errorCode } from "../system/local-error.ts";
+import { Disk, type Stats } from "./disk.ts";
 
-export type Looked = BigIntStats | "gone" | "unreadable";
+export type Looked = Stats | "gone" | "unreadable";
 
 const blockingNanos = 5_000_000n;
 
 const failureOf = (cause: unknown): Looked => (errorCode(cause) === "ENOENT" ? "gone" : "unreadable");
 
-function lookNow(path: string): Looked {
+function lookNow(disk: Disk, path: string): Looked {
   try {
-    return lstatSync(path, { bigint: true });
+    return disk.lstatSync(path);
   } catch (cause) {
     return failureOf(cause);
   }
@@ -21,22 +21,14 @@ function lookNow(path: string): Looked {
  * answers from memory, faster than a thread could be woken. Once it is slower, the rest go to the thread pool.
  */
 export const lookAtAll = (paths: ReadonlyArray<string>): Effect.Effect<Looked[]> =>
-  Effect.clockWith((clock) =>
-    Effect.callback<Looked[]>((resume) => {
-      const looked: Looked[] = [];
-      const stopBlockingAt = clock.monotonicTimeNanosUnsafe() + blockingNanos;
-      let waiting = 0;
-      paths.forEach((path, index) => {
-        if (waiting === 0 && clock.monotonicTimeNanosUnsafe() < stopBlockingAt) {
-          looked[index] = lookNow(path);
-          return;
-        }
-        waiting += 1;
-        lstat(path, { bigint: true }, (error, stats) => {
-          looked[index] = error ? failureOf(error) : stats;
-          if (--waiting === 0) resume(Effect.succeed(looked));
-        });
-      });
-      if (waiting === 0) resume(Effect.succeed(looked));
-    }),
-  );
+  Effect.gen(function* () {
+    const [disk, clock] = [yield* Disk, yield* Clock.Clock];
+    const stopBlockingAt = clock.monotonicTimeNanosUnsafe() + blockingNanos;
+    const looked: Looked[] = [];
+    for (const path of paths) {
+      if (clock.monotonicTimeNanosUnsafe() >= stopBlockingAt) break;
+      looked.push(lookNow(disk, path));
+    }
+    const rest = paths.slice(looked.length).map((path) => disk.lstat(path).catch(failureOf));
+    return rest.length === 0 ? looked : looked.concat(yield* Effect.promise(() => Promise.all(rest)));
+  });

@@ -1,8 +1,8 @@
-import { type BigIntStats, constants, fstatSync } from "node:fs";
-import { open } from "node:fs/promises";
 import { Effect, type Scope } from "effect";
 import { Blocked } from "../system/blocked.ts";
 import { LocalError, onDisk } from "../system/local-error.ts";
+import { open } from "./calls.ts";
+import { O_NOFOLLOW, O_NONBLOCK, O_RDONLY, type Stats } from "./disk.ts";
 
 export type ReadError = LocalError | Blocked;
 
@@ -10,8 +10,8 @@ export type ReadError = LocalError | Blocked;
 export interface OpenFile {
   readonly path: string;
   /** As it was when opened. */
-  readonly stats: BigIntStats;
-  readonly stat: Effect.Effect<BigIntStats, LocalError>;
+  readonly stats: Stats;
+  readonly stat: Effect.Effect<Stats, LocalError>;
   /** Passes on the bytes from `start` up to `end`, in pieces that are only valid during the call. */
   read<E>(
     start: number,
@@ -45,14 +45,7 @@ export const openFile = Effect.fnUntraced(function* (
   { followLink = true } = {},
 ): Effect.fn.Return<OpenFile, LocalError, Scope.Scope> {
   // Without O_NONBLOCK, opening a pipe would wait for a writer for ever.
-  const handle = yield* Effect.acquireRelease(
-    onDisk(path, () =>
-      open(path, constants.O_RDONLY | constants.O_NONBLOCK | (followLink ? 0 : constants.O_NOFOLLOW)),
-    ),
-    (opened) => Effect.ignore(onDisk(path, () => opened.close())),
-  );
-  // Just after an open or a read, the system answers from memory, faster than a thread could be woken.
-  const stat = onDisk(path, async () => fstatSync(handle.fd, { bigint: true }));
+  const { handle, stat } = yield* open(path, O_RDONLY | O_NONBLOCK | (followLink ? 0 : O_NOFOLLOW));
   const stats = yield* stat;
   if (!stats.isFile()) return yield* new LocalError({ path, code: stats.isDirectory() ? "EISDIR" : "ENXIO" });
 

@@ -1,10 +1,10 @@
-import type { BigIntStats } from "node:fs";
-import { stat } from "node:fs/promises";
 import { crc32 } from "node:zlib";
 import { Effect } from "effect";
 import type { Prefix } from "../ledger/job-record.ts";
 import { formatCrc32 } from "../putio/remote-file.ts";
 import { Blocked } from "../system/blocked.ts";
+import { tryStatAll } from "./calls.ts";
+import type { Stats } from "./disk.ts";
 import { versionOf } from "./identity.ts";
 import type { OpenFile, ReadError } from "./open-file.ts";
 
@@ -44,7 +44,7 @@ export interface Reading {
   /** Appends are expected, so the file's size and times say nothing. `atEnd` must then check the bytes. */
   readonly isGrowing: boolean;
   /** Runs before the last piece is passed on, with the state of the file that is known to hold the range. */
-  atEnd?(crc32: string, stats: BigIntStats): Effect.Effect<void, Blocked>;
+  atEnd?(crc32: string, stats: Stats): Effect.Effect<void, Blocked>;
 }
 
 const changing = () => new Blocked({ reason: "changing" });
@@ -64,10 +64,10 @@ export const checksumUpTo = (file: OpenFile, end: number): Effect.Effect<string,
   Effect.map(sumOf(file, 0, end), formatCrc32);
 
 /** Whether it was written to, deleted, or moved aside for another file, as an editor does when it saves. */
-const isSuperseded = Effect.fnUntraced(function* ({ path, stats }: OpenFile, now: BigIntStats) {
+const isSuperseded = Effect.fnUntraced(function* ({ path, stats }: OpenFile, now: Stats) {
   if (now.size !== stats.size || now.mtimeNs !== stats.mtimeNs || now.nlink === 0n) return true;
-  const atPath = yield* Effect.promise(() => stat(path, { bigint: true }).catch(() => null));
-  return atPath !== null && atPath.ino !== now.ino;
+  const [atPath] = yield* tryStatAll([path]);
+  return atPath ? atPath.ino !== now.ino : false;
 });
 
 export function rangeReader(file: OpenFile, range: Range, { isGrowing, atEnd }: Reading): RangeReader {
@@ -76,9 +76,9 @@ export function rangeReader(file: OpenFile, range: Range, { isGrowing, atEnd }: 
   let proven = file.stats;
   let provenBytes = 0;
 
-  const isAsProven = (now: BigIntStats) => versionOf(now) === versionOf(proven);
+  const isAsProven = (now: Stats) => versionOf(now) === versionOf(proven);
 
-  const readAgain = Effect.fnUntraced(function* (now: BigIntStats) {
+  const readAgain = Effect.fnUntraced(function* (now: Stats) {
     if ((yield* sumOf(file, range.start, reached)) !== sum) return yield* changing();
     proven = now;
     provenBytes = reached - range.start;

@@ -1,8 +1,8 @@
 import { isUtf8 } from "node:buffer";
-import type { Dirent } from "node:fs";
-import { opendir, readdir } from "node:fs/promises";
 import { Effect } from "effect";
 import { type LocalError, onDisk } from "../system/local-error.ts";
+import { call } from "./calls.ts";
+import type { Dirent } from "./disk.ts";
 
 export const maxFolderDepth = 200;
 
@@ -40,10 +40,7 @@ export const readFolder = <E, R>(
   use: (page: ReadonlyArray<FolderEntry>) => Effect.Effect<void, E, R>,
 ): Effect.Effect<void, E | LocalError, R> =>
   Effect.acquireUseRelease(
-    // Node takes "buffer" here, which its types leave out. As text, a bad name would be silently mangled.
-    onDisk(path, () =>
-      opendir(Buffer.from(path), { encoding: "buffer" as BufferEncoding, bufferSize: pageSize }),
-    ),
+    call(path, (disk) => disk.opendir(path)),
     Effect.fnUntraced(function* (folder) {
       // The first read fetches a page through the thread pool, and the rest of it is then in memory.
       const nextPage = onDisk(path, async () => {
@@ -66,11 +63,11 @@ export const readFolder = <E, R>(
 export const namesIn = (
   path: string,
 ): Effect.Effect<{ names: string[]; misnamed: ReadonlyArray<Misnamed> }, LocalError> =>
-  onDisk(path, async () => {
-    const names = await readdir(path);
+  call(path, async (disk) => {
+    const names = await disk.readdir(path);
     // Node puts this character in place of bytes that are not UTF-8.
     if (!names.some((name) => name.includes("\uFFFD"))) return { names, misnamed: [] };
-    const rawNames = await readdir(path, "buffer");
+    const rawNames = await disk.readdirAsBytes(path);
     return {
       names: rawNames.filter(isUtf8).map(String),
       misnamed: rawNames

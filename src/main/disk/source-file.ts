@@ -1,13 +1,12 @@
-import type { BigIntStats } from "node:fs";
 import { Effect, type Scope } from "effect";
 import type { FirstRead } from "../ledger/job-record.ts";
 import { formatCrc32 } from "../putio/remote-file.ts";
 import { Blocked } from "../system/blocked.ts";
 import type { LocalError } from "../system/local-error.ts";
+import type { Stats } from "./disk.ts";
 import { versionOf } from "./identity.ts";
 import { type OpenFile, openFile, type ReadError } from "./open-file.ts";
-import type { Range } from "./range-reader.ts";
-import { type RangeReader, rangeReader } from "./range-reader.ts";
+import { type Range, type RangeReader, rangeReader } from "./range-reader.ts";
 
 /** One content of a local file, held open. Reading fails as "changing" once the file no longer holds it. */
 export interface SourceFile {
@@ -20,7 +19,7 @@ export interface SourceFile {
   /** Whether a file that was let grow has done so, also since it was opened. */
   readonly hasGrown: Effect.Effect<boolean, LocalError>;
   /** The latest state of the file that is known to hold this content. */
-  stats(): BigIntStats;
+  stats(): Stats;
   reader(range: Range): RangeReader;
   /** Passes on the bytes from `start` up to `end`, in pieces that are only valid during the call. */
   readonly read: RangeReader["read"];
@@ -41,7 +40,7 @@ export function sourceOf(file: OpenFile, firstRead?: FirstRead): SourceFile {
   let known = firstRead?.crc32 ?? null;
   let stats = file.stats;
 
-  const atEnd = (crc32: string, proven: BigIntStats) =>
+  const atEnd = (crc32: string, proven: Stats) =>
     Effect.suspend(() => {
       if ((known ?? crc32) !== crc32) return Effect.fail(new Blocked({ reason: "changing" }));
       [known, stats] = [crc32, proven];

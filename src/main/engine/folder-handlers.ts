@@ -1,4 +1,3 @@
-import { realpath, stat } from "node:fs/promises";
 import { isAbsolute, join } from "node:path";
 import { Effect, Semaphore } from "effect";
 import type { PairId } from "../../shared/ids.ts";
@@ -6,6 +5,8 @@ import { heldCount, heldDeletes, type Pair, type PairChoice } from "../../shared
 import { overlapBetween } from "../../shared/pair-overlap.ts";
 import { Refusal, refusal } from "../../shared/problem.ts";
 import { joinRemote } from "../../shared/remote-path.ts";
+import { realpath, stat } from "../disk/calls.ts";
+import { replaceFile } from "../disk/write.ts";
 import type { JobQueries } from "../ledger/job-queries.ts";
 import { PairStates } from "../ledger/pair-states.ts";
 import { SyncJobs } from "../ledger/sync-jobs.ts";
@@ -25,8 +26,7 @@ import { Supervisor } from "../sync/pairs/supervisor.ts";
 import { waitingIn } from "../sync/pairs/waiting.ts";
 import { ignoreFileName, ignoreRulesOf, readIgnoreFile, readIgnoreText } from "../sync/scan/ignore-rules.ts";
 import type { ScanNeeds } from "../sync/scan/scan-pair.ts";
-import { localizeLocalError, onDisk } from "../system/local-error.ts";
-import { writeAtomically } from "../system/write-atomically.ts";
+import { localizeLocalError } from "../system/local-error.ts";
 import type { JobError } from "../transfers/errors.ts";
 import { type HandlersOf, pairWithId, tidyRemote } from "./handlers.ts";
 
@@ -37,7 +37,7 @@ const refuseIfStopped = <A, R>(work: Effect.Effect<A, JobError | Refusal | PairS
 
 /** The folder's real path, so that two ways to one folder cannot become two pairs. */
 const realFolder = (path: string) =>
-  onDisk(path, async () => ((await stat(path)).isDirectory() ? realpath(path) : null)).pipe(
+  Effect.flatMap(stat(path), (stats) => (stats.isDirectory() ? realpath(path) : Effect.succeed(null))).pipe(
     Effect.mapError((error) => {
       const { message, recoverySuggestion } = localizeLocalError(error);
       return refusal("usage", `${path}: ${message}`, recoverySuggestion);
@@ -199,9 +199,9 @@ export const folderHandlers: Effect.Effect<
 
     "folders.setIgnoreRules": Effect.fnUntraced(function* ({ id, text }) {
       const pair = yield* find(id);
-      // Writing would otherwise make a missing root again.
+      // An empty mount point in the root's place must not get the rules.
       yield* refuseIfStopped(requireRoot(pair));
-      yield* writeAtomically(join(pair.local, ignoreFileName), text, 0o644);
+      yield* replaceFile(join(pair.local, ignoreFileName), text, 0o644);
       // At once, since a pair that is paused or offline makes no pass.
       const rules = ignoreRulesOf(yield* Effect.orElseSucceed(readIgnoreFile(pair.local), () => ""));
       yield* noteIgnoredPaths(yield* view(pair), rules);

@@ -1,10 +1,11 @@
-import { stat, writeFile } from "node:fs/promises";
+import { writeFile } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { Clock, Context, Effect, FiberHandle, Layer, Semaphore } from "effect";
 import type { Launch } from "../../shared/channels.ts";
 import type { BatchId } from "../../shared/ids.ts";
 import { isLink } from "../../shared/link.ts";
 import { sumOf } from "../../shared/transfer.ts";
+import { tryStatAll } from "../disk/calls.ts";
 import { versionOf } from "../disk/identity.ts";
 import { Batches, type NewBatch } from "../ledger/batches.ts";
 import { Database } from "../ledger/database.ts";
@@ -41,11 +42,16 @@ const gatherMillis = 3000;
 const maxGathered = 5000;
 
 /** A path that cannot be looked at is queued all the same: its job then fails with the cause. */
-async function lookAt(path: string): Promise<[path: string, version: string | null]> {
-  if (isLink(path)) return [path, "link"];
-  const stats = await stat(path, { bigint: true }).catch(() => null);
-  return [path, !stats ? "missing" : stats.isDirectory() ? null : versionOf(stats)];
-}
+const versionsOf = Effect.fnUntraced(function* (items: ReadonlyArray<string>) {
+  const versions: Record<string, string | null> = Object.fromEntries(items.map((item) => [item, "link"]));
+  const paths = items.filter((item) => !isLink(item));
+  const found = yield* tryStatAll(paths);
+  for (const [index, path] of paths.entries()) {
+    const stats = found[index];
+    versions[path] = !stats ? "missing" : stats.isDirectory() ? null : versionOf(stats);
+  }
+  return versions;
+});
 
 function makeSends() {
   return Effect.gen(function* () {
@@ -100,7 +106,7 @@ function makeSends() {
     const add = Effect.fnUntraced(function* (request: NewBatch, launch?: typeof Launch.Type) {
       if (last?.launches.some(({ pid, at }) => pid === launch?.pid && at === launch.at)) return last.batchId;
       const at = launch?.at ?? clock.currentTimeMillisUnsafe();
-      const sent = Object.fromEntries(yield* Effect.promise(() => Promise.all(request.paths.map(lookAt))));
+      const sent = yield* versionsOf(request.paths);
       const startsTransfer = (path: string) =>
         settings.current().startTorrents && isTorrentFile(path) && !isLink(path) && sent[path] !== null;
       const batch = { ...request, paths: Object.keys(sent).filter((path) => !startsTransfer(path)) };

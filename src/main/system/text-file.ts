@@ -79,6 +79,9 @@ export const readText = Effect.fnUntraced(function* (
   return yield* Effect.fromResult(decodeText(bytes));
 });
 
+export const notAFile = (): UnreadableText =>
+  new UnreadableText({ reason: "It is not a regular file. Put a text file in its place." });
+
 /** For a file that is read unasked, where a pipe in its place would be waited on for ever. */
 export const readTextFile = (
   path: string,
@@ -86,12 +89,7 @@ export const readTextFile = (
 ): Effect.Effect<string, LocalError | UnreadableText> =>
   Effect.flatMap(
     onDisk(path, () => stat(path)),
-    (stats) =>
-      stats.isFile()
-        ? readText(path, limit)
-        : Effect.fail(
-            new UnreadableText({ reason: "It is not a regular file. Put a text file in its place." }),
-          ),
+    (stats) => (stats.isFile() ? readText(path, limit) : notAFile()),
   );
 
 /** What stands between the quotes of Explorer's "Copy as path". Null for any other line. */

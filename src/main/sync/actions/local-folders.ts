@@ -1,8 +1,7 @@
-import { mkdir } from "node:fs/promises";
 import { basename } from "node:path";
 import { Effect } from "effect";
+import { mkdir } from "../../disk/calls.ts";
 import { lookAt } from "../../disk/look.ts";
-import { onDisk } from "../../system/local-error.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { ancestorsOf } from "../keys.ts";
 import type { ActivePair } from "../pairs/active-pair.ts";
@@ -30,7 +29,7 @@ export const enterLocalFolder = Effect.fnUntraced(function* (
     let stats = yield* isKnown ? lookAt(step) : lookAtExactly(active, step);
     // A folder that the tree knows and the disk lacks was just moved or deleted. Making it again would undo that.
     if (!stats && make && !isKnown) {
-      yield* onDisk(step, () => mkdir(step));
+      yield* mkdir(step);
       stats = yield* lookAt(step);
       active.hasNewFolders = true;
       if (stats)

@@ -1,10 +1,9 @@
-import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import { Effect } from "effect";
 import type { Pair } from "../../../shared/pair.ts";
+import { tryUnlink } from "../../disk/calls.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
 import type { Node } from "../../ledger/sync-record.ts";
-import { onDisk } from "../../system/local-error.ts";
 import { parentOf } from "../keys.ts";
 import type { ActivePair } from "../pairs/active-pair.ts";
 import { localPathOf } from "../scan/local-paths.ts";
@@ -13,7 +12,7 @@ import { localPathOf } from "../scan/local-paths.ts";
 export const partNameOf = ({ id }: Pair, node: Pick<Node, "identity" | "crc32">): string =>
   `.putaway-${id}-${node.identity}-${node.crc32}.part`;
 
-export const removePart = (path: string): Effect.Effect<void> => Effect.ignore(onDisk(path, () => rm(path)));
+export const removePart: typeof tryUnlink = tryUnlink;
 
 /** For a pair that is removed. No later pair would know these for its own. */
 export const removeAllParts = Effect.fnUntraced(function* (

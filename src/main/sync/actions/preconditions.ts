@@ -1,5 +1,5 @@
-import type { BigIntStats } from "node:fs";
 import { Effect } from "effect";
+import type { Stats } from "../../disk/disk.ts";
 import { identityOf } from "../../disk/identity.ts";
 import type { Node } from "../../ledger/sync-record.ts";
 import { Blocked } from "../../system/blocked.ts";
@@ -14,5 +14,5 @@ export const requireRoot = (active: ActivePair): Effect.Effect<void, Blocked> =>
   Effect.flatMap(isRootStillThere(active), (isThere) => (isThere ? Effect.void : outdated()));
 
 /** So can one that is mounted inside the pair, which leaves another folder at its mount point, or none. */
-export const isDrivePulled = (node: Node | null | undefined, stats: BigIntStats | null): boolean =>
+export const isDrivePulled = (node: Node | null | undefined, stats: Stats | null): boolean =>
   node?.isMountPoint === true && (!stats || identityOf(stats) !== node.identity);

@@ -1,9 +1,11 @@
-import { chmod, lstat, mkdir, readdir, rmdir, unlink } from "node:fs/promises";
 import { dirname, join, relative, sep } from "node:path";
 import { Effect } from "effect";
 import { keptFolderName } from "../../../shared/history.ts";
+import { type Call, rmdir, unlink } from "../../disk/calls.ts";
 import { lookAt } from "../../disk/look.ts";
-import { errorCode, LocalError, onDisk } from "../../system/local-error.ts";
+import { type FolderEntry, readFolder } from "../../disk/read-folder.ts";
+import { makePrivateFolder } from "../../disk/write.ts";
+import { LocalError } from "../../system/local-error.ts";
 
 // A kept version lies at <top>/.putaway-history/<minute>/<its path below top>. The top is the pair's folder,
 // or for a file that cannot be renamed that far, a folder on the way to it. Paths here are below `root`.
@@ -29,28 +31,19 @@ export const topsFor = Effect.fnUntraced(function* (
   return tops.filter((_, depth) => folders[depth]?.dev === folders.at(-1)?.dev);
 });
 
-/** False if something other than a real folder has the name. A link there would lead out of the pair. */
-async function makeFolder(path: string): Promise<boolean> {
-  await mkdir(path, { mode: 0o700 }).catch((cause) => errorCode(cause) === "EEXIST" || Promise.reject(cause));
-  const stats = await lstat(path);
-  if (stats.isDirectory() && stats.mode & 0o077) await chmod(path, 0o700).catch(() => {});
-  return stats.isDirectory();
-}
-
 /** Makes the folders for a version of `file`, and gives a free path in them. */
 export const makePlace = Effect.fnUntraced(function* (
   root: string,
   { top, file, time }: { top: string; file: string; time: number },
 ): Effect.fn.Return<string, LocalError> {
   const store = join(root, top, keptFolderName);
-  const make = (path: string) => onDisk(path, () => makeFolder(path));
-  if (!(yield* make(store))) return yield* new LocalError({ path: store, code: "NO_HISTORY" });
+  if (!(yield* makePrivateFolder(store))) return yield* new LocalError({ path: store, code: "NO_HISTORY" });
   const names = file.slice(top === "" ? 0 : top.length + 1).split("/");
   for (let copy = 1; ; copy++) {
     let path = join(store, stampOf(time) + (copy === 1 ? "" : `-${copy}`));
     let isOpen = true;
     for (const name of names) {
-      isOpen &&= yield* make(path);
+      isOpen &&= yield* makePrivateFolder(path);
       path = join(path, name);
     }
     if (isOpen && !(yield* lookAt(path))) return pathBelow(root, path);
@@ -77,7 +70,7 @@ export const findKept = Effect.fnUntraced(function* (
 export const vacate = Effect.fnUntraced(function* (root: string, kept: string): Effect.fn.Return<void> {
   const top = dirname(join(root, storeOf(kept)));
   for (let folder = dirname(join(root, kept)); folder !== top; folder = dirname(folder)) {
-    if (!(yield* Effect.isSuccess(onDisk(folder, () => rmdir(folder))))) return;
+    if (!(yield* Effect.isSuccess(rmdir(folder)))) return;
   }
 });
 
@@ -87,7 +80,7 @@ export const removeKept = Effect.fnUntraced(function* (
 ): Effect.fn.Return<void, LocalError> {
   const path = yield* findKept(root, kept);
   if (path === null) return;
-  yield* onDisk(path, () => unlink(path));
+  yield* unlink(path);
   yield* vacate(root, kept);
 });
 
@@ -99,28 +92,29 @@ export interface Found {
 }
 
 /** Every version in the store of one top, oldest first. Anything that is laid out otherwise is not ours. */
-export const listKept = (root: string, top: string): Effect.Effect<Found[], LocalError> => {
-  const store = join(root, top, keptFolderName);
-  return onDisk(store, async () => {
+export const listKept = (root: string, top: string): Call<Found[]> =>
+  Effect.gen(function* () {
+    const store = join(root, top, keptFolderName);
     const found: Found[] = [];
-    async function walk(minute: string, below: string, at: number): Promise<void> {
-      for (const entry of await readdir(join(minute, below), { withFileTypes: true })) {
-        const path = join(below, entry.name);
-        if (entry.isDirectory()) await walk(minute, path, at);
-        else if (entry.isFile())
+    const walk = (minute: string, below: string, at: number): Call =>
+      forEachEntry(join(minute, below), ({ name, type }) => {
+        const path = join(below, name);
+        if (type === "file")
           found.push({
             kept: pathBelow(root, join(minute, path)),
             file: pathBelow(root, join(root, top, path)),
             at,
           });
-      }
-    }
-    if (!(await lstat(store)).isDirectory()) return found;
-    for (const entry of await readdir(store, { withFileTypes: true })) {
-      const [, hour, minute] = stampPattern.exec(entry.name) ?? [];
+        return type === "folder" ? walk(minute, path, at) : Effect.void;
+      });
+    if (!(yield* lookAt(store))?.isDirectory()) return found;
+    yield* forEachEntry(store, ({ name, type }) => {
+      const [, hour, minute] = stampPattern.exec(name) ?? [];
       const at = Date.parse(`${hour}:${minute}Z`);
-      if (hour && entry.isDirectory() && !Number.isNaN(at)) await walk(join(store, entry.name), "", at);
-    }
+      return hour && type === "folder" && !Number.isNaN(at) ? walk(join(store, name), "", at) : Effect.void;
+    });
     return found.sort((a, b) => a.at - b.at);
   });
-};
+
+const forEachEntry = (folder: string, use: (entry: FolderEntry) => Call) =>
+  readFolder(folder, (page) => Effect.forEach(page, use, { discard: true }));

@@ -1,12 +1,11 @@
-import { type BigIntStats, constants } from "node:fs";
-import { open } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { Effect } from "effect";
 import { type Access, accessOf, grantAccess, privateModeOf } from "../../disk/access.ts";
+import type { Stats } from "../../disk/disk.ts";
 import { lookAt } from "../../disk/look.ts";
 import { openSource } from "../../disk/source-file.ts";
+import { createFile, flushFile } from "../../disk/write.ts";
 import { History, type Version } from "../../ledger/history.ts";
-import { onDisk } from "../../system/local-error.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { flushFolder, isStill, renameInto } from "../actions/local-files.ts";
 import { enterLocalFolder } from "../actions/local-folders.ts";
@@ -24,15 +23,9 @@ import { type Copies, checksumAt, type LocalSource, localSources } from "./sourc
 /** Gives the checksum of what was written. */
 const copyInto = Effect.fnUntraced(function* (part: string, path: string) {
   const source = yield* openSource(path, { followLink: false });
-  const flags = constants.O_WRONLY | constants.O_CREAT | constants.O_EXCL;
-  yield* removePart(part);
-  const file = yield* Effect.acquireRelease(
-    onDisk(part, () => open(part, flags, privateModeOf(accessOf(source.stats())))),
-    (opened) => Effect.ignore(onDisk(part, () => opened.close())),
-  );
-  yield* source.read(0, source.size, (piece) => onDisk(part, () => file.appendFile(piece)));
-  yield* Effect.ignore(onDisk(part, () => file.utimes(source.modifiedAt, source.modifiedAt)));
-  yield* onDisk(part, () => file.sync());
+  const copy = yield* createFile(part, privateModeOf(accessOf(source.stats())));
+  yield* source.read(0, source.size, (piece) => copy.use((file) => file.appendFile(piece)));
+  yield* flushFile(copy, source.modifiedAt);
   return yield* source.crc32;
 }, Effect.scoped);
 
@@ -40,8 +33,8 @@ const copyInto = Effect.fnUntraced(function* (part: string, path: string) {
 function accessFor(
   version: Version,
   source: LocalSource,
-  stats: BigIntStats,
-  { there, shutOut }: { there: BigIntStats | null; shutOut: number },
+  stats: Stats,
+  { there, shutOut }: { there: Stats | null; shutOut: number },
 ): Access {
   const isOwn = source.of?.key === version.key;
   const access = isOwn || !there ? accessOf(stats) : accessOf(there);

@@ -1,12 +1,11 @@
-import { statfs } from "node:fs/promises";
 import { join } from "node:path";
 import { Effect } from "effect";
 import { keptDays, keptFolderName } from "../../../shared/history.ts";
+import { spaceAt } from "../../disk/calls.ts";
 import { lookAt } from "../../disk/look.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
 import { History, type Version } from "../../ledger/history.ts";
 import { Undos } from "../../ledger/undos.ts";
-import { onDisk } from "../../system/local-error.ts";
 import { Tuning } from "../../transfers/queue/tuning.ts";
 import type { ActivePair } from "../pairs/active-pair.ts";
 import { localPathOf } from "../scan/local-paths.ts";
@@ -33,15 +32,6 @@ const discard = (active: ActivePair, version: Kept) =>
   removeKept(active.pair.local, version.kept).pipe(
     Effect.andThen(History.use(({ amend }) => amend({ ...version, kept: null }))),
     Effect.catchTag("LocalError", () => Effect.void),
-  );
-
-/** Null where a share reports no figures. */
-const spaceAt = (path: string) =>
-  onDisk(path, () => statfs(path)).pipe(
-    Effect.map(({ blocks, bavail, bsize }) =>
-      blocks > 0 ? { size: blocks * bsize, free: bavail * bsize } : null,
-    ),
-    Effect.orElseSucceed(() => null),
   );
 
 /**

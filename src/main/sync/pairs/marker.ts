@@ -1,39 +1,26 @@
-import { lstat, opendir, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { Effect } from "effect";
 import type { Pair } from "../../../shared/pair.ts";
-import { type LocalError, onDisk } from "../../system/local-error.ts";
+import { type Call, readdir, tryLstat, tryUnlink } from "../../disk/calls.ts";
+import { foldsCaseAt } from "../../disk/case-folding.ts";
+import { writeFile } from "../../disk/write.ts";
 import { localRootMissing, markerMissing, type PairStopped } from "../errors.ts";
 
 type Marked = Pick<Pair, "id" | "local">;
 
-const markerName = ({ id }: Marked) => `.putaway-${id}`;
-const markerPath = (pair: Marked) => join(pair.local, markerName(pair));
+const markerPath = ({ id, local }: Marked) => join(local, `.putaway-${id}`);
 
 const explanation =
   "Putaway syncs this folder only while this file is here, so that a missing drive never looks like deleted files.\n";
 
-export const writeMarker = (pair: Marked): Effect.Effect<void, LocalError> =>
-  onDisk(pair.local, () => writeFile(markerPath(pair), explanation, { flush: true }));
+export const writeMarker = (pair: Marked): Call => writeFile(markerPath(pair), explanation);
 
-export const removeMarker = (pair: Marked): Effect.Effect<void> =>
-  Effect.ignore(onDisk(pair.local, () => rm(markerPath(pair), { force: true })));
+export const removeMarker = (pair: Marked): Effect.Effect<void> => tryUnlink(markerPath(pair));
 
 /** Proves that the root is the folder that was paired, not an empty mount point in its place. */
-export const requireMarker = (pair: Marked): Effect.Effect<void, PairStopped> =>
-  onDisk(pair.local, () => lstat(markerPath(pair))).pipe(
-    Effect.asVoid,
-    Effect.catch(() =>
-      Effect.matchEffect(
-        onDisk(pair.local, async () => (await opendir(pair.local)).close()),
-        {
-          onSuccess: markerMissing,
-          onFailure: localRootMissing,
-        },
-      ),
-    ),
-  );
+export const requireMarker = Effect.fnUntraced(function* (pair: Marked): Effect.fn.Return<void, PairStopped> {
+  if (yield* tryLstat(markerPath(pair))) return;
+  return yield* (yield* Effect.isSuccess(readdir(pair.local))) ? markerMissing() : localRootMissing();
+});
 
-/** Whether the disk takes names that differ only in case for one. */
-export const foldsCase = (pair: Marked): Effect.Effect<boolean> =>
-  Effect.isSuccess(onDisk(pair.local, () => lstat(join(pair.local, markerName(pair).toUpperCase()))));
+export const foldsCase = (pair: Marked): Effect.Effect<boolean> => foldsCaseAt(markerPath(pair));

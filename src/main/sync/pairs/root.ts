@@ -1,13 +1,13 @@
-import { readdir, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { Effect } from "effect";
 import type { Pair } from "../../../shared/pair.ts";
 import { type Refusal, refusal } from "../../../shared/problem.ts";
+import { readdir, stat } from "../../disk/calls.ts";
 import { hasBirthTime, identityOf } from "../../disk/identity.ts";
 import { lookAtAll } from "../../disk/look-at-all.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
 import type { SyncTrees } from "../../ledger/sync-trees.ts";
-import { type LocalError, localizeLocalError, onDisk } from "../../system/local-error.ts";
+import { type LocalError, localizeLocalError } from "../../system/local-error.ts";
 import { anotherRoot, localRootMissing, type PairStopped } from "../errors.ts";
 import { policyOf } from "../planner/policy.ts";
 import type { ActivePair } from "./active-pair.ts";
@@ -15,8 +15,7 @@ import { requireMarker, writeMarker } from "./marker.ts";
 
 // A root is known by its marker file. One that cannot be written to is known by its identity.
 
-const identityOfRoot = ({ local }: Pair) =>
-  onDisk(local, async () => identityOf(await stat(local, { bigint: true })));
+const identityOfRoot = ({ local }: Pair) => Effect.map(stat(local), identityOf);
 
 /** Gives the pair as it is to be stored, with a way to know its root again. */
 export const markRoot = (pair: Pair): Effect.Effect<Pair, Refusal | LocalError> =>
@@ -24,7 +23,7 @@ export const markRoot = (pair: Pair): Effect.Effect<Pair, Refusal | LocalError> 
     Effect.as(writeMarker(pair), pair),
     Effect.fnUntraced(function* (error) {
       const { writes, deletes } = policyOf(pair);
-      yield* onDisk(pair.local, () => readdir(pair.local));
+      yield* readdir(pair.local);
       const rootIdentity = yield* identityOfRoot(pair);
       if (!writes.local && (!deletes || hasBirthTime(rootIdentity))) return { ...pair, rootIdentity };
       return yield* refusal(

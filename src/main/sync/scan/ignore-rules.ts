@@ -1,9 +1,9 @@
-import { lstat } from "node:fs/promises";
 import { isAbsolute, join, relative, sep } from "node:path";
 import { Effect, Result } from "effect";
 import ignore from "ignore";
-import { isMissing, localizeLocalError, onDisk } from "../../system/local-error.ts";
-import { quotedIn, readTextFile } from "../../system/text-file.ts";
+import { readTextFile, tryLstat } from "../../disk/calls.ts";
+import { isMissing, localizeLocalError } from "../../system/local-error.ts";
+import { quotedIn } from "../../system/text-file.ts";
 import { type PairStopped, unreadableRules } from "../errors.ts";
 import { nameOf } from "../keys.ts";
 
@@ -74,13 +74,10 @@ function ruleOf(line: string, root: string): Result.Result<string, string> {
 /** The file as it was written, for a person to edit. */
 export const readIgnoreText = (root: string): Effect.Effect<string, PairStopped> => {
   const path = join(root, ignoreFileName);
-  const ifMissing = Effect.matchEffect(
-    onDisk(path, () => lstat(path)),
-    {
-      onFailure: () => Effect.succeed(""),
-      onSuccess: () =>
-        unreadableRules("It is a link to a file that is missing. Restore that, or remove the link."),
-    },
+  const ifMissing = Effect.flatMap(tryLstat(path), (link) =>
+    link
+      ? unreadableRules("It is a link to a file that is missing. Restore that, or remove the link.")
+      : Effect.succeed(""),
   );
   return Effect.catchTags(readTextFile(path, maxIgnoreFileBytes), {
     LocalError: (error) =>

@@ -1,9 +1,9 @@
-import { type BigIntStats, lstat } from "node:fs";
 import { join, sep } from "node:path";
 import { Clock, Effect } from "effect";
+import { mountPoints, tryLstat } from "../../disk/calls.ts";
+import type { Stats } from "../../disk/disk.ts";
 import { identityOf } from "../../disk/identity.ts";
 import { lookAtAll } from "../../disk/look-at-all.ts";
-import { listedMountPoints } from "../../disk/mount-points.ts";
 import { evictedNameOf } from "../../disk/placeholders.ts";
 import { maxFolderDepth, namesIn } from "../../disk/read-folder.ts";
 import type { Node, Skip, SkipReason } from "../../ledger/sync-record.ts";
@@ -31,9 +31,9 @@ export const makeFolderScanner = Effect.fnUntraced(function* (
   const { pair, rules } = active;
   // A pair may well contain Putaway's own home, which holds the token and changes with every transfer.
   const ownFolders = new Set(Object.values(yield* Home));
-  const mountPoints = yield* listedMountPoints;
+  const mounted = new Set(yield* mountPoints);
 
-  function reasonToSkip(key: string, parentPath: string, stats: BigIntStats): SkipReason | null {
+  function reasonToSkip(key: string, parentPath: string, stats: Stats): SkipReason | null {
     const isFolder = stats.isDirectory();
     if (rules.ignores(key, isFolder) || (isFolder && ownFolders.has(join(parentPath, nameOf(key)))))
       return "ignored";
@@ -52,15 +52,15 @@ export const makeFolderScanner = Effect.fnUntraced(function* (
     const { names, misnamed } = yield* namesIn(path);
     const [own] = yield* lookAtAll([path + sep]);
 
-    function nodeOf(name: string, stats: BigIntStats): Node {
+    function nodeOf(name: string, stats: Stats): Node {
       const node = localNode(name, stats);
       const isMountPoint =
         node.isFolder &&
-        (mountPoints.has(join(path, name)) || (typeof own === "object" && own.dev !== stats.dev));
+        (mounted.has(join(path, name)) || (typeof own === "object" && own.dev !== stats.dev));
       return isMountPoint ? { ...node, isMountPoint } : node;
     }
 
-    function add(name: string, stats: BigIntStats): void {
+    function add(name: string, stats: Stats): void {
       const key = childKey(folder, name);
       const original = stats.isFile() ? evictedNameOf(name, Number(stats.size)) : null;
       if (original !== null) {
@@ -78,8 +78,10 @@ export const makeFolderScanner = Effect.fnUntraced(function* (
       if (other) skip(other.name, other.identity, "duplicate");
     }
 
-    for (const { name, rawName } of misnamed)
-      skip(name, yield* identityAt(Buffer.concat([Buffer.from(join(path, "/")), rawName])), "name-encoding");
+    for (const { name, rawName } of misnamed) {
+      const stats = yield* tryLstat(Buffer.concat([Buffer.from(join(path, "/")), rawName]));
+      skip(name, stats ? skipIdentityAt(stats) : "", "name-encoding");
+    }
     for (let start = 0; start < names.length; start += pageSize) {
       if (start > 0) yield* Effect.yieldNow;
       const page = names.slice(start, start + pageSize);
@@ -99,12 +101,5 @@ export const makeFolderScanner = Effect.fnUntraced(function* (
   });
 });
 
-const skipIdentityAt = (stats: BigIntStats) =>
+const skipIdentityAt = (stats: Stats) =>
   skipIdentityOf(identityOf(stats), { isFolder: stats.isDirectory(), size: Number(stats.size) });
-
-const identityAt = (path: Buffer) =>
-  Effect.callback<string>((resume) =>
-    lstat(path, { bigint: true }, (error, stats) =>
-      resume(Effect.succeed(error ? "" : skipIdentityAt(stats))),
-    ),
-  );

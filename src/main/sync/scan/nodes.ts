@@ -1,11 +1,11 @@
-import type { BigIntStats } from "node:fs";
 import { FileId } from "../../../shared/ids.ts";
 import { accessOf } from "../../disk/access.ts";
+import type { Stats } from "../../disk/disk.ts";
 import { identityOf, versionOf } from "../../disk/identity.ts";
 import type { Node } from "../../ledger/sync-record.ts";
 import type { RemoteFile } from "../../putio/remote-file.ts";
 
-export function localNode(name: string, stats: BigIntStats, crc32: string | null = null): Node {
+export function localNode(name: string, stats: Stats, crc32: string | null = null): Node {
   const identity = identityOf(stats);
   return stats.isDirectory()
     ? { isFolder: true, name, identity, version: "", size: 0, crc32: null }

@@ -1,12 +1,13 @@
-import { lstat, rm, statfs } from "node:fs/promises";
 import { dirname } from "node:path";
 import { crc32 } from "node:zlib";
 import { Clock, Context, Effect, Layer } from "effect";
 import type { FileId } from "../../../shared/ids.ts";
+import { spaceAt, tryLstat, unlink } from "../../disk/calls.ts";
+import { flushFile } from "../../disk/write.ts";
 import { type DownloadBody, Downloads, malformedDownload } from "../../putio/downloads.ts";
 import { formatCrc32 } from "../../putio/remote-file.ts";
 import { Blocked } from "../../system/blocked.ts";
-import { LocalError, onDisk } from "../../system/local-error.ts";
+import { isMissing, LocalError } from "../../system/local-error.ts";
 import { steadyMillisOf } from "../../system/steady-time.ts";
 import type { JobError } from "../errors.ts";
 import type { Attempt } from "../queue/attempt.ts";
@@ -58,10 +59,9 @@ function makeDownloader(downloads: Downloads["Service"]): Downloader["Service"] 
   const promiseSpace = Effect.fnUntraced(function* ({ path, makeRoom }: Target, bytes: number) {
     // Other downloads may take their share meanwhile, so it asks again for as long as that happens.
     for (let askedFor = 0; ; yield* makeRoom(askedFor)) {
-      const disk = yield* onDisk(path, () => statfs(dirname(path)).catch(() => null));
+      const space = yield* spaceAt(dirname(path));
       const needed = promisedBytes + bytes + spareBytes;
-      // Some network shares report no figures at all.
-      if (!disk || disk.blocks === 0 || disk.bavail * disk.bsize >= needed) break;
+      if (!space || space.free >= needed) break;
       if (needed <= askedFor) return yield* new LocalError({ path, code: "ENOSPC" });
       askedFor = needed;
     }
@@ -83,7 +83,7 @@ function makeDownloader(downloads: Downloads["Service"]): Downloader["Service"] 
     part: PartFile,
     onWritten: (bytes: number) => void,
   ) {
-    let length = (yield* part.use((file) => file.stat())).size;
+    let length = Number((yield* part.stat).size);
     let checksum = length > 0 ? Number.parseInt(yield* part.crc32, 16) : 0;
 
     const receive = Effect.fnUntraced(function* ({ isWholeFile, read }: DownloadBody) {
@@ -125,9 +125,9 @@ function makeDownloader(downloads: Downloads["Service"]): Downloader["Service"] 
     const partPath = target.path;
     const { id, size, modifiedAt } = wanted;
     // First of all, so that a download that does not fit makes no file and reads none.
-    const begun = yield* onDisk(partPath, () => lstat(partPath).catch(() => null));
-    const begunRanges = begun && rangeCountOf(begun.size, size);
-    const missingBytes = size - (begun ? (begunRanges ? begun.blocks * 512 : begun.size) : 0);
+    const begun = yield* tryLstat(partPath);
+    const begunRanges = begun && rangeCountOf(Number(begun.size), size);
+    const missingBytes = size - Number(begun ? (begunRanges ? begun.blocks * 512n : begun.size) : 0);
     const reserved = missingBytes > 0 ? yield* reserveSpace(target, missingBytes) : { left: 0 };
     const onWritten = (bytes: number) => {
       const used = Math.min(bytes, reserved.left);
@@ -151,11 +151,10 @@ function makeDownloader(downloads: Downloads["Service"]): Downloader["Service"] 
 
     attempt.leaveLine();
     if (!isWhole) {
-      yield* onDisk(partPath, () => rm(partPath, { force: true }));
+      yield* Effect.catchIf(unlink(partPath), isMissing, () => Effect.void);
       return yield* new Blocked({ reason: "checksum-differs" });
     }
-    if (modifiedAt) yield* Effect.ignore(part.use((file) => file.utimes(modifiedAt, modifiedAt)));
-    yield* part.use((file) => file.sync());
+    yield* flushFile(part, modifiedAt);
   }, Effect.scoped);
 
   return { download };

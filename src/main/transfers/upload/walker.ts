@@ -1,10 +1,10 @@
-import { stat } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { Context, Effect, Layer } from "effect";
 import type { BatchId } from "../../../shared/ids.ts";
 import type { OnConflict } from "../../../shared/job.ts";
 import { isLink, nameOfLink } from "../../../shared/link.ts";
 import { joinRemote } from "../../../shared/remote-path.ts";
+import { tryStatAll } from "../../disk/calls.ts";
 import { maxFolderDepth, readFolder } from "../../disk/read-folder.ts";
 import { Batches, type Source } from "../../ledger/batches.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
@@ -43,10 +43,8 @@ const unsendableReasons = { symlink: "symlink", special: "special", misnamed: "n
 
 /** A path that cannot be looked at is queued as a file all the same: its upload then fails with the cause. */
 const lookAt = <P extends Place>(places: ReadonlyArray<P>) =>
-  Effect.promise(() =>
-    Promise.all(
-      places.map(async (place) => ({ place, stats: await stat(place.localPath).catch(() => null) })),
-    ),
+  Effect.map(tryStatAll(places.map(({ localPath }) => localPath)), (all) =>
+    places.map((place, index) => ({ place, stats: all[index] })),
   );
 
 function makeWalker() {
@@ -76,7 +74,7 @@ function makeWalker() {
               });
           }
           for (const { place, stats } of yield* lookAt(files)) {
-            found.push({ ...place, size: stats?.size ?? 0, task: { kind: "upload", onConflict } });
+            found.push({ ...place, size: Number(stats?.size ?? 0), task: { kind: "upload", onConflict } });
           }
           fileCount += files.length;
           yield* jobs.add(batchId, found, { again });
@@ -128,7 +126,7 @@ function makeWalker() {
         batchId,
         files.map(({ place, stats }) => ({
           ...place,
-          size: stats?.size ?? 0,
+          size: Number(stats?.size ?? 0),
           task: { kind: "upload", onConflict: place.onConflict },
         })),
       );
