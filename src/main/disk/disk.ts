@@ -20,7 +20,6 @@ export interface Disk {
   existsSync(path: string): boolean;
   realpath(path: string): Promise<string>;
   readdir(path: string): Promise<string[]>;
-  readdirAsBytes(path: string): Promise<Buffer[]>;
   /** Its entries' names are bytes. */
   opendir(path: string): Promise<Dir>;
   open(path: string, flags: string | number, mode?: number): Promise<Handle>;
@@ -49,7 +48,6 @@ export const realDisk: Disk = {
   existsSync,
   realpath: fs.realpath,
   readdir: fs.readdir,
-  readdirAsBytes: (path) => fs.readdir(path, "buffer"),
   // Node takes "buffer" here, which its types leave out. As text, a bad name would be silently mangled.
   opendir: (path) => fs.opendir(Buffer.from(path), { encoding: "buffer" as BufferEncoding, bufferSize: 256 }),
   open: fs.open,

@@ -1,21 +1,18 @@
 import { renameSync, rmSync } from "node:fs";
-import { open } from "node:fs/promises";
 import { afterEach, expect, test, vi } from "vitest";
+import { realDisk } from "../../../src/main/disk/disk.ts";
 import { until } from "../../support/clock.ts";
 import { expectInSync, followEvents, handlesBelow, type SyncHarness } from "../../support/observing.ts";
 import { startSyncHarness } from "../../support/sync.ts";
 
 // The real `open`, except where a test plays another program's lock.
-vi.mock("node:fs/promises", async (original) => {
-  const real = await original<typeof import("node:fs/promises")>();
-  return { ...real, open: vi.fn(real.open) };
-});
-afterEach(() => vi.mocked(open).mockReset());
+const open = vi.fn(realDisk.open);
+afterEach(() => open.mockReset());
 
 const size = 200_000;
 const look = (h: SyncHarness) => h.ask("folders.syncNow", {}).then(h.idle);
 const opened = (h: SyncHarness) =>
-  vi.mocked(open).mock.calls.filter(([path]) => String(path).startsWith(`${h.path()}/`));
+  open.mock.calls.filter(([path]) => String(path).startsWith(`${h.path()}/`));
 
 test.each([
   ["grows slowly", ["a", "ab", "abc", "abcd"]],
@@ -87,15 +84,14 @@ test.each(["a.txt~", "a.txt.bak"])("an editor moves the file to %s and writes a 
 });
 
 test("a queued file vanishes, and another is locked for a while", async () => {
-  const h = await startSyncHarness();
+  const h = await startSyncHarness({ disk: { open } });
   await h.ask("settings.update", { concurrency: 1 });
   for (const name of "abcd") h.write(name, name);
-  const real = vi.mocked(open).getMockImplementation() ?? open;
   let locks = 2;
-  vi.mocked(open).mockImplementation(async (path, ...rest) => {
+  open.mockImplementation(async (path, ...rest) => {
     if (path === h.path("b")) rmSync(path, { force: true });
     if (path === h.path("c") && locks-- > 0) throw Object.assign(new Error("locked"), { code: "EBUSY" });
-    return real(path, ...rest);
+    return realDisk.open(path, ...rest);
   });
   await h.pair("mirror");
   await expectInSync(h, { a: "a", c: "c", d: "d" });
@@ -125,14 +121,14 @@ test.skipIf(process.platform !== "linux")(
 );
 
 test("unchanged files are not read again, after a restart either", async () => {
-  const h = await startSyncHarness();
+  const h = await startSyncHarness({ disk: { open } });
   h.write("up/a.txt", "a");
   h.write("same.txt", "same");
   h.account.write("Sync/same.txt", "same");
   h.account.write("Sync/down.txt", "down");
   await h.pair("two-way");
   expect(opened(h).map(([path]) => path)).toContain(h.path("same.txt"));
-  vi.mocked(open).mockClear();
+  open.mockClear();
   await h.sync();
   await h.restart();
   await h.sync();

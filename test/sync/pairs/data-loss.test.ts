@@ -1,27 +1,14 @@
 import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, statSync } from "node:fs";
-import { afterEach, expect, test, vi } from "vitest";
+import { expect, test } from "vitest";
+import { type Disk, realDisk } from "../../../src/main/disk/disk.ts";
 import { until } from "../../support/clock.ts";
 import { conflictCopies, expectFiles, inSync, numbered, transfers } from "../../support/expect-files.ts";
 import { filesBelow, startSyncHarness } from "../../support/sync.ts";
 
 // Permissions do not bind root, so the refusals are made where the system would make them.
-const denied = vi.hoisted(() => new Set<string>());
-const refusing = vi.hoisted(
-  () =>
-    (call: (...args: never[]) => unknown) =>
-    (...args: never[]) =>
-      denied.has(String(args[0]))
-        ? Promise.reject(Object.assign(new Error("denied"), { code: "EACCES" }))
-        : call(...args),
-);
-vi.mock("node:fs/promises", async (original) => {
-  const fs = await original<typeof import("node:fs/promises")>();
-  return { ...fs, opendir: refusing(fs.opendir), readdir: refusing(fs.readdir) };
+const refusing = (call: "readdir" | "trash", isDenied: (path: string) => boolean): Partial<Disk> => ({
+  [call]: (path: string) => (isDenied(path) ? Promise.reject({ code: "EACCES" }) : realDisk[call](path)),
 });
-vi.mock("trash", async (original) => ({
-  default: refusing((await original<typeof import("trash")>()).default),
-}));
-afterEach(() => denied.clear());
 
 const two = { "a.txt": "a", "d/b.txt": "b" };
 
@@ -44,7 +31,8 @@ test("the local root is gone, or is an empty mount point", async () => {
 });
 
 test("a subfolder becomes unreadable", async () => {
-  const h = await inSync("two-way", two);
+  const denied = new Set<string>();
+  const h = await inSync("two-way", two, { disk: refusing("readdir", (path) => denied.has(path)) });
   denied.add(h.path("d"));
   h.write("new.txt", "new");
   expect(await h.sync()).toMatchObject({ state: "attention", troubled: 1 });
@@ -123,8 +111,7 @@ test("both sides edit a file", async () => {
 });
 
 test("a remote delete arrives", async () => {
-  const h = await inSync("two-way", two);
-  denied.add(h.path("a.txt"));
+  const h = await inSync("two-way", two, { disk: refusing("trash", (path) => path.endsWith("a.txt")) });
   h.account.remove("Sync/a.txt");
   h.account.remove("Sync/d/b.txt");
   expect(await h.sync()).toMatchObject({ state: "up-to-date" });

@@ -1,5 +1,6 @@
 import { renameSync, rmSync, symlinkSync } from "node:fs";
-import { afterEach, expect, test, vi } from "vitest";
+import { afterEach, expect, test } from "vitest";
+import { type Disk, realDisk } from "../../../src/main/disk/disk.ts";
 import { ledgerFileIn, peek } from "../../../src/main/ledger/open.ts";
 import { until } from "../../support/clock.ts";
 import { conflictCopies, expectFiles, holdNext, inSync, transfers } from "../../support/expect-files.ts";
@@ -7,15 +8,13 @@ import { skippedIn } from "../../support/observing.ts";
 import type { SyncHarness } from "../../support/sync.ts";
 
 // Permissions do not bind root, so a folder is refused where the system would refuse it.
-const beforeReading = vi.hoisted(() => new Map<string, () => void>());
-vi.mock("node:fs/promises", async (original) => {
-  const fs = await original<typeof import("node:fs/promises")>();
-  const readdir = async (path: string, ...rest: never[]) => {
+const beforeReading = new Map<string, () => void>();
+const disk: Partial<Disk> = {
+  readdir: async (path) => {
     beforeReading.get(path)?.();
-    return fs.readdir(path, ...rest);
-  };
-  return { ...fs, readdir };
-});
+    return realDisk.readdir(path);
+  },
+};
 afterEach(() => beforeReading.clear());
 
 const raw = { "Media/Raw/1.cr2": "one", "Media/Raw/old/2.cr2": "two" };
@@ -160,7 +159,7 @@ test.each([
 });
 
 test("what goes from either side of a folder while that cannot be read is no delete", async () => {
-  const h = await inSync("two-way", { ...raw, ...rest });
+  const h = await inSync("two-way", { ...raw, ...rest }, { disk });
   beforeReading.set(h.path("Media"), () => {
     throw Object.assign(new Error("denied"), { code: "EACCES" });
   });
@@ -174,7 +173,7 @@ test("what goes from either side of a folder while that cannot be read is no del
 });
 
 test("a folder that is deleted just as a scan reaches it was seen to go", async () => {
-  const h = await inSync("two-way", { ...raw, ...rest });
+  const h = await inSync("two-way", { ...raw, ...rest }, { disk });
   beforeReading.set(h.path("Media/Raw/old"), () => remove(h, "Media/Raw"));
   expect(await h.sync()).toMatchObject({ state: "up-to-date" });
   expectFiles(h, { both: rest, remoteTrash: raw });

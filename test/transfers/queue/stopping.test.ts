@@ -1,6 +1,6 @@
-import { opendir } from "node:fs/promises";
 import { Effect, Fiber } from "effect";
 import { expect, test, vi } from "vitest";
+import { realDisk } from "../../../src/main/disk/disk.ts";
 import { servicesFor } from "../../../src/main/engine/services.ts";
 import { Jobs } from "../../../src/main/ledger/jobs.ts";
 import { Session } from "../../../src/main/putio/session.ts";
@@ -10,25 +10,20 @@ import { Runner } from "../../../src/main/transfers/queue/runner.ts";
 import { until } from "../../support/clock.ts";
 import { runOn, startHarness } from "../../support/engine.ts";
 
-vi.mock(import("node:fs/promises"), async (original) => {
-  const real = await original();
-  return { ...real, opendir: vi.fn(real.opendir) };
-});
-
 test("cancelling during a slow walk leaves a cancelled job for each path, and Retry brings it all back", async () => {
-  const h = await startHarness();
-  const names = ["d/a", "d/slow/b", "e/c", "f"];
-  for (const name of names) h.write(name, name);
-  const real = await vi.importActual<typeof import("node:fs/promises")>("node:fs/promises");
   let release: (() => void) | undefined;
-  vi.mocked(opendir)
-    .mockImplementationOnce(real.opendir)
-    .mockImplementationOnce(async (...args) => {
+  const opendir = vi
+    .fn(realDisk.opendir)
+    .mockImplementationOnce(realDisk.opendir)
+    .mockImplementationOnce(async (path) => {
       await new Promise<void>((resolve) => {
         release = resolve;
       });
-      return real.opendir(...args);
+      return realDisk.opendir(path);
     });
+  const h = await startHarness({ disk: { opendir } });
+  const names = ["d/a", "d/slow/b", "e/c", "f"];
+  for (const name of names) h.write(name, name);
   await h.ask("queue.pause", {});
   const { batchId } = await h.send(["d", "e"]);
   await until(() => release);

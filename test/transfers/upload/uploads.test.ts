@@ -1,13 +1,8 @@
 import { mkdirSync } from "node:fs";
-import { opendir } from "node:fs/promises";
 import { expect, test, vi } from "vitest";
+import { realDisk } from "../../../src/main/disk/disk.ts";
 import { until } from "../../support/clock.ts";
 import { startHarness } from "../../support/engine.ts";
-
-vi.mock(import("node:fs/promises"), async (original) => {
-  const real = await original();
-  return { ...real, opendir: vi.fn(real.opendir) };
-});
 
 test("a tree arrives whole, each folder is made once, and a second run sends nothing", async () => {
   const h = await startHarness();
@@ -36,10 +31,11 @@ test("a folder whose answer is lost is made once", async () => {
 });
 
 test("a folder that could not be read, and turns out to be empty, is made on retry", async () => {
-  const h = await startHarness();
+  const opendir = vi.fn(realDisk.opendir);
+  const h = await startHarness({ disk: { opendir } });
   mkdirSync(h.path("d"), { recursive: true });
   // Permissions would not stop root, so the refusal is injected.
-  vi.mocked(opendir).mockRejectedValueOnce({ code: "EACCES" }).mockRejectedValueOnce({ code: "EACCES" });
+  opendir.mockRejectedValueOnce({ code: "EACCES" }).mockRejectedValueOnce({ code: "EACCES" });
   expect((await h.upload(["d"])).totals.failed.files).toBe(1);
   await h.ask("queue.retry", {});
   await h.settle();

@@ -1,15 +1,12 @@
 import { Effect } from "effect";
 import { accessOf } from "../../disk/access.ts";
-import { lookAt } from "../../disk/look.ts";
+import { tryLstat } from "../../disk/calls.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
 import { ancestorsOf } from "../keys.ts";
 import type { ActivePair } from "../pairs/active-pair.ts";
 import { localPathOf } from "../scan/local-paths.ts";
 
 // A file may be private by its folder alone, and a folder that an undo makes anew is not.
-
-const statsAt = (active: ActivePair, key: string) =>
-  Effect.flatMap(localPathOf(active, key), (path) => Effect.orElseSucceed(lookAt(path), () => null));
 
 /** The permission bits that are of no use at a key, since a folder above it shuts the group or the others out. */
 export const shutOutAt = Effect.fnUntraced(function* (
@@ -18,7 +15,7 @@ export const shutOutAt = Effect.fnUntraced(function* (
 ): Effect.fn.Return<number, LedgerError> {
   let bits = 0;
   for (const folder of ancestorsOf(key)) {
-    const stats = yield* statsAt(active, folder);
+    const stats = yield* tryLstat(yield* localPathOf(active, folder));
     const mode = stats?.isDirectory() ? accessOf(stats).mode : 0o777;
     bits |= (mode & 0o010 ? 0 : 0o070) | (mode & 0o001 ? 0 : 0o007);
   }
@@ -30,6 +27,6 @@ export const effectiveModeAt = Effect.fnUntraced(function* (
   active: ActivePair,
   key: string,
 ): Effect.fn.Return<number | null, LedgerError> {
-  const stats = yield* statsAt(active, key);
+  const stats = yield* tryLstat(yield* localPathOf(active, key));
   return stats?.isFile() ? accessOf(stats).mode & ~(yield* shutOutAt(active, key)) : null;
 });

@@ -1,9 +1,9 @@
-import { dirname, join, relative, sep } from "node:path";
+import { dirname, join, posix, relative, sep } from "node:path";
 import { Effect } from "effect";
 import { keptFolderName } from "../../../shared/history.ts";
 import { type Call, rmdir, unlink } from "../../disk/calls.ts";
 import { lookAt } from "../../disk/look.ts";
-import { type FolderEntry, readFolder } from "../../disk/read-folder.ts";
+import { entriesIn } from "../../disk/read-folder.ts";
 import { makePrivateFolder } from "../../disk/write.ts";
 import { LocalError } from "../../system/local-error.ts";
 
@@ -91,30 +91,30 @@ export interface Found {
   readonly at: number;
 }
 
+/** The paths of the files at any depth, below `folder`. */
+const filesBelow = (folder: string): Call<string[]> =>
+  Effect.gen(function* () {
+    const files: string[] = [];
+    for (const { name, type } of yield* entriesIn(folder)) {
+      if (type === "file") files.push(name);
+      if (type === "folder")
+        for (const file of yield* filesBelow(join(folder, name))) files.push(`${name}/${file}`);
+    }
+    return files;
+  });
+
 /** Every version in the store of one top, oldest first. Anything that is laid out otherwise is not ours. */
 export const listKept = (root: string, top: string): Call<Found[]> =>
   Effect.gen(function* () {
-    const store = join(root, top, keptFolderName);
+    const store = posix.join(top, keptFolderName);
     const found: Found[] = [];
-    const walk = (minute: string, below: string, at: number): Call =>
-      forEachEntry(join(minute, below), ({ name, type }) => {
-        const path = join(below, name);
-        if (type === "file")
-          found.push({
-            kept: pathBelow(root, join(minute, path)),
-            file: pathBelow(root, join(root, top, path)),
-            at,
-          });
-        return type === "folder" ? walk(minute, path, at) : Effect.void;
-      });
-    if (!(yield* lookAt(store))?.isDirectory()) return found;
-    yield* forEachEntry(store, ({ name, type }) => {
+    if (!(yield* lookAt(join(root, store)))?.isDirectory()) return found;
+    for (const { name, type } of yield* entriesIn(join(root, store))) {
       const [, hour, minute] = stampPattern.exec(name) ?? [];
       const at = Date.parse(`${hour}:${minute}Z`);
-      return hour && type === "folder" && !Number.isNaN(at) ? walk(join(store, name), "", at) : Effect.void;
-    });
+      if (!hour || type !== "folder" || Number.isNaN(at)) continue;
+      for (const file of yield* filesBelow(join(root, store, name)))
+        found.push({ kept: posix.join(store, name, file), file: posix.join(top, file), at });
+    }
     return found.sort((a, b) => a.at - b.at);
   });
-
-const forEachEntry = (folder: string, use: (entry: FolderEntry) => Call) =>
-  readFolder(folder, (page) => Effect.forEach(page, use, { discard: true }));

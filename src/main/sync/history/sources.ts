@@ -2,8 +2,8 @@ import { Effect } from "effect";
 import { groupBy } from "../../../shared/group-by.ts";
 import type { FileId } from "../../../shared/ids.ts";
 import { type Problem, problem } from "../../../shared/problem.ts";
+import { tryLstat } from "../../disk/calls.ts";
 import { versionOf } from "../../disk/identity.ts";
-import { lookAt } from "../../disk/look.ts";
 import { openSource } from "../../disk/source-file.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
 import { type Content, History, type Version } from "../../ledger/history.ts";
@@ -70,8 +70,6 @@ export const copiesIn = Effect.fnUntraced(function* (
   return copies;
 });
 
-const lookQuietly = (path: string) => Effect.orElseSucceed(lookAt(path), () => null);
-
 /** The path of the file at `key`, if the tree says that it has this content and it has not changed since. */
 export const copyAt = Effect.fnUntraced(function* (
   active: ActivePair,
@@ -81,7 +79,7 @@ export const copyAt = Effect.fnUntraced(function* (
   const node = (yield* active.trees.get(key))?.local;
   if (!holds(node, wanted)) return null;
   const path = yield* localPathOf(active, key);
-  const stats = yield* lookQuietly(path);
+  const stats = yield* tryLstat(path);
   return stats && versionOf(stats) === node?.version ? path : null;
 });
 
@@ -109,7 +107,7 @@ export const localSources = Effect.fnUntraced(function* (
     if (enough()) break;
     const kept = yield* Effect.orElseSucceed(findKept(active.pair.local, row.kept), () => null);
     const path = kept ?? row.trashedAs;
-    const stats = path === null ? null : yield* lookQuietly(path);
+    const stats = path === null ? null : yield* tryLstat(path);
     if (path !== null && stats?.isFile() && Number(stats.size) === version.size)
       sources.push({ kind: kept ? "kept" : "system-trash", path, of: row });
   }

@@ -23,6 +23,7 @@ export const hashAsNeeded = Effect.fnUntraced(function* (
   settleMillis: number,
 ): Effect.fn.Return<Unhashed, LedgerError> {
   const unhashed: Unhashed = new Map();
+  const wanted = filesToHash(entries, active.policy);
 
   const hash = Effect.fnUntraced(function* (path: string, node: Node) {
     const source = yield* openSource(path);
@@ -37,11 +38,7 @@ export const hashAsNeeded = Effect.fnUntraced(function* (
     return { crc32, version: versionOf(source.stats()) };
   }, Effect.scoped);
 
-  const checksumOf = Effect.fnUntraced(function* ({
-    key,
-    node,
-    known,
-  }: ReturnType<typeof filesToHash>[number]) {
+  const checksumOf = Effect.fnUntraced(function* ({ key, node, known }: (typeof wanted)[number]) {
     const hashed = known
       ? Result.succeed({ crc32: known })
       : yield* Effect.result(hash(yield* localPathOf(active, key), node));
@@ -54,7 +51,6 @@ export const hashAsNeeded = Effect.fnUntraced(function* (
     return [];
   });
 
-  const wanted = filesToHash(entries, active.policy);
   for (let start = 0; start < wanted.length; start += pageSize) {
     const page = (yield* Effect.forEach(wanted.slice(start, start + pageSize), checksumOf, {
       concurrency: parallelReads,

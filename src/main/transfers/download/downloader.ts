@@ -56,25 +56,25 @@ const leadMillis = 200;
 function makeDownloader(downloads: Downloads["Service"]): Downloader["Service"] {
   let promisedBytes = 0;
 
-  const promiseSpace = Effect.fnUntraced(function* ({ path, makeRoom }: Target, bytes: number) {
+  /** Holds this much of the disk until the scope closes. Gives a way to report what has been written of it. */
+  const reserveSpace = Effect.fnUntraced(function* ({ path, makeRoom }: Target, bytes: number) {
     // Other downloads may take their share meanwhile, so it asks again for as long as that happens.
-    for (let askedFor = 0; ; yield* makeRoom(askedFor)) {
+    for (let askedFor = 0; bytes > 0; yield* makeRoom(askedFor)) {
       const space = yield* spaceAt(dirname(path));
       const needed = promisedBytes + bytes + spareBytes;
       if (!space || space.free >= needed) break;
       if (needed <= askedFor) return yield* new LocalError({ path, code: "ENOSPC" });
       askedFor = needed;
     }
+    let left = bytes;
     promisedBytes += bytes;
-    return { left: bytes };
-  });
-
-  const reserveSpace = (target: Target, bytes: number) =>
-    Effect.acquireRelease(promiseSpace(target, bytes), (reserved) =>
-      Effect.sync(() => {
-        promisedBytes -= reserved.left;
-      }),
-    );
+    const release = (written: number) => {
+      promisedBytes -= Math.min(written, left);
+      left -= Math.min(written, left);
+    };
+    yield* Effect.addFinalizer(() => Effect.sync(() => release(left)));
+    return release;
+  }, Effect.uninterruptible);
 
   /** One stream from where the file ends, hashed as it comes. True if the result is what was wanted. */
   const fetchInOrder = Effect.fnUntraced(function* (
@@ -122,19 +122,13 @@ function makeDownloader(downloads: Downloads["Service"]): Downloader["Service"] 
   });
 
   const download = Effect.fnUntraced(function* (attempt: Attempt, wanted: Wanted, target: Target) {
-    const partPath = target.path;
     const { id, size, modifiedAt } = wanted;
     // First of all, so that a download that does not fit makes no file and reads none.
-    const begun = yield* tryLstat(partPath);
+    const begun = yield* tryLstat(target.path);
     const begunRanges = begun && rangeCountOf(Number(begun.size), size);
     const missingBytes = size - Number(begun ? (begunRanges ? begun.blocks * 512n : begun.size) : 0);
-    const reserved = missingBytes > 0 ? yield* reserveSpace(target, missingBytes) : { left: 0 };
-    const onWritten = (bytes: number) => {
-      const used = Math.min(bytes, reserved.left);
-      reserved.left -= used;
-      promisedBytes -= used;
-    };
-    const part = yield* openPartFile(attempt, partPath, target.mode);
+    const onWritten = yield* reserveSpace(target, Math.max(0, missingBytes));
+    const part = yield* openPartFile(attempt, target.path, target.mode);
 
     const inRanges = Effect.gen(function* () {
       // A file goes on the way it was begun: in order, or in the same ranges.
@@ -151,7 +145,7 @@ function makeDownloader(downloads: Downloads["Service"]): Downloader["Service"] 
 
     attempt.leaveLine();
     if (!isWhole) {
-      yield* Effect.catchIf(unlink(partPath), isMissing, () => Effect.void);
+      yield* Effect.catchIf(unlink(target.path), isMissing, () => Effect.void);
       return yield* new Blocked({ reason: "checksum-differs" });
     }
     yield* flushFile(part, modifiedAt);

@@ -5,7 +5,8 @@ import type { OnConflict } from "../../../shared/job.ts";
 import { isLink, nameOfLink } from "../../../shared/link.ts";
 import { joinRemote } from "../../../shared/remote-path.ts";
 import { tryStatAll } from "../../disk/calls.ts";
-import { maxFolderDepth, readFolder } from "../../disk/read-folder.ts";
+import type { Stats } from "../../disk/disk.ts";
+import { type FolderEntry, maxFolderDepth, readFolder } from "../../disk/read-folder.ts";
 import { Batches, type Source } from "../../ledger/batches.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
 import type { NewJob } from "../../ledger/job-record.ts";
@@ -42,64 +43,57 @@ export class Walker extends Context.Service<
 const unsendableReasons = { symlink: "symlink", special: "special", misnamed: "name-encoding" } as const;
 
 /** A path that cannot be looked at is queued as a file all the same: its upload then fails with the cause. */
-const lookAt = <P extends Place>(places: ReadonlyArray<P>) =>
-  Effect.map(tryStatAll(places.map(({ localPath }) => localPath)), (all) =>
-    places.map((place, index) => ({ place, stats: all[index] })),
-  );
+const uploadOf = (place: Place, stats: Stats | null | undefined, onConflict: OnConflict): NewJob => ({
+  ...place,
+  size: Number(stats?.size ?? 0),
+  task: { kind: "upload", onConflict },
+});
+
+const linkOf = (link: Source): NewJob => ({
+  ...link,
+  name: nameOfLink(link.localPath),
+  size: 0,
+  task: { kind: "link" },
+});
 
 function makeWalker() {
   return Effect.gen(function* () {
     const jobs = yield* Jobs;
     const batches = yield* Batches;
 
-    const readOne = Effect.fnUntraced(function* ({ batchId, onConflict, again }: Walk, folder: Place) {
+    const addFolder = ({ batchId, again }: Walk, folder: Place, task: NewJob["task"]) =>
+      jobs.add(batchId, [{ ...folder, size: 0, task }], { again });
+
+    const readBelow = Effect.fnUntraced(function* (
+      walk: Walk,
+      folder: Place,
+      depth: number,
+    ): Effect.fn.Return<void, LocalError | LedgerError> {
       const remoteFolder = joinRemote(folder.remoteFolder, folder.name);
       const subfolders: Place[] = [];
       let fileCount = 0;
 
-      yield* readFolder(
-        folder.localPath,
-        Effect.fnUntraced(function* (entries) {
-          const files: Place[] = [];
-          const found: NewJob[] = [];
-          for (const { name, type } of entries) {
-            const place = { localPath: join(folder.localPath, name), remoteFolder, name };
-            if (type === "file") files.push(place);
-            else if (type === "folder") subfolders.push(place);
-            else
-              found.push({
-                ...place,
-                size: 0,
-                task: { kind: "unsendable", reason: unsendableReasons[type] },
-              });
-          }
-          for (const { place, stats } of yield* lookAt(files)) {
-            found.push({ ...place, size: Number(stats?.size ?? 0), task: { kind: "upload", onConflict } });
-          }
-          fileCount += files.length;
-          yield* jobs.add(batchId, found, { again });
-        }),
-      );
+      const addPage = Effect.fnUntraced(function* (entries: ReadonlyArray<FolderEntry>) {
+        const files: Place[] = [];
+        const found: NewJob[] = [];
+        for (const { name, type } of entries) {
+          const place = { localPath: join(folder.localPath, name), remoteFolder, name };
+          if (type === "file") files.push(place);
+          else if (type === "folder") subfolders.push(place);
+          else
+            found.push({ ...place, size: 0, task: { kind: "unsendable", reason: unsendableReasons[type] } });
+        }
+        const stats = yield* tryStatAll(files.map(({ localPath }) => localPath));
+        found.push(...files.map((place, index) => uploadOf(place, stats[index], walk.onConflict)));
+        fileCount += files.length;
+        yield* jobs.add(walk.batchId, found, { again: walk.again });
+      });
 
+      yield* readFolder(folder.localPath, addPage);
       yield* jobs.forgetFailure(folder);
-      if (fileCount + subfolders.length === 0)
-        yield* jobs.add(batchId, [{ ...folder, size: 0, task: { kind: "make-folder" } }], { again });
-      return subfolders;
+      if (fileCount + subfolders.length === 0) yield* addFolder(walk, folder, { kind: "make-folder" });
+      for (const subfolder of subfolders) yield* readOrReport(walk, subfolder, depth + 1);
     });
-
-    const readBelow = (
-      walk: Walk,
-      folder: Place,
-      depth: number,
-    ): Effect.Effect<void, LocalError | LedgerError> =>
-      Effect.flatMap(readOne(walk, folder), (subfolders) =>
-        Effect.forEach(subfolders, (subfolder) => readOrReport(walk, subfolder, depth + 1), {
-          discard: true,
-        }),
-      );
-
-    const addFolder = ({ batchId, again }: Walk, folder: Place, task: NewJob["task"]) =>
-      jobs.add(batchId, [{ ...folder, size: 0, task }], { again });
 
     const readLater = (walk: Walk, folder: Place) =>
       addFolder(walk, folder, { kind: "read-folder", onConflict: walk.onConflict });
@@ -109,36 +103,23 @@ function makeWalker() {
       return Effect.catchTag(readBelow(walk, folder, depth), "LocalError", () => readLater(walk, folder));
     }
 
-    const readSources = Effect.fnUntraced(function* (
-      batchId: BatchId,
-      sources: ReadonlyArray<Source>,
-      onFolder: typeof readLater,
-    ) {
-      const links = sources.filter(({ localPath }) => isLink(localPath));
-      yield* jobs.add(
-        batchId,
-        links.map((link) => ({ ...link, name: nameOfLink(link.localPath), size: 0, task: { kind: "link" } })),
-      );
-      const paths = sources.filter((source) => !links.includes(source));
-      const looked = yield* lookAt(paths.map((source) => ({ ...source, name: basename(source.localPath) })));
-      const files = looked.filter(({ stats }) => !stats?.isDirectory());
-      yield* jobs.add(
-        batchId,
-        files.map(({ place, stats }) => ({
-          ...place,
-          size: Number(stats?.size ?? 0),
-          task: { kind: "upload", onConflict: place.onConflict },
-        })),
-      );
-      for (const { place, stats } of looked) if (stats?.isDirectory()) yield* onFolder(place, place);
-      yield* batches.markRead(sources);
-    });
-
     const readSent = Effect.fnUntraced(function* (oldestBatch: number, onFolder: typeof readLater) {
       for (;;) {
         const sources = yield* batches.unread(oldestBatch);
         if (!sources[0]) return;
-        yield* readSources(sources[0].batchId, sources, onFolder);
+        const links = sources.filter(({ localPath }) => isLink(localPath));
+        const paths = sources.filter((source) => !links.includes(source));
+        const stats = yield* tryStatAll(paths.map(({ localPath }) => localPath));
+        const found = links.map(linkOf);
+        const folders: Array<Source & Place> = [];
+        for (const [index, source] of paths.entries()) {
+          const place = { ...source, name: basename(source.localPath) };
+          if (stats[index]?.isDirectory()) folders.push(place);
+          else found.push(uploadOf(place, stats[index], source.onConflict));
+        }
+        yield* jobs.add(sources[0].batchId, found);
+        for (const folder of folders) yield* onFolder(folder, folder);
+        yield* batches.markRead(sources);
       }
     });
 
