@@ -1,4 +1,4 @@
-// Usage: npm run soak -- [--seeds 1000] [--from 1] [--trace]
+// Usage: npm run soak -- [--seeds 1000] [--from 1] [--jobs 1] [--trace]
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
@@ -9,23 +9,24 @@ import { setup } from "./lib/setup.mjs";
 const options = {
   seeds: { type: "string", default: "1000" },
   from: { type: "string", default: "1" },
+  jobs: { type: "string", default: "1" },
   trace: { type: "boolean", default: false },
 };
 
 function readArguments() {
   try {
     const { values } = parseArgs({ options });
-    if ([values.seeds, values.from].every((text) => /^[1-9]\d*$/.test(text))) return values;
+    if ([values.seeds, values.from, values.jobs].every((text) => /^[1-9]\d*$/.test(text))) return values;
   } catch {
     // The usage below says more than the parser's message.
   }
   throw new ScriptError(
-    "Usage: npm run soak -- [--seeds N] [--from S] [--trace], with whole numbers from 1.",
+    "Usage: npm run soak -- [--seeds N] [--from S] [--jobs N] [--trace], with whole numbers from 1.",
   );
 }
 
 await main(async () => {
-  const { seeds, from, trace } = readArguments();
+  const { seeds, from, jobs, trace } = readArguments();
   await setup(["cli"]);
   // On a fresh clone, it is there only now.
   const { build } = await import("vite");
@@ -40,7 +41,7 @@ await main(async () => {
     build: { ssr: "test/simulation/soak.ts", outDir },
   });
   return run(
-    [process.execPath, "--max-semi-space-size=64", join(outDir, "soak.js"), from, seeds, String(trace)],
+    [process.execPath, "--max-semi-space-size=64", join(outDir, "soak.js"), from, seeds, jobs, String(trace)],
     // A seed flushes files many times, which costs nothing in memory.
     existsSync("/dev/shm") ? { TMPDIR: "/dev/shm" } : {},
   );

@@ -3,41 +3,51 @@ import { isAtOrBelow } from "../../src/main/sync/keys.ts";
 import type { OnConflict } from "../../src/shared/job.ts";
 import type { SyncMode } from "../../src/shared/pair.ts";
 import type { File } from "./places.ts";
-import type { Version } from "./user.ts";
+import type { Version } from "./user/versions.ts";
 
 export type Mode = Exclude<SyncMode, "torrents"> | OnConflict;
 
 export const isSending = (mode: Mode) => mode === "keep-both" || mode === "replace" || mode === "skip";
+
+interface Contents {
+  readonly name: string;
+  readonly files: File[];
+  readonly folders: string[];
+}
+
+interface LocalContents extends Contents {
+  /** Paths that the pair tells its user it has not synced. */
+  readonly reported: ReadonlyArray<string>;
+}
 
 export interface Outcome {
   readonly mode: Mode;
   readonly versions: ReadonlyMap<string, Version>;
   readonly cleared: ReadonlyArray<string>;
   readonly movedAway: ReadonlyArray<string>;
+  /** Texts that an undo put out of the way, and that can be had back. */
+  readonly displaced: ReadonlyArray<string>;
   /** What the races in races.ts did, by text. */
   readonly swept: ReadonlyArray<string>;
   readonly disowned: ReadonlyArray<string>;
   /** Whether put.io stores an upload in the root when its folder is deleted under it. */
   readonly mayLandInRoot: boolean;
-  readonly local: File[];
-  readonly remote: File[];
-  readonly folders: { local: string[]; remote: string[] };
+  readonly locals: LocalContents[];
+  readonly remote: Contents;
   /** Whether put.io's trash holds this version. */
   isTrashed(text: string): boolean;
-  /** Paths that the pair tells its user it has not synced. */
-  readonly reported: ReadonlyArray<string>;
 }
 
-const sides = ["local", "remote"] as const;
 const holds = (files: File[], text: string) => files.some((file) => file.text === text);
 const show = ({ path, text }: File) => `${path} = ${text}`;
 
-function lost({ mode, versions, local, remote, isTrashed, swept }: Outcome) {
-  return [...versions].flatMap(([text, { isGivenUp, writtenAt }]) => {
+function lost({ mode, versions, locals, remote, isTrashed, swept, displaced }: Outcome) {
+  return [...versions].flatMap(([text, { giveUps, keeper }]) => {
     const isKept =
-      holds(writtenAt === "local" ? local : remote, text) ||
+      [...locals, remote].some(({ name, files }) => name === keeper.name && holds(files, text)) ||
+      displaced.includes(text) ||
       ((mode === "replace" || swept.includes(text)) && isTrashed(text));
-    return isGivenUp || isKept ? [] : [`lost: ${text}`];
+    return giveUps.size > 0 || isKept ? [] : [`lost: ${text}`];
   });
 }
 
@@ -54,8 +64,8 @@ const isSentAgain = ({ mode, cleared }: Outcome, path: string) =>
   mode !== "two-way" && mode !== "download" && cleared.some((top) => isAtOrBelow(path, top));
 
 function strays(outcome: Outcome) {
-  return sides.flatMap((side) =>
-    outcome[side].flatMap((file, index, files) => {
+  return [...outcome.locals, outcome.remote].flatMap(({ name: side, files }) =>
+    files.flatMap((file, index) => {
       if (/(^|\/)\.putaway/.test(file.path)) return [`temporary file: ${side} ${show(file)}`];
       if (file.path.startsWith("../"))
         return hasLandedInRoot(outcome, file) ? [] : [`outside the folder: ${show(file)}`];
@@ -70,8 +80,7 @@ function strays(outcome: Outcome) {
           ? []
           : [`corrupt: ${side} ${show(file)}`];
       const copies = [...earlier, file].filter(({ path }) => !isSentAgain(outcome, path));
-      return copies.length >
-        1 + Number(outcome.disowned.includes(file.text)) + version.moves.local + version.moves.remote
+      return copies.length > 1 + Number(outcome.disowned.includes(file.text)) + version.placings
         ? [`second copy: ${side} ${show(file)}`]
         : [];
     }),
@@ -79,15 +88,16 @@ function strays(outcome: Outcome) {
 }
 
 /** What the mode promises to carry across, and has neither carried nor reported. */
-function notCarried({ mode, versions, local, remote, folders, reported }: Outcome) {
+function notCarried({ mode, versions, remote: there }: Outcome, here: LocalContents) {
+  const [local, remote, { reported }] = [here.files, there.files, here];
   const isAt = (files: File[], { path, text }: File) =>
     files.some((file) => file.path === path && file.text === text);
   const isSent = (file: File) =>
     remote.some(({ path, text }) => text === file.text && dirname(path) === dirname(file.path));
-  const isTaken = (file: File) => [...remote.map(({ path }) => path), ...folders.remote].includes(file.path);
+  const isTaken = (file: File) => [...remote.map(({ path }) => path), ...there.folders].includes(file.path);
   const isLeftAlone = ({ text }: File) => {
     const version = versions.get(text);
-    return !version || version.isGivenUp || version.moves.local > 0;
+    return !version || version.giveUps.size > 0 || version.wasChangedLocally;
   };
   const missing = {
     "two-way": () => [
@@ -103,9 +113,9 @@ function notCarried({ mode, versions, local, remote, folders, reported }: Outcom
   }[mode]();
   const oddFolders =
     mode === "two-way"
-      ? sides
-          .flatMap((side) => folders[side])
-          .filter((path) => !sides.every((side) => folders[side].includes(path)))
+      ? [...here.folders, ...there.folders].filter(
+          (path) => here.folders.includes(path) !== there.folders.includes(path),
+        )
       : [];
   const isReported = ({ path }: File) => reported.some((told) => isAtOrBelow(path, told));
   // A file that was moved on put.io to a name that cannot be synced keeps its old place here.
@@ -115,8 +125,12 @@ function notCarried({ mode, versions, local, remote, folders, reported }: Outcom
     ...oddFolders.map((path) => ({ path, text: "a folder" })),
   ]
     .filter((file) => !isReported(file) && !file.path.startsWith("../"))
-    .map((file) => `not carried: ${show(file)}`);
+    .map((file) => `not carried: ${here.name} ${show(file)}`);
 }
 
 /** Every broken promise in an end state. */
-export const faultsIn = (outcome: Outcome) => [...lost(outcome), ...strays(outcome), ...notCarried(outcome)];
+export const faultsIn = (outcome: Outcome) => [
+  ...lost(outcome),
+  ...strays(outcome),
+  ...outcome.locals.flatMap((local) => notCarried(outcome, local)),
+];

@@ -16,5 +16,10 @@ export function makeDice(seed: number, purpose: string) {
     if (choice === undefined) throw new Error("There is nothing to pick from.");
     return choice;
   }
-  return { below, pick, chance: (odds: number) => fraction() < odds };
+  /** Up to `count` of them, in any order. */
+  function some<A>(choices: ReadonlyArray<A>, count: number) {
+    const left = [...choices];
+    return choices.slice(0, count).flatMap(() => left.splice(below(left.length), 1));
+  }
+  return { below, pick, some, chance: (odds: number) => fraction() < odds };
 }

@@ -16,7 +16,8 @@ const pinned: Partial<Behaviour> = {
 /** Without any checksum, no client can tell its own upload from another file, or verify a download. */
 const isHopeless = (name: string, value: unknown) => name === "crc32" && value === "null";
 
-export const isWrite = (method: string) => method !== "GET" && method !== "HEAD";
+export const isWrite = ({ method, path }: RequestInfo) =>
+  method !== "GET" && method !== "HEAD" && !path.endsWith("/continue");
 
 export function drawBehaviour(dice: Dice): Partial<Behaviour> {
   const drawn = Object.entries(behaviourChoices).map(([name, values]) => [
@@ -26,18 +27,21 @@ export function drawBehaviour(dice: Dice): Partial<Behaviour> {
   return { ...Object.fromEntries(drawn), ...pinned };
 }
 
+export const noOdds = { fault: 0, lostAnswer: 0, errorAfterUpload: 0, crashAtWrite: 0 };
+
 /** Most requests only look. Those that write or carry content are fewer, and so are hit more often. */
 export function drawFault(
   dice: Dice,
-  { fault: odds, errorAfterUpload }: { fault: number; errorAfterUpload: number },
-  { method, path }: RequestInfo,
+  { fault: odds, lostAnswer, errorAfterUpload }: typeof noOdds,
+  request: RequestInfo,
 ): [name: string, FaultAction] | [] {
+  const { method, path } = request;
   const carriesContent = method === "PATCH" || path.startsWith("/download/");
   if (carriesContent && dice.chance(odds))
     return ["corruption", { type: "corrupt", losesAnswer: method === "PATCH" && dice.chance(0.3) }];
   if (method === "PATCH" && dice.chance(errorAfterUpload))
     return ["5xx after the work", { type: "status", status: 500, afterWork: true }];
-  if (isWrite(method) && dice.chance(odds)) return ["lost answer", { type: "lose-answer" }];
+  if (isWrite(request) && dice.chance(lostAnswer)) return ["lost answer", { type: "lose-answer" }];
   if (!dice.chance(odds)) return [];
 
   const afterBytes = dice.below(12);

@@ -1,6 +1,16 @@
-import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, utimesSync, writeFileSync } from "node:fs";
-import { dirname, join, relative } from "node:path";
+import {
+  chmodSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  statSync,
+  utimesSync,
+  writeFileSync,
+} from "node:fs";
+import { dirname, join } from "node:path";
 import type { Account } from "../../src/emulator/index.ts";
+import { ignoreFileName } from "../../src/main/sync/scan/ignore-rules.ts";
 import { keptFolderName } from "../../src/shared/history.ts";
 
 export interface File {
@@ -8,41 +18,63 @@ export interface File {
   readonly text: string;
 }
 
-/** One side, as its user sees and changes it. */
+/** put.io or a computer's folder, as its user sees and changes it. */
 export interface Place {
-  readonly name: "local" | "remote";
+  readonly name: string;
+  readonly side: "local" | "remote";
   files(): File[];
   folders(): string[];
   write(path: string, text: string, modified: Date): void;
   move(from: string, to: string): void;
-  remove(path: string): void;
+  /** Gives a way to take that very item out of the trash again, which says whether it could. */
+  remove(path: string): () => boolean;
+}
+
+export interface LocalPlace extends Place {
+  modeOf(path: string): number;
+  setMode(path: string, mode: number): void;
+  /** The texts of its kept versions. */
+  kept(): string[];
 }
 
 export const remoteRoot = "Sync";
 
-const isMarker = (name: string) => /^\.putaway-[0-9a-f]{12}$/.test(name);
+const isOwn = (path: string) =>
+  /^\.putaway-[0-9a-f]{12}$/.test(path) || path === ignoreFileName || path.includes(keptFolderName);
 
-export function localPlace(root: string): Place {
+export function localPlace(name: string, root: string): LocalPlace {
+  let removals = 0;
   function withParents(path: string) {
     mkdirSync(dirname(join(root, path)), { recursive: true });
     return join(root, path);
   }
   const paths = (kind: "isFile" | "isDirectory") =>
     readdirSync(root, { recursive: true, withFileTypes: true })
-      .filter((entry) => entry[kind]() && !isMarker(entry.name))
-      .map((entry) => relative(root, join(entry.parentPath, entry.name)))
-      .filter((path) => !path.startsWith(keptFolderName))
+      .filter((entry) => entry[kind]())
+      .map((entry) => `${entry.parentPath}/${entry.name}`.slice(root.length + 1))
       .sort();
+  const read = (path: string) => readFileSync(join(root, path), "utf8");
   return {
-    name: "local",
-    files: () => paths("isFile").map((path) => ({ path, text: readFileSync(join(root, path), "utf8") })),
-    folders: () => paths("isDirectory"),
+    name,
+    side: "local",
+    files: () => paths("isFile").flatMap((path) => (isOwn(path) ? [] : { path, text: read(path) })),
+    folders: () => paths("isDirectory").filter((path) => !isOwn(path)),
+    kept: () => paths("isFile").flatMap((path) => (path.includes(keptFolderName) ? read(path) : [])),
     write(path, text, modified) {
       writeFileSync(withParents(path), text);
       utimesSync(join(root, path), modified, modified);
     },
     move: (from, to) => renameSync(join(root, from), withParents(to)),
-    remove: (path) => rmSync(join(root, path), { recursive: true }),
+    remove(path) {
+      const trashed = `${root} removed ${++removals}`;
+      renameSync(join(root, path), trashed);
+      return () => {
+        renameSync(trashed, withParents(path));
+        return true;
+      };
+    },
+    modeOf: (path) => statSync(join(root, path)).mode & 0o777,
+    setMode: (path, mode) => chmodSync(join(root, path), mode),
   };
 }
 
@@ -63,6 +95,7 @@ export function remotePlace(account: Account): Place {
   }
   return {
     name: "remote",
+    side: "remote",
     // The whole account, so that a file that landed outside the folder is seen. Of one name, the newest is last.
     files: () =>
       account
@@ -72,6 +105,17 @@ export function remotePlace(account: Account): Place {
     folders: () => account.folders(remoteRoot).map(within),
     write: (path, text) => void account.write(full(path), text),
     move: (from, to) => account.move(full(from), full(to)),
-    remove: (path) => account.remove(full(path)),
+    remove(path) {
+      const id = account.find(full(path))?.id ?? -1;
+      account.remove(full(path));
+      return () => {
+        const item = account.trash.get(id);
+        const parent = item?.entry.parent;
+        if (!item || !parent || account.find(dirname(full(path)))?.id !== parent.id) return false;
+        account.trash.drop(item);
+        account.tree.add(item.entry, parent, "website");
+        return true;
+      };
+    },
   };
 }

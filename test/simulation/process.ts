@@ -1,27 +1,18 @@
-import { promises, unwatchFile } from "node:fs";
-import { syncBuiltinESMExports } from "node:module";
+import { unwatchFile } from "node:fs";
 import { join } from "node:path";
 import Database from "better-sqlite3";
 import { Clock, Context, Effect, Logger, Scheduler, Scope } from "effect";
+import { Disk, realDisk } from "../../src/main/disk/disk.ts";
 import { startEngine } from "../../src/main/engine/engine.ts";
 import { engineChannels } from "../../src/shared/channels.ts";
 import { askThrough } from "../../src/shared/envelope.ts";
 import type { TestClock } from "../support/clock.ts";
 
-// What the system would close for a killed process.
-const handles = new Set<{ close(): Promise<void> }>();
-function keep<Handle extends { close(): Promise<void> }>(handle: Handle) {
-  handles.add(handle);
-  return handle;
-}
-const { open, opendir } = promises;
-promises.open = (...request) => open(...request).then(keep);
-promises.opendir = (...request) => opendir(...request).then(keep);
-syncBuiltinESMExports();
-const connections = new Set<Database.Database>();
+/** The ledger connections of the process that took the latest step. */
+let running: Set<Database.Database> | undefined;
 const { pragma } = Database.prototype;
 Database.prototype.pragma = function (this: Database.Database, ...request) {
-  connections.add(this);
+  running?.add(this);
   return pragma.apply(this, request);
 };
 
@@ -35,12 +26,30 @@ export async function ioLanded() {
   }
 }
 
+export type Process = ReturnType<typeof makeProcess>;
+
 /**
  * One life of the engine, run in steps. A fiber whose I/O has landed waits in `ready` until it is picked, so the
  * seed decides every race. After `killAfter` operations no fiber ever runs again, finalizers included.
  */
 export function makeProcess(clock: TestClock, env: Record<string, string>, log: (line: string) => void) {
   const ready: { fiber: number; resume(): void }[] = [];
+  // What the system would close for a killed process.
+  const connections = new Set<Database.Database>();
+  const closers: (() => Promise<void>)[] = [];
+  const disk: Disk = {
+    ...realDisk,
+    async open(...request) {
+      const handle = await realDisk.open(...request);
+      closers.push(() => realDisk.close(handle));
+      return handle;
+    },
+    async opendir(path) {
+      const folder = await realDisk.opendir(path);
+      closers.push(() => folder.close());
+      return folder;
+    },
+  };
   let operationsLeft = Number.POSITIVE_INFINITY;
   let isInStep = false;
   let latestFiber = 0;
@@ -61,6 +70,7 @@ export function makeProcess(clock: TestClock, env: Record<string, string>, log: 
     }),
   };
   const services = Context.make(Clock.Clock, clock.service).pipe(
+    Context.add(Disk, disk),
     Context.add(Scheduler.Scheduler, scheduler),
     Context.add(Logger.CurrentLoggers, new Set([Logger.make(({ message }) => log(`log: ${message}`))])),
   );
@@ -72,6 +82,7 @@ export function makeProcess(clock: TestClock, env: Record<string, string>, log: 
   }
 
   function step<A>(work: () => A) {
+    running = connections;
     isInStep = true;
     const result = work();
     isInStep = false;
@@ -83,7 +94,7 @@ export function makeProcess(clock: TestClock, env: Record<string, string>, log: 
 
   return {
     isDead,
-    readyCount: () => ready.length,
+    readyCount: () => (isDead() ? 0 : ready.length),
     /** In the order of the fibers' birth, which does not depend on which call landed first. */
     resume: (index: number) =>
       step(() =>
@@ -107,8 +118,7 @@ export function makeProcess(clock: TestClock, env: Record<string, string>, log: 
       operationsLeft = 0;
       closeLedger();
       await ioLanded();
-      await Promise.allSettled([...handles].map(async (handle) => handle.close()));
-      handles.clear();
+      await Promise.allSettled(closers.splice(0).map(async (close) => close()));
     },
   };
 }

@@ -1,30 +1,53 @@
-// scripts/soak.mjs bundles and runs this.
+// scripts/soak.mjs bundles and runs this. With more than one job, it starts copies of itself and hands them seeds.
+import { fork } from "node:child_process";
+import { once } from "node:events";
 import { isolatedEnvironment } from "../support/isolation.ts";
 import { simulate } from "./simulate.ts";
+
+type Result = Awaited<ReturnType<typeof simulate>>;
 
 const { env, remove } = isolatedEnvironment();
 for (const name of Object.keys(process.env)) if (!(name in env)) delete process.env[name];
 Object.assign(process.env, env);
 process.on("exit", remove);
 
-const [from, count, showsTrace] = [
-  Number(process.argv[2]),
-  Number(process.argv[3]),
-  process.argv[4] === "true",
-];
+const [from = 1, count = 1, jobs = 1] = process.argv.slice(2, 5).map(Number);
+const showsTrace = process.argv[5] === "true";
 const print = (lines: string[]) => process.stdout.write(`${lines.join("\n")}\n`);
 const totals = new Map<string, number>();
 let failures = 0;
+let next = from;
 
-for (let seed = from; seed < from + count; seed++) {
-  const { faults, trace, injected, replay } = await simulate(seed);
-  for (const what of injected) totals.set(what, (totals.get(what) ?? 0) + 1);
-  if (showsTrace) print(trace);
-  if (faults.length === 0) continue;
-  failures++;
-  print([`Seed ${seed} (${injected[0]}): ${faults.join("; ")}`, `  Replay: ${replay}`]);
+async function work(play: (seed: number) => Promise<Result>) {
+  while (next < from + count) {
+    const seed = next++;
+    const { faults, trace, injected, replay } = await play(seed);
+    for (const what of injected) totals.set(what, (totals.get(what) ?? 0) + 1);
+    if (showsTrace) print(trace);
+    if (faults.length === 0) continue;
+    failures++;
+    print([`Seed ${seed} (${injected[0]}): ${faults.join("; ")}`, `  Replay: ${replay}`]);
+  }
 }
 
-print([...totals].sort().map(([what, total]) => `${String(total).padStart(7)}  ${what}`));
-print([`${failures} of ${count} seeds failed, in ${Math.round(process.uptime())} s.`]);
-process.exitCode = failures > 0 ? 1 : 0;
+async function workInChild() {
+  const child = fork(import.meta.filename, process.argv.slice(2));
+  child.on("exit", (code) => code === 0 || child.emit("error", new Error("A job of the soak died.")));
+  await work(async (seed) => {
+    child.send(seed);
+    return (await once(child, "message"))[0];
+  });
+  child.disconnect();
+}
+
+if (process.send)
+  process.on("message", async (seed: number) => {
+    const result = await simulate(seed);
+    process.send?.({ ...result, trace: showsTrace ? result.trace : [] });
+  });
+else {
+  await (jobs === 1 ? work(simulate) : Promise.all(Array.from({ length: jobs }, workInChild)));
+  print([...totals].sort().map(([what, total]) => `${String(total).padStart(7)}  ${what}`));
+  print([`${failures} of ${count} seeds failed, in ${Math.round(process.uptime())} s.`]);
+  process.exitCode = failures > 0 ? 1 : 0;
+}

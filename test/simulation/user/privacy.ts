@@ -1,0 +1,56 @@
+import { isAtOrBelow } from "../../../src/main/sync/keys.ts";
+import type { File, LocalPlace, Place } from "../places.ts";
+import type { Versions } from "./versions.ts";
+
+const isOpenToOthers = (mode: number) => (mode & 0o077) !== 0;
+
+interface Mark {
+  readonly place: LocalPlace;
+  readonly text: string;
+  /** Null once the user has put a file there themselves, which brings its own mode. */
+  path: string | null;
+  /** A version that comes back has the mode that it had. */
+  readonly older: ReadonlySet<string>;
+}
+
+export type Privacy = ReturnType<typeof makePrivacy>;
+
+/** What the user has made private: that version wherever sync puts it, and any later one that sync puts at its path. */
+export function makePrivacy(versions: Versions) {
+  let marks: Mark[] = [];
+  /** Sync may yet move a file away from these, and its mode with it. */
+  const moved: string[] = [];
+
+  function release(top: string, place?: Place) {
+    for (const mark of marks)
+      if (mark.path && isAtOrBelow(mark.path, top) && (place ?? mark.place) === mark.place) mark.path = null;
+  }
+
+  function covers({ path, text, older }: Mark, file: File) {
+    const version = versions.byText.get(file.text);
+    if (file.text === text) return version?.placings === 0;
+    return file.path === path && version !== undefined && !older.has(file.text);
+  }
+
+  return {
+    release,
+    noteMove(top: string) {
+      moved.push(top);
+      release(top);
+    },
+    setMode(place: LocalPlace, { path, text }: File, mode: number) {
+      place.setMode(path, mode);
+      marks = marks.filter((mark) => mark.place !== place || (mark.path !== path && mark.text !== text));
+      if (isOpenToOthers(mode)) return;
+      const isSteady = !moved.some((top) => isAtOrBelow(path, top));
+      marks.push({ place, text, path: isSteady ? path : null, older: new Set(versions.byText.keys()) });
+    },
+    widened: () =>
+      marks.flatMap((mark) =>
+        mark.place
+          .files()
+          .filter((file) => covers(mark, file) && isOpenToOthers(mark.place.modeOf(file.path)))
+          .map((file) => `no longer private: ${mark.place.name} ${file.path} = ${file.text}`),
+      ),
+  };
+}
