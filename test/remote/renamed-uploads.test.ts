@@ -1,7 +1,7 @@
 import { statSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import type { Behaviour, FaultAction } from "../../src/emulator/index.ts";
-import { looksRenamed } from "../../src/main/remote/renamed-uploads.ts";
+import { looksRenamed } from "../../src/main/remote/names.ts";
 import { numbered } from "../support/expect-files.ts";
 import { type SyncHarness, startSyncHarness } from "../support/sync.ts";
 

@@ -73,9 +73,9 @@ function hold(h: SyncHarness, matches: (request: RequestInfo, isHolding: boolean
 export const holdNext = (h: SyncHarness, method: string, prefix: string) =>
   hold(h, (request, isHolding) => !isHolding && request.method === method && request.path.startsWith(prefix));
 
-export function holdListings(h: SyncHarness, folder: string) {
+export function holdNextListing(h: SyncHarness, folder: string) {
   const id = String(h.account.find(folder)?.id);
-  return hold(h, ({ query }) => query.parent_id === id);
+  return hold(h, ({ query }, isHolding) => !isHolding && query.parent_id === id);
 }
 
 /** A full pass, up to where one job has failed and waits for its retry. */

@@ -11,9 +11,8 @@ import type { PairStates } from "../ledger/pair-states.ts";
 import type { SyncJobs } from "../ledger/sync-jobs.ts";
 import { Undos } from "../ledger/undos.ts";
 import { interactively } from "../putio/client.ts";
-import type { Files } from "../putio/files.ts";
 import { Session } from "../putio/session.ts";
-import { RemoteTrash } from "../putio/trash.ts";
+import { Remote } from "../remote/remote.ts";
 import { SettingsStore } from "../settings/settings-store.ts";
 import { availabilityOf, trueRows } from "../sync/history/availability.ts";
 import { findKept } from "../sync/history/kept-folder.ts";
@@ -25,7 +24,7 @@ import { Supervisor } from "../sync/pairs/supervisor.ts";
 import { ignoreRulesOf, readIgnoreFile } from "../sync/scan/ignore-rules.ts";
 import { type HandlersOf, pairWithId } from "./handlers.ts";
 
-type Needs = History | PairStates | SyncJobs | JobQueries | Files;
+type Needs = History | PairStates | SyncJobs | JobQueries | Remote;
 
 const followMillis = 400;
 const trashPatienceMillis = 20_000;
@@ -43,14 +42,14 @@ const earliestOfEach = (versions: ReadonlyArray<Version>): Version[] =>
 export const historyHandlers: Effect.Effect<
   HandlersOf<`history.${string}`>,
   never,
-  Needs | Undos | SettingsStore | Supervisor | Session | RemoteTrash | Flags
+  Needs | Undos | SettingsStore | Supervisor | Session | Flags
 > = Effect.gen(function* () {
   const history = yield* History;
   const undos = yield* Undos;
   const settings = yield* SettingsStore;
   const supervisor = yield* Supervisor;
   const session = yield* Session;
-  const remoteTrash = yield* RemoteTrash;
+  const remote = yield* Remote;
   const flags = yield* Flags;
   const withServices = Effect.provideContext(yield* Effect.context<Needs>());
 
@@ -71,7 +70,7 @@ export const historyHandlers: Effect.Effect<
   const trashReader = Effect.map(
     Effect.gen(function* () {
       const { userId } = session.account() ?? (yield* session.refresh);
-      return { userId, index: indexTrash(yield* remoteTrash.list) };
+      return { userId, index: indexTrash(yield* remote.listTrash) };
     }).pipe(interactively, Effect.timeout(trashPatienceMillis), Effect.option, Effect.cached),
     (read) =>
       ({ pair }: ActivePair) =>

@@ -10,7 +10,7 @@ import { Jobs } from "../ledger/jobs.ts";
 import { Session } from "../putio/session.ts";
 import { SettingsStore } from "../settings/settings-store.ts";
 import { Supervisor } from "../sync/pairs/supervisor.ts";
-import { Workers } from "../transfers/queue/attempt.ts";
+import { Changes } from "../system/changes.ts";
 import { Controls } from "../transfers/queue/controls.ts";
 import { Meter } from "../transfers/queue/meter.ts";
 import { Queue } from "../transfers/queue/queue.ts";
@@ -27,7 +27,7 @@ export const queueHandlers: Effect.Effect<
   | JobQueries
   | Session
   | SettingsStore
-  | Workers
+  | Changes
   | Controls
   | Meter
   | Queue
@@ -41,7 +41,7 @@ export const queueHandlers: Effect.Effect<
   const queries = yield* JobQueries;
   const session = yield* Session;
   const settings = yield* SettingsStore;
-  const workers = yield* Workers;
+  const changes = yield* Changes;
   const controls = yield* Controls;
   const meter = yield* Meter;
   const queue = yield* Queue;
@@ -57,7 +57,7 @@ export const queueHandlers: Effect.Effect<
       return yield* refusal("usage", `"${unusable}" is not a full path.`, "Give the path from the root.");
     const { defaultFolder, onConflict } = settings.current();
 
-    workers.forget();
+    changes.personAsked();
     if (sumOf(yield* queries.totals(), unfinished) === 0) meter.reset();
     return {
       accountId: session.account()?.userId ?? null,

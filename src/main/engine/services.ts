@@ -28,10 +28,7 @@ import { Session } from "../putio/session.ts";
 import { Transport } from "../putio/transport.ts";
 import { RemoteTrash } from "../putio/trash.ts";
 import { Tus } from "../putio/tus.ts";
-import { Leftovers } from "../remote/abandon-upload.ts";
-import { RemoteFolders } from "../remote/folders.ts";
-import { Listings } from "../remote/listings.ts";
-import { Arrivals } from "../remote/verify-upload.ts";
+import { Remote } from "../remote/remote.ts";
 import { SettingsStore } from "../settings/settings-store.ts";
 import { TokenStore } from "../settings/token-store.ts";
 import { PairJobs } from "../sync/actions/pair-jobs.ts";
@@ -116,10 +113,8 @@ const work = (rehearsal: boolean) =>
     Layer.provideMerge(Layer.mergeAll(SentFiles.layer, SyncWorkers.layer)),
     Layer.provideMerge(Layer.mergeAll(Torrents.layer, ActivePairs.layer)),
     Layer.provideMerge(Layer.mergeAll(Uploader.layer, Downloader.layer)),
-    Layer.provideMerge(
-      Layer.mergeAll(Streams.layer, RemoteFolders.layer, Placements.layer, Arrivals.layer, Leftovers.layer),
-    ),
-    Layer.provideMerge(Layer.mergeAll(Listings.layer, Quota.layer, Walker.layer, Meter.layer, tuning)),
+    Layer.provideMerge(Layer.mergeAll(Streams.layer, Placements.layer)),
+    Layer.provideMerge(Layer.mergeAll(Remote.layer, Quota.layer, Walker.layer, Meter.layer, tuning)),
   );
 
 function wire(options: EngineOptions["Service"]) {

@@ -1,8 +1,8 @@
 import { Effect } from "effect";
 import { refusal } from "../../shared/problem.ts";
 import { interactively } from "../putio/client.ts";
-import { Files } from "../putio/files.ts";
-import { RemoteFolders } from "../remote/folders.ts";
+import { afresh } from "../remote/folder-cache.ts";
+import { Remote } from "../remote/remote.ts";
 import { SettingsStore } from "../settings/settings-store.ts";
 import { type HandlersOf, tidyRemote } from "./handlers.ts";
 
@@ -10,20 +10,19 @@ import { type HandlersOf, tidyRemote } from "./handlers.ts";
 export const settingsHandlers: Effect.Effect<
   HandlersOf<`settings.${string}` | `remote.${string}`>,
   never,
-  SettingsStore | RemoteFolders | Files
+  SettingsStore | Remote
 > = Effect.gen(function* () {
   const settings = yield* SettingsStore;
-  const folders = yield* RemoteFolders;
-  const files = yield* Files;
+  const remote = yield* Remote;
 
   return {
     "settings.update": (patch) => settings.update((current) => ({ ...current, ...patch })),
 
     "remote.folders": Effect.fnUntraced(function* ({ path }) {
-      folders.forget();
-      const id = yield* folders.find(tidyRemote(path));
+      const id = yield* afresh(remote.findFolder(tidyRemote(path)));
       if (id === null) return { exists: false, folders: [] };
-      const names = (yield* files.list(id)).files
+      const names = (yield* remote.list(id))
+        .files()
         .filter((file) => file.isFolder && !file.isShared)
         .map(({ name }) => name);
       // A path cannot name the others.
@@ -36,8 +35,7 @@ export const settingsHandlers: Effect.Effect<
 
     "remote.createFolder": Effect.fnUntraced(function* ({ path }) {
       if (tidyRemote(path) === "") return yield* refusal("usage", "The folder has no name.", "Type one.");
-      folders.forget();
-      yield* folders.ensure(tidyRemote(path));
+      yield* afresh(remote.ensureFolder(tidyRemote(path)));
       return {};
     }, interactively),
   };

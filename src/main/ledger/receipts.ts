@@ -6,7 +6,7 @@ import type { LedgerError } from "./errors.ts";
 const Receipt = Schema.Struct({ fileId: FileId, storedName: Schema.String, crc32: Schema.String });
 type Receipt = typeof Receipt.Type;
 
-export interface Place {
+interface Place {
   readonly accountId: UserId;
   readonly parentId: FileId;
   readonly name: string;

@@ -1,4 +1,4 @@
-import { Context, Effect, Layer, Semaphore } from "effect";
+import { Context, Effect, Layer } from "effect";
 import type { FileId } from "../../shared/ids.ts";
 import type { Client } from "./client.ts";
 import type { Endpoints } from "./endpoints.ts";
@@ -14,16 +14,6 @@ export interface Listing {
   readonly unreadable: number;
 }
 
-/** Wraps each request that sends a file to the trash, for a caller that must know of it first. */
-export const AroundTrash: Context.Reference<
-  <E>(id: FileId, trash: Effect.Effect<void, E>) => Effect.Effect<void, E>
-> = Context.Reference("putaway/AroundTrash", {
-  defaultValue:
-    () =>
-    <E>(_: FileId, trash: Effect.Effect<void, E>) =>
-      trash,
-});
-
 export class Files extends Context.Service<
   Files,
   {
@@ -36,11 +26,8 @@ export class Files extends Context.Service<
     rename(id: FileId, name: string): Effect.Effect<void, PutioError>;
     move(id: FileId, parent: FileId, name: string): Effect.Effect<void, PutioError>;
     touch(id: FileId, time: Date): Effect.Effect<void, PutioError>;
-    /**
-     * To the trash, if the account has it on. A file that is already gone counts as removed. Deletes take
-     * turns, and `check` runs when this one's has come.
-     */
-    trash<E = never>(id: FileId, check?: Effect.Effect<void, E>): Effect.Effect<void, E | PutioError>;
+    /** To the trash, if the account has it on. A file that is already gone counts as removed. */
+    trash(id: FileId): Effect.Effect<void, PutioError>;
     /** For good. Only for our own broken or temporary uploads. */
     destroy(id: FileId): Effect.Effect<void, PutioError>;
   }
@@ -54,8 +41,6 @@ export class Files extends Context.Service<
 function makeFiles() {
   return Effect.gen(function* () {
     const rest = yield* makeRest;
-    // put.io does one piece of trash work at a time for each account.
-    const trashLock = Semaphore.makeUnsafe(1);
 
     const listOnce = Effect.fnUntraced(function* (folder: FileId) {
       // By id, because a folder that changes between pages can repeat an item.
@@ -127,14 +112,8 @@ function makeFiles() {
             form: { file_ids: id, updated_at: time.toISOString() },
           }),
         ),
-      trash: (id, check = Effect.void) =>
-        trashLock.withPermit(
-          Effect.andThen(
-            check,
-            AroundTrash.use((around) => around(id, remove(id, false))),
-          ),
-        ),
-      destroy: (id) => trashLock.withPermit(remove(id, true)),
+      trash: (id) => remove(id, false),
+      destroy: (id) => remove(id, true),
     });
   });
 }

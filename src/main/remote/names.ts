@@ -31,6 +31,8 @@ export const looseName = (name: string): string =>
     .trim()
     .toLowerCase();
 
+export const isSameName = (a: string, b: string): boolean => a.normalize() === b.normalize();
+
 /** Whether put.io merely respelled a name, or cut one that is too long. Any other difference is a rename. */
 export const isRespelling = (sent: string, stored: string): boolean =>
   Buffer.byteLength(sent.normalize("NFD")) > maxNameBytes
@@ -52,6 +54,13 @@ export const isNumbered = (sent: string, stored: string): boolean =>
 export const hasRandomEnding = (sent: string, stored: string): boolean =>
   /^ [a-z0-9]{8}$/.test(additionTo(looseName(sent), looseName(stored))) &&
   !/ ([A-Z]?[a-z]+|[A-Z]+|\d+)$/.test(splitExtension(stored)[0]);
+
+/**
+ * Whether `stored` has one of the forms that put.io is likely to make of `sent`. A person can write such a name
+ * too, so this is never proof.
+ */
+export const looksRenamed = (sent: string, stored: string): boolean =>
+  isNumbered(sent, stored) || hasRandomEnding(sent, stored);
 
 export const isLitter = (name: string): boolean => /^(\.DS_Store|Thumbs\.db|desktop\.ini)$/i.test(name);
 

@@ -1,8 +1,7 @@
 import { Data, Effect } from "effect";
 import { isWorthRetrying, type PutioError } from "../putio/errors.ts";
-import type { Files } from "../putio/files.ts";
 import type { RemoteFile } from "../putio/remote-file.ts";
-import type { Listings } from "./listings.ts";
+import type { SingleFiles } from "./single-files.ts";
 
 /** Equal files that were sent to one name. The older stays, so no two computers can each remove the other's. */
 export interface Twins {
@@ -33,8 +32,7 @@ const isInPlace = (now: RemoteFile | null, seen: RemoteFile): now is RemoteFile 
 
 /** Trashes the spare, just after put.io has confirmed both. False if either has changed, or put.io refuses. */
 export function removeSpare(
-  files: Files["Service"],
-  listings: Listings["Service"],
+  files: Pick<SingleFiles, "get" | "trash">,
   { survivor, spare }: Twins,
 ): Effect.Effect<boolean, PutioError> {
   const confirm = Effect.gen(function* () {
@@ -46,13 +44,14 @@ export function removeSpare(
       hasSameContent(staying, { ...going, crc32: going.crc32 ?? spare.crc32 });
     if (!isEqual) return yield* new NotTwins();
   });
-  return files.trash(spare.id, confirm).pipe(
-    Effect.tap(Effect.sync(() => listings.remove(spare))),
-    Effect.as(true),
-    Effect.catch((error) =>
-      error._tag === "NotTwins" || (error._tag === "ApiError" && !isWorthRetrying(error))
-        ? Effect.succeed(false)
-        : Effect.fail(error),
-    ),
-  );
+  return files
+    .trash(spare.id, (request) => Effect.andThen(confirm, request))
+    .pipe(
+      Effect.as(true),
+      Effect.catch((error) =>
+        error._tag === "NotTwins" || (error._tag === "ApiError" && !isWorthRetrying(error))
+          ? Effect.succeed(false)
+          : Effect.fail(error),
+      ),
+    );
 }

@@ -1,168 +1,177 @@
-import { Context, Effect, Layer } from "effect";
+import { Effect } from "effect";
 import { type FileId, rootFolderId } from "../../shared/ids.ts";
-import type { SourceFile } from "../disk/source-file.ts";
-import type { UploadCheckpoint } from "../ledger/job-record.ts";
-import { Receipts } from "../ledger/receipts.ts";
-import { Files } from "../putio/files.ts";
+import type { LedgerError } from "../ledger/errors.ts";
+import type { JobRecord, UploadCheckpoint } from "../ledger/job-record.ts";
 import type { RemoteFile } from "../putio/remote-file.ts";
 import { Session } from "../putio/session.ts";
 import type { UploadPosition } from "../putio/tus.ts";
-import { Blocked } from "../system/blocked.ts";
-import type { JobError } from "../transfers/errors.ts";
-import type { Attempt } from "../transfers/queue/attempt.ts";
-import { Listings } from "./listings.ts";
-import { isLitter, isRespelling } from "./names.ts";
-import { type Content, remoteCopies, witness } from "./remote-copies.ts";
-import { looksRenamed, rivalOf } from "./renamed-uploads.ts";
-import { makeSharedLook } from "./shared-look.ts";
-import { removeSpare, type Twins, twinsAmong } from "./twins.ts";
+import { Blocked, type BlockedReason } from "../system/blocked.ts";
+import { type Content, findUpload, rivalOf } from "./find-upload.ts";
+import { isLitter, isRespelling, isSameName, looksRenamed } from "./names.ts";
+import type { ReadBack } from "./read-back.ts";
+import { markDamaged, stillInPlace, swapIn } from "./replace.ts";
+import type { AroundTrash } from "./single-files.ts";
+import { removeSpare, twinsAmong } from "./twins.ts";
+import type { RemoteError, SaveCheckpoint, UploadParts } from "./upload-parts.ts";
 
-export interface Arrival {
+/** An upload of which put.io may have every byte. */
+export interface EndedUpload {
+  readonly attempt: { job: JobRecord; save: SaveCheckpoint; verifying: Effect.Effect<void, LedgerError> };
+  readonly checkpoint: UploadCheckpoint;
+  readonly content: Content;
+  /** The server's last word on it, or null if it no longer knows it. */
+  readonly answer: UploadPosition | null;
+  /** Asks put.io for the file by its id, however sure that answer was. */
+  readonly readsBack: boolean;
+  readonly aroundTrash?: AroundTrash<LedgerError> | undefined;
+}
+
+export interface Verified {
   readonly fileId: FileId;
   readonly name: string;
   readonly crc32: string;
 }
 
-/** What happens once put.io may have all of a file: finding it, verifying it and giving it its name. */
-export class Arrivals extends Context.Service<
-  Arrivals,
-  {
-    /**
-     * `answer` is the server's last word on the upload, or null if it no longer knows it.
-     * Gives null when the file is not there and must be sent afresh.
-     */
-    settle(
-      attempt: Attempt,
-      source: SourceFile,
-      checkpoint: UploadCheckpoint,
-      answer: UploadPosition | null,
-      options?: { readsBack: boolean },
-    ): Effect.Effect<Arrival | null, JobError>;
-  }
->()("putaway/Arrivals") {
-  static readonly layer: Layer.Layer<Arrivals, never, Files | Listings | Receipts | Session> = Layer.effect(
-    Arrivals,
-    Effect.suspend(makeArrivals),
-  );
-}
+/** Finds the file, compares it with what was sent and gives it its name. Null if it must be sent afresh. */
+export type VerifyUpload = (upload: EndedUpload) => Effect.Effect<Verified | null, RemoteError>;
 
 /** From this size an upload lasts long enough for its folder to be deleted meanwhile, and one request is cheap. */
 const readBackBytes = 8 * 1024 * 1024;
-
 /** How often to wait for the checksum of a file that may be an upload's twin. */
 const twinRetries = 3;
 
-/** What put.io will say of a whole copy of this file. */
-export const contentOf = ({ size, crc32, modifiedAt }: SourceFile): Effect.Effect<Content, JobError> =>
-  Effect.map(crc32, (crc32) => ({ size, crc32, updatedAt: Math.floor(modifiedAt.getTime() / 1000) }));
+/** Otherwise there was a pause, in which a person may have moved or renamed the file. */
+const wasJustSent = ({ attempt, checkpoint }: EndedUpload) => attempt.job.checkpoint?.url !== checkpoint.url;
 
-/** The older, equal file of the same name, where put.io keeps both. */
-const twinOf = (upload: RemoteFile, namesakes: ReadonlyArray<RemoteFile>): RemoteFile | null =>
-  twinsAmong([upload, ...namesakes.filter(({ id }) => id !== upload.id)]).find(
-    ({ spare }) => spare === upload,
-  )?.survivor ?? null;
+export const makeVerifyUpload = Effect.fnUntraced(function* (
+  parts: UploadParts,
+  readBack: ReadBack,
+): Effect.fn.Return<VerifyUpload, never, Session> {
+  const session = yield* Session;
 
-function makeArrivals() {
-  return Effect.gen(function* () {
-    const files = yield* Files;
-    const listings = yield* Listings;
-    const receipts = yield* Receipts;
-    const { destroy, lookFor, swapIn } = remoteCopies(files, listings, receipts);
-    const session = yield* Session;
-    const sharedLook = makeSharedLook(files, listings);
-
-    /** Believes a miss only the second time, a retry later. */
-    const missed = Effect.fnUntraced(function* (attempt: Attempt, checkpoint: UploadCheckpoint) {
-      if (checkpoint.misses > 0) return null;
-      yield* attempt.save({ ...checkpoint, misses: 1 });
-      return yield* new Blocked({ reason: "not-listed-yet" });
-    });
-
-    /** Takes an upload back if the older file that has its name is equal. An id that was guessed needs the trash. */
-    const giveWay = Effect.fnUntraced(function* (attempt: Attempt, twins: Twins, isIdSure: boolean) {
-      const { survivor, spare } = twins;
-      if (survivor.isFolder || survivor.size !== spare.size) return false;
-      if (survivor.crc32 === null && attempt.job.transfer.retry.attemptCount < twinRetries)
-        return yield* new Blocked({ reason: "no-checksum" });
-      if (survivor.crc32 !== spare.crc32 || !(isIdSure || (yield* session.refresh).trashEnabled))
-        return false;
-      yield* witness(spare.id);
-      return yield* removeSpare(files, listings, twins);
-    });
-
-    const settle: Arrivals["Service"]["settle"] = Effect.fnUntraced(
-      function* (attempt, source, checkpoint, answer, options) {
-        const { parentId, temporaryName } = checkpoint;
-        const toldId = checkpoint.arrived?.id ?? answer?.fileId;
-        const id = toldId ?? (yield* lookFor(checkpoint, yield* contentOf(source)))?.id;
-        if (id === undefined) return yield* missed(attempt, checkpoint);
-
-        yield* attempt.verifying;
-        const content = yield* contentOf(source);
-        const ourCrc32 = content.crc32;
-        let theirCrc32 = checkpoint.arrived?.theirCrc32 ?? answer?.crc32 ?? null;
-        let stored = { id, name: checkpoint.name };
-        let holdsName = true;
-
-        // The answer to a last chunk that we just sent gives size and CRC32, and a listing the name.
-        const justSent = attempt.job.checkpoint?.url !== checkpoint.url;
-        if (!justSent) yield* witness(id);
-        const isPlain = justSent && !options?.readsBack && theirCrc32 === ourCrc32 && !temporaryName;
-        const listed = isPlain ? yield* sharedLook(parentId, id) : null;
-        const namesakes = (listed ?? []).filter(({ name }) => name === checkpoint.name);
-        // Anything less certain is read back by its id.
-        if (source.size >= readBackBytes || namesakes.length !== 1 || namesakes[0]?.id !== id) {
-          const arrived = { ...checkpoint, arrived: { ...checkpoint.arrived, id, ourCrc32, theirCrc32 } };
-          yield* attempt.save(arrived);
-          const file = yield* files.get(id);
-          if (!file && isLitter(checkpoint.name))
-            return yield* Effect.andThen(attempt.save(null), new Blocked({ reason: "not-kept" }));
-          if (!file) return yield* missed(attempt, arrived);
-          // Only after a pause could a person have moved it, and they would not keep our temporary name.
-          const isUntouched = justSent || file.name === temporaryName;
-          const isInRoot = file.parentId === rootFolderId && parentId !== rootFolderId;
-          // Its folder was deleted under it. One inside a deleted folder may still answer for a while.
-          if (isInRoot && (isUntouched || !(yield* files.get(parentId)))) {
-            if (isUntouched) yield* destroy(file);
-            return yield* Effect.andThen(attempt.save(null), new Blocked({ reason: "not-listed-yet" }));
-          }
-          theirCrc32 = file.crc32 ?? theirCrc32;
-          if (theirCrc32 === null) return yield* new Blocked({ reason: "no-checksum" });
-          if (theirCrc32 !== ourCrc32 || file.size !== source.size) {
-            yield* destroy(file);
-            return yield* Effect.andThen(attempt.save(null), new Blocked({ reason: "checksum-differs" }));
-          }
-          stored = file;
-          if (file.name === temporaryName) {
-            yield* attempt.save({ ...checkpoint, arrived: { id, ourCrc32, theirCrc32 } });
-            stored = { id, name: yield* swapIn(checkpoint, id) };
-          } else if (file.parentId === parentId) {
-            const ours = { ...file, crc32: ourCrc32 };
-            const isRenamed = !isRespelling(checkpoint.name, file.name);
-            if (isRenamed && justSent)
-              yield* attempt.save({ ...arrived, arrived: { ...arrived.arrived, renamedTo: file.name } });
-            const rival = isRenamed ? yield* rivalOf(files, file, checkpoint.name) : twinOf(ours, namesakes);
-            // After a pause, a new name may be a person's. That file no longer holds our name, and is never removed.
-            const isPutiosName =
-              !isRenamed ||
-              justSent ||
-              file.name === checkpoint.arrived?.renamedTo ||
-              looksRenamed(checkpoint.name, file.name);
-            holdsName = isPutiosName || rival !== null;
-            const twins = isPutiosName &&
-              rival?.name.normalize() === checkpoint.name.normalize() && { survivor: rival, spare: ours };
-            if (twins && (yield* giveWay(attempt, twins, id === toldId))) stored = twins.survivor;
-          }
-        }
-
-        const place = { accountId: attempt.accountId, parentId, name: checkpoint.name };
-        const { id: fileId, name } = stored;
-        if (holdsName) yield* receipts.keep(place, { fileId, storedName: name, crc32: ourCrc32 });
-        listings.add({ id: fileId, parentId, name, isFolder: false, isShared: false, ...content });
-        return { fileId, name, crc32: ourCrc32 };
-      },
-    );
-
-    return Arrivals.of({ settle });
+  const keepReceipt = Effect.fnUntraced(function* ({ checkpoint, content }: EndedUpload, file: RemoteFile) {
+    const place = { accountId: yield* parts.accountId, parentId: checkpoint.parentId, name: checkpoint.name };
+    yield* parts.receipts.keep(place, { fileId: file.id, storedName: file.name, crc32: content.crc32 });
+    return file;
   });
-}
+
+  /** Takes an upload back if the older file that has its name is equal. An id that was guessed needs the trash. */
+  const givesWay = Effect.fnUntraced(function* (
+    upload: EndedUpload,
+    spare: RemoteFile,
+    survivor: RemoteFile,
+  ) {
+    if (
+      survivor.isFolder ||
+      survivor.size !== spare.size ||
+      !isSameName(survivor.name, upload.checkpoint.name)
+    )
+      return false;
+    if (survivor.crc32 === null && upload.attempt.job.transfer.retry.attemptCount < twinRetries)
+      return yield* new Blocked({ reason: "no-checksum" });
+    const isIdSure = spare.id === (upload.checkpoint.arrived?.id ?? upload.answer?.fileId);
+    if (survivor.crc32 !== spare.crc32 || !(isIdSure || (yield* session.refresh).trashEnabled)) return false;
+    return yield* removeSpare(parts, { survivor, spare });
+  });
+
+  /** For a good copy in its folder, whose name another file may have had first. Gives the file that stays. */
+  const resolveName = Effect.fnUntraced(function* (
+    upload: EndedUpload,
+    file: RemoteFile,
+    namesakes: RemoteFile[],
+  ) {
+    const { checkpoint } = upload;
+    const isRenamed = !isRespelling(checkpoint.name, file.name);
+    const rival = isRenamed
+      ? yield* rivalOf(parts, file, checkpoint)
+      : twinsAmong([file, ...namesakes.filter(({ id }) => id !== file.id)]).find(
+          ({ spare }) => spare === file,
+        )?.survivor;
+    const isPutiosName =
+      !isRenamed ||
+      wasJustSent(upload) ||
+      file.name === checkpoint.arrived?.renamedTo ||
+      looksRenamed(checkpoint.name, file.name);
+    // A file that a person has renamed no longer holds our name, and is never removed.
+    if (!isPutiosName && !rival) return file;
+    const stays = rival && isPutiosName && (yield* givesWay(upload, file, rival)) ? rival : file;
+    return yield* keepReceipt(upload, stays);
+  });
+
+  const verifyFound = Effect.fnUntraced(function* (upload: EndedUpload, namesakes: RemoteFile[]) {
+    const { attempt, answer, content } = upload;
+    const { parentId, name, temporaryName, misses } = upload.checkpoint;
+    const justSent = wasJustSent(upload);
+    let { checkpoint } = upload;
+    const saveArrival = (id: FileId, theirCrc32: string | null, more?: { renamedTo: string }) => {
+      checkpoint = {
+        ...checkpoint,
+        arrived: { ...checkpoint.arrived, id, ourCrc32: content.crc32, theirCrc32, ...more },
+      };
+      return attempt.save(checkpoint);
+    };
+    const startOver = (reason: BlockedReason) => Effect.andThen(attempt.save(null), new Blocked({ reason }));
+
+    // The server may tell the id only once.
+    if (answer?.fileId) yield* saveArrival(answer.fileId, answer.crc32);
+    const { file, lookalike } = yield* findUpload(parts, checkpoint, upload);
+    if (!file) {
+      if (checkpoint.arrived && isLitter(name)) return yield* startOver("not-kept");
+      // A miss is believed only the second time, a retry later.
+      if (misses === 0)
+        return yield* Effect.andThen(
+          attempt.save({ ...checkpoint, misses: 1 }),
+          new Blocked({ reason: "not-listed-yet" }),
+        );
+      if (lookalike) yield* markDamaged(parts, lookalike);
+      return null;
+    }
+    if (!checkpoint.arrived) yield* Effect.andThen(attempt.verifying, saveArrival(file.id, file.crc32));
+
+    // A person would not keep our temporary name.
+    const isUntouched = justSent || file.name === temporaryName;
+    const isInRoot = file.parentId === rootFolderId && parentId !== rootFolderId;
+    // Its folder was deleted under it. One inside a deleted folder may still answer for a while.
+    if (isInRoot && (isUntouched || !(yield* parts.get(parentId)))) {
+      if (isUntouched) yield* parts.destroy(file.id);
+      return yield* startOver("not-listed-yet");
+    }
+    if (file.crc32 === null) return yield* new Blocked({ reason: "no-checksum" });
+    if (file.crc32 !== content.crc32 || file.size !== content.size)
+      return yield* Effect.andThen(parts.destroy(file.id), startOver("checksum-differs"));
+
+    if (file.name === temporaryName) {
+      yield* saveArrival(file.id, file.crc32);
+      return yield* keepReceipt(upload, {
+        ...file,
+        name: yield* swapIn(parts, checkpoint, file, upload.aroundTrash),
+      });
+    }
+    // An earlier attempt made the swap, and listings may still show what it replaced.
+    if (temporaryName) yield* stillInPlace(parts, checkpoint);
+    if (file.parentId !== parentId) return yield* keepReceipt(upload, file);
+    if (justSent && !isRespelling(name, file.name))
+      yield* saveArrival(file.id, file.crc32, { renamedTo: file.name });
+    return yield* resolveName(upload, file, namesakes);
+  });
+
+  return Effect.fnUntraced(function* (upload) {
+    const { checkpoint, content, answer } = upload;
+    const { crc32 } = content;
+    if (checkpoint.arrived || answer?.fileId) yield* upload.attempt.verifying;
+    // The answer to a last chunk that we just sent gives size and CRC32, and a listing the name.
+    const isPlain =
+      wasJustSent(upload) && !upload.readsBack && answer?.crc32 === crc32 && !checkpoint.temporaryName;
+    const listed = isPlain && answer.fileId ? yield* readBack(checkpoint.parentId, answer.fileId) : [];
+    const namesakes = listed.filter(({ name }) => name === checkpoint.name);
+    const [only] = namesakes.length === 1 && content.size < readBackBytes ? namesakes : [];
+    const file = yield* only && only.id === answer?.fileId
+      ? keepReceipt(upload, only)
+      : verifyFound(upload, namesakes);
+    if (!file) return null;
+    // Its checksum is proven now, whether or not put.io shows one.
+    const latest = parts.facts.of(file.id);
+    if (latest !== null) parts.facts.learn(file.id, { ...(latest ?? file), crc32 });
+    return { fileId: file.id, name: file.name, crc32 };
+  });
+});

@@ -1,4 +1,5 @@
 import { Context, Effect, Latch, Layer, type Scope } from "effect";
+import { type Moment, thisMoment } from "./steady-time.ts";
 
 /**
  * One pulse for "something in the engine changed". It carries no data: each loop wakes, reads the state
@@ -8,6 +9,9 @@ export class Changes extends Context.Service<
   Changes,
   {
     notify(): void;
+    /** A person has sent something, retried, signed in or woken the computer, and expects a fresh look. */
+    personAsked(): void;
+    lastRequest(): Moment;
     /** Gives a wait that returns at once if there was a pulse since it last returned. */
     readonly subscribe: Effect.Effect<Effect.Effect<void>, never, Scope.Scope>;
   }
@@ -20,6 +24,7 @@ export class Changes extends Context.Service<
       return latch;
     });
     let isPending = false;
+    let lastRequest = 0;
     const pulse = () => {
       isPending = false;
       for (const latch of latches) latch.openUnsafe();
@@ -30,6 +35,10 @@ export class Changes extends Context.Service<
         if (!isPending) setImmediate(pulse);
         isPending = true;
       },
+      personAsked: () => {
+        lastRequest = thisMoment();
+      },
+      lastRequest: () => lastRequest,
       subscribe: Effect.acquireRelease(register, (latch) => Effect.sync(() => latches.delete(latch))).pipe(
         Effect.map((latch) => Effect.asVoid(Effect.andThen(latch.await, latch.close))),
       ),

@@ -10,3 +10,9 @@ export const steadyMillisOf = (clock: Clock.Clock): number =>
 export const steadyMillis: Effect.Effect<number> = Effect.clockWith((clock) =>
   Effect.succeed(steadyMillisOf(clock)),
 );
+
+/** A place in the order of events. Unlike a time, no two are equal. */
+export type Moment = number;
+
+let latestMoment = 0;
+export const thisMoment = (): Moment => ++latestMoment;

@@ -3,8 +3,8 @@ import { describe, expect, test } from "vitest";
 import { until } from "../../support/clock.ts";
 import {
   expectFiles,
-  holdListings,
   holdNext,
+  holdNextListing,
   inSync,
   syncUntilRetry,
   transfers,
@@ -47,7 +47,7 @@ test("a listing of a folder that a job has moved meanwhile is not written under 
   renameSync(h.path("d"), h.path("e"));
   await syncUntilRetry(h);
 
-  const { reached, release } = holdListings(h, "Sync/d");
+  const { reached, release } = holdNextListing(h, "Sync/d");
   await h.ask("folders.syncNow", {});
   await reached();
   await h.ask("queue.retry", {});
@@ -67,7 +67,7 @@ test.each(["e", "e/h"])(
     await syncUntilRetry(h);
 
     h.account.move("Sync/d", `Sync/${to}`);
-    const { reached, release } = holdListings(h, "Sync/e");
+    const { reached, release } = holdNextListing(h, "Sync/e");
     await h.ask("folders.syncNow", {});
     await reached();
     await h.ask("queue.retry", {});

@@ -9,6 +9,9 @@ import type { SyncHarness } from "../../support/sync.ts";
 async function failDelete(type: "lose-answer" | "cut-before") {
   const h = await inSync("two-way", { a: "text" }, { role: "pass" });
   h.emulator.inject({ path: /files\/delete/, action: { type } });
+  // Nor can it learn at once what came of the delete.
+  const asksAbout = new RegExp(`/files/${h.account.find("Sync/a")?.id}$`);
+  h.emulator.inject({ path: asksAbout, skip: 1, action: { type: "status", status: 503 } });
   rmSync(h.path("a"));
   await syncUntilRetry(h);
   return h;

@@ -2,7 +2,7 @@ import { Effect } from "effect";
 import { identityOf, versionOf } from "../../disk/identity.ts";
 import { lookAt } from "../../disk/look.ts";
 import type { Action } from "../../ledger/sync-record.ts";
-import { Files } from "../../putio/files.ts";
+import { Remote } from "../../remote/remote.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { ancestorsOf, nameOf, parentOf } from "../keys.ts";
 import type { ActivePair } from "../pairs/active-pair.ts";
@@ -15,17 +15,17 @@ import { isInPair, knownRemoteFolder } from "./remote-folders.ts";
 export const requireGoneRemotely = Effect.fnUntraced(function* (
   active: ActivePair,
   { key, node }: Action & { type: "delete" },
-): Effect.fn.Return<void, JobError, Files> {
+): Effect.fn.Return<void, JobError, Remote> {
   const agreed = (yield* active.trees.get(key))?.agreed;
   if (!agreed) return yield* outdated();
   // A move that the planner saw and could not follow, as onto a name that is taken here, is no surprise.
   const isSeenElsewhere = ((yield* active.trees.keyOfRemote(agreed.remote)) ?? key) !== key;
   const file = isSeenElsewhere
     ? null
-    : yield* (yield* Files).get(remoteIdOf({ ...node, identity: agreed.remote }));
+    : yield* (yield* Remote).get(remoteIdOf({ ...node, identity: agreed.remote }));
   if (file && (yield* isInPair(active, file.parentId))) return yield* outdated();
   const parent = yield* knownRemoteFolder(active, parentOf(key));
-  const successor = parent === null ? null : yield* (yield* Files).child(parent, node.name);
+  const successor = parent === null ? null : yield* (yield* Remote).child(parent, node.name);
   if (successor?.isFolder === node.isFolder && successor.name.normalize() === nameOf(key))
     return yield* outdated();
 });

@@ -1,6 +1,6 @@
 import { Effect } from "effect";
 import type { UploadCheckpoint } from "../../ledger/job-record.ts";
-import { Files } from "../../putio/files.ts";
+import { Remote } from "../../remote/remote.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { parentOf } from "../keys.ts";
 import type { ActivePair } from "../pairs/active-pair.ts";
@@ -17,15 +17,13 @@ export const agreeOnEarlierVersion = Effect.fnUntraced(function* (
   active: ActivePair,
   key: string,
   { content, arrived, parentId, name, version }: UploadCheckpoint,
-): Effect.fn.Return<void, JobError, Files> {
-  const holder = content && (yield* (yield* Files).child(parentId, name));
+): Effect.fn.Return<void, JobError, Remote> {
+  const holder = content && (yield* (yield* Remote).child(parentId, name));
   if (!content || !holder || holder.isFolder || holder.name.normalize() !== name.normalize()) return;
   const crc32 = holder.crc32 ?? (holder.id === arrived?.id ? arrived.theirCrc32 : null);
   if (holder.size !== content.size || crc32 !== content.crc32) return;
 
-  const file = { ...holder, crc32 };
-  active.recent.note(file.id, file);
-  const remote = remoteNode(file);
+  const remote = remoteNode({ ...holder, crc32 });
   yield* Effect.gen(function* () {
     if ((yield* knownRemoteFolder(active, parentOf(key))) !== parentId) return;
     yield* active.trees.edit({ at: [key] }, (entries) => {
@@ -33,7 +31,7 @@ export const agreeOnEarlierVersion = Effect.fnUntraced(function* (
       if (local?.isFolder !== false) return;
       patchEntry(entries, key, {
         remote,
-        agreed: agreementOf({ ...local, version, size: file.size, crc32 }, remote),
+        agreed: agreementOf({ ...local, version, size: holder.size, crc32 }, remote),
       });
     });
   }).pipe(active.lock.exclusive);

@@ -4,7 +4,7 @@ import { Effect } from "effect";
 import { lookAt } from "../../disk/look.ts";
 import type { History } from "../../ledger/history.ts";
 import type { Action } from "../../ledger/sync-record.ts";
-import type { Files } from "../../putio/files.ts";
+import type { Remote } from "../../remote/remote.ts";
 import { onDisk } from "../../system/local-error.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { deleteLocalFile } from "../history/keeping.ts";
@@ -20,7 +20,7 @@ import { record } from "./record.ts";
 export const deleteLocally = Effect.fnUntraced(function* (
   active: ActivePair,
   action: Action & { type: "delete" },
-): Effect.fn.Return<void, JobError, Files | History> {
+): Effect.fn.Return<void, JobError, Remote | History> {
   const { key, node } = action;
   yield* requireGoneRemotely(active, action);
   yield* Effect.gen(function* () {

@@ -3,7 +3,7 @@ import { Effect } from "effect";
 import { lookAt } from "../../disk/look.ts";
 import type { History } from "../../ledger/history.ts";
 import type { Action, Node } from "../../ledger/sync-record.ts";
-import { Files } from "../../putio/files.ts";
+import { Remote } from "../../remote/remote.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { replaceLocalFile } from "../history/keeping.ts";
 import { nameOf, parentOf } from "../keys.ts";
@@ -21,13 +21,12 @@ import { knownRemoteFolder } from "./remote-folders.ts";
 export const requireRival = Effect.fnUntraced(function* (
   active: ActivePair,
   key: string,
-): Effect.fn.Return<void, JobError, Files> {
+): Effect.fn.Return<void, JobError, Remote> {
   const rival = (yield* active.trees.get(key))?.remote;
   if (!rival) return;
-  const file = yield* (yield* Files).get(remoteIdOf(rival));
+  const file = yield* (yield* Remote).get(remoteIdOf(rival));
   if (file?.name === rival.name && file.parentId === (yield* knownRemoteFolder(active, parentOf(key))))
     return;
-  active.recent.note(remoteIdOf(rival), file);
   return yield* outdated();
 });
 

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { Context, Effect, Layer } from "effect";
-import type { BatchId } from "../../../shared/ids.ts";
+import type { BatchId, JobId } from "../../../shared/ids.ts";
 import type { Pair } from "../../../shared/pair.ts";
 import { joinRemote } from "../../../shared/remote-path.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
@@ -19,7 +19,7 @@ export class PairJobs extends Context.Service<
   {
     enqueue(pair: Pair, batch: BatchId, actions: ReadonlyArray<Action>): Work;
     /** Stops and removes these. One that has left something on put.io stays, cancelled, until that is tidied. */
-    withdraw(jobs: ReadonlyArray<OpenJob>): Work;
+    withdraw(jobs: ReadonlyArray<{ id: JobId }>): Work;
     /** Shows an upload at the key that a move of its folder has given it. */
     relabel(pair: Pair, job: OpenJob): Work;
     /** For a pair that stops running. Only uploads that have begun, or are timing a changing file, are kept, paused. */
@@ -35,9 +35,6 @@ export class PairJobs extends Context.Service<
 }
 
 const pageSize = 250;
-
-export const isRunning = ({ state }: OpenJob): boolean =>
-  state === "connecting" || state === "sending" || state === "verifying";
 
 /** Below anything that a person sent. Folders are made ahead of the files that need them. */
 const priorityOf = (action: Action): number =>
@@ -58,7 +55,7 @@ function makePairJobs() {
     const queue = yield* Queue;
 
     /** Drops those that have not begun, and stops the rest with this event. */
-    const stopWith = (type: "CANCEL" | "PAUSE", open: ReadonlyArray<OpenJob>) =>
+    const stopWith = (type: "CANCEL" | "PAUSE", open: ReadonlyArray<{ id: JobId }>) =>
       inPages(
         open.map(({ id }) => id),
         Effect.fnUntraced(function* (ids) {

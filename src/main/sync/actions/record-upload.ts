@@ -3,16 +3,16 @@ import { Effect } from "effect";
 import type { FileId } from "../../../shared/ids.ts";
 import type { SourceFile } from "../../disk/source-file.ts";
 import type { Action } from "../../ledger/sync-record.ts";
-import { Files } from "../../putio/files.ts";
 import { isRespelling } from "../../remote/names.ts";
+import { Remote } from "../../remote/remote.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import type { Finish } from "../../transfers/queue/attempt.ts";
 import { nameOf, parentOf } from "../keys.ts";
 import type { ActivePair } from "../pairs/active-pair.ts";
 import { agreementOf } from "../planner/compare.ts";
 import { patchEntry } from "../planner/outcome.ts";
-import { localNode, remoteIdOf, remoteNode } from "../scan/nodes.ts";
-import { landingKeyOf } from "./follow-jobs.ts";
+import { localNode, remoteNode } from "../scan/nodes.ts";
+import { landingKeyOf } from "./locate-jobs.ts";
 import { record } from "./record.ts";
 import { isInPair, knownRemoteFolder } from "./remote-folders.ts";
 
@@ -24,10 +24,10 @@ export const hasMoved = Effect.fnUntraced(function* (
   active: ActivePair,
   folder: FileId,
   key: string,
-): Effect.fn.Return<boolean, JobError, Files> {
+): Effect.fn.Return<boolean, JobError, Remote> {
   const successor = yield* knownRemoteFolder(active, parentOf(key));
   if (!active.policy.writes.local || successor === folder || !(yield* isInPair(active, folder))) return false;
-  return successor === null || (yield* (yield* Files).child(successor, nameOf(key))) === null;
+  return successor === null || (yield* (yield* Remote).child(successor, nameOf(key))) === null;
 });
 
 /** Writes to the trees what an upload has put on put.io, wherever its file and its folder are by now. */
@@ -35,25 +35,12 @@ export const recordUpload = Effect.fnUntraced(function* (
   active: ActivePair,
   planned: Action & { type: "upload" },
   sent: { source: SourceFile; parentId: FileId; name: string; fileId: FileId; finish: Finish },
-): Effect.fn.Return<void, JobError, Files> {
+): Effect.fn.Return<void, JobError, Remote> {
   const { source, parentId, fileId: id, finish } = sent;
   const updatedAt = Math.floor(source.modifiedAt.getTime() / 1000);
-  const file = {
-    id,
-    parentId,
-    name: finish.name,
-    isFolder: false,
-    isShared: false,
-    size: source.size,
-    crc32: finish.crc32,
-    updatedAt,
-  };
-  active.recent.note(id, file);
-  if (planned.replaces) active.recent.note(remoteIdOf(planned.replaces), null);
-
   // A respelled name stays with its key. Any other reads as a rename on put.io.
-  const isRespelled = isRespelling(sent.name, finish.name);
-  const remote = remoteNode(isRespelled ? file : { ...file, name: sent.name });
+  const name = isRespelling(sent.name, finish.name) ? finish.name : sent.name;
+  const remote = remoteNode({ id, name, isFolder: false, size: source.size, crc32: finish.crc32, updatedAt });
   const fileName = basename(source.path);
   const onDisk = localNode(fileName, source.stats(), source.isPart ? null : finish.crc32);
   // The sides agree on the part that went, and the file is ahead of that.
@@ -65,7 +52,6 @@ export const recordUpload = Effect.fnUntraced(function* (
     action = { ...planned, key: yield* landingKeyOf(active, planned.key, parentId) };
     const { key } = action;
     const folder = parentOf(key);
-    if (!isRespelled) active.changed.mark("remote", folder);
     const seen = (yield* active.trees.get(key))?.local;
     // A scan may have seen a later version meanwhile, which this record covers up.
     if (seen?.version !== local.version) active.changed.mark("local", folder);

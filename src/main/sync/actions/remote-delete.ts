@@ -1,8 +1,7 @@
 import { Data, Effect } from "effect";
 import type { History } from "../../ledger/history.ts";
 import type { Action } from "../../ledger/sync-record.ts";
-import { Files } from "../../putio/files.ts";
-import { Listings } from "../../remote/listings.ts";
+import { Remote } from "../../remote/remote.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { trashRemoteFile } from "../history/keeping.ts";
 import { parentOf } from "../keys.ts";
@@ -19,30 +18,28 @@ class AlreadyGone extends Data.TaggedError("AlreadyGone") {}
 export const deleteRemotely = Effect.fnUntraced(function* (
   active: ActivePair,
   action: Action & { type: "delete" },
-): Effect.fn.Return<void, JobError, Files | Listings | History> {
-  const files = yield* Files;
-  const listings = yield* Listings;
+): Effect.fn.Return<void, JobError, Remote | History> {
+  const remote = yield* Remote;
   const id = remoteIdOf(action.node);
   const parent = yield* knownRemoteFolder(active, parentOf(action.key));
 
   // put.io takes deletes one at a time, so the checks run when this one's turn has come.
   const check = Effect.gen(function* () {
-    const file = yield* files.get(id);
+    const file = yield* remote.get(id);
     // Someone else did it, or an earlier try that has its history row already.
     if (!file) return yield* new AlreadyGone();
-    const contents = file.isFolder ? yield* files.list(id) : null;
+    const contents = file.isFolder ? yield* remote.list(id) : null;
     // A listing that still shows what we removed lags, and may hide what someone has added since.
-    const isEmpty = !contents || contents.unreadable + contents.files.length === 0;
+    const isEmpty =
+      !contents || (contents.isComplete && contents.asListed.length + contents.files().length === 0);
     if (!isEmpty || !isAsPlanned(file, parent, action.node) || !(yield* isStillWanted(active, action)))
       return yield* outdated();
     yield* noteDeleting(active.trees, action);
-    listings.remove(file);
   });
   const { key, node } = action;
   const trash = node.isFolder
-    ? files.trash(id, check)
+    ? remote.trash(id, (request) => Effect.andThen(check, request))
     : trashRemoteFile(active, { key, node, change: "deleted" }, check);
   yield* Effect.catchTag(trash, "AlreadyGone", () => Effect.void);
-  active.recent.note(id, null);
   yield* active.lock.exclusive(record(active, action));
 });

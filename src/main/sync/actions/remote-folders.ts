@@ -2,9 +2,7 @@ import { Effect } from "effect";
 import { type FileId, rootFolderId } from "../../../shared/ids.ts";
 import { lookAt } from "../../disk/look.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
-import { Files } from "../../putio/files.ts";
-import { RemoteFolders } from "../../remote/folders.ts";
-import { Listings } from "../../remote/listings.ts";
+import { Remote } from "../../remote/remote.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { nameOf, parentOf } from "../keys.ts";
 import type { ActivePair } from "../pairs/active-pair.ts";
@@ -28,14 +26,14 @@ export const knownRemoteFolder = (
 export const isInPair = Effect.fnUntraced(function* (
   active: ActivePair,
   folder: FileId | null,
-): Effect.fn.Return<boolean, JobError, Files> {
-  const files = yield* Files;
+): Effect.fn.Return<boolean, JobError, Remote> {
+  const remote = yield* Remote;
   const skipped = new Set(
     (yield* active.trees.skips).flatMap(({ side, identity }) => (side === "remote" ? [identity] : [])),
   );
   for (let id = folder; id !== null && !skipped.has(String(id)); ) {
     if (id === active.remoteRoot) return true;
-    id = id === rootFolderId ? null : ((yield* files.get(id))?.parentId ?? null);
+    id = id === rootFolderId ? null : ((yield* remote.get(id))?.parentId ?? null);
   }
   return false;
 });
@@ -44,7 +42,7 @@ export const isInPair = Effect.fnUntraced(function* (
 export const ensureRemoteFolder: (
   active: ActivePair,
   key: string,
-) => Effect.Effect<FileId, JobError, RemoteFolders | Listings> = Effect.fnUntraced(function* (active, key) {
+) => Effect.Effect<FileId, JobError, Remote> = Effect.fnUntraced(function* (active, key) {
   const make = Effect.gen(function* () {
     const madeMeanwhile = yield* knownRemoteFolder(active, key);
     if (madeMeanwhile !== null) return madeMeanwhile;
@@ -53,9 +51,7 @@ export const ensureRemoteFolder: (
       return yield* outdated();
 
     const parent = yield* ensureRemoteFolder(active, parentOf(key));
-    const folder = yield* (yield* RemoteFolders).ensureIn(parent, entry?.local?.name ?? nameOf(key));
-    // Noted first: it may be a folder of ours that was renamed, which a lagging listing still shows as it was.
-    active.recent.note(folder.id, folder);
+    const { folder, isNew } = yield* (yield* Remote).makeFolder(parent, entry?.local?.name ?? nameOf(key));
     // put.io took the name for that of another folder of ours. Sharing it would mix the two.
     const owner = yield* active.trees.keyOfRemote(String(folder.id));
     if (owner !== undefined && owner !== key) return yield* outdated();
@@ -63,10 +59,7 @@ export const ensureRemoteFolder: (
       record(active, { type: "make-folder", side: "remote", key }, { remote: remoteNode(folder) }),
     );
     // It was there already, with who knows what in it.
-    if (!(yield* Listings).isKnown(folder.id)) {
-      active.mayLagIn.add(folder.id);
-      active.changed.mark("remote", key);
-    }
+    if (!isNew) active.changed.mark("remote", key);
     return folder.id;
   });
   return (yield* knownRemoteFolder(active, key)) ?? (yield* active.folderLock(key, make));

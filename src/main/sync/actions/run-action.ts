@@ -1,30 +1,26 @@
 import { Context, Effect, Layer } from "effect";
+import type { BatchId } from "../../../shared/ids.ts";
 import type { Outcome } from "../../../shared/transfer.ts";
 import type { History } from "../../ledger/history.ts";
-import type { JobRecord } from "../../ledger/job-record.ts";
-import type { Receipts } from "../../ledger/receipts.ts";
 import type { Action } from "../../ledger/sync-record.ts";
 import type { Undos } from "../../ledger/undos.ts";
 import { hasStatus } from "../../putio/errors.ts";
-import type { Files } from "../../putio/files.ts";
-import type { RemoteFolders } from "../../remote/folders.ts";
-import { Listings } from "../../remote/listings.ts";
+import { notBefore } from "../../remote/folder-cache.ts";
+import type { Remote } from "../../remote/remote.ts";
 import { Blocked } from "../../system/blocked.ts";
 import { isMissing } from "../../system/local-error.ts";
+import { thisMoment } from "../../system/steady-time.ts";
 import type { Downloader } from "../../transfers/download/downloader.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { Torrents } from "../../transfers/links/torrents.ts";
 import type { Attempt, Finish } from "../../transfers/queue/attempt.ts";
 import type { Uploader } from "../../transfers/upload/uploader.ts";
-import { recordingTrash } from "../history/keeping.ts";
 import { recordingMove } from "../history/moves.ts";
 import { ancestorsOf, parentOf } from "../keys.ts";
 import { type ActivePair, ActivePairs } from "../pairs/active-pair.ts";
 import { keysOf } from "../planner/operation.ts";
 import { localPathOf } from "../scan/local-paths.ts";
 import { remoteIdOf } from "../scan/nodes.ts";
-import { watchingCopies } from "../watch/remote-changes.ts";
-import { noteNumberedCopy } from "./displaced.ts";
 import { download } from "./download.ts";
 import { deleteLocally } from "./local-delete.ts";
 import { enterLocalFolder } from "./local-folders.ts";
@@ -36,19 +32,15 @@ import { ensureRemoteFolder } from "./remote-folders.ts";
 import { moveRemotely } from "./remote-move.ts";
 import { upload } from "./upload.ts";
 
-type Needs = Files | Listings | Receipts | RemoteFolders | Uploader | Downloader | Torrents | History | Undos;
+type Needs = Remote | Uploader | Downloader | Torrents | History | Undos;
 
 /** The workers for a pair's jobs. */
 export class SyncWorkers extends Context.Service<
   SyncWorkers,
   {
     run(attempt: Attempt, action: Action): Effect.Effect<Finish, JobError>;
-    /** Runs `tidy`, which deals with what a cancelled job left on put.io. Its path can then be planned again. */
-    cleanUp(
-      job: JobRecord,
-      action: Action,
-      tidy: Effect.Effect<void, JobError>,
-    ): Effect.Effect<void, JobError>;
+    /** For a cancelled job that has been cleaned up, so that its path can be planned again. */
+    lookAgain(batchId: BatchId, action: Action): void;
   }
 >()("putaway/SyncWorkers") {
   static readonly layer: Layer.Layer<SyncWorkers, never, ActivePairs | Needs> = Layer.effect(
@@ -70,12 +62,8 @@ const perform = Effect.fnUntraced(function* (
     name: attempt.job.name,
   });
   switch (action.type) {
-    case "upload": {
-      const { key, replaces: node } = action;
-      const send = upload(active, attempt, action);
-      // It trashes the file that it replaces at its very end. One that is given up before that leaves the file.
-      return yield* node ? recordingTrash(active, { key, node, change: "replaced" }, send) : send;
-    }
+    case "upload":
+      return yield* upload(active, attempt, action);
     case "download":
       yield* download(active, attempt, action);
       return { ...done("downloaded"), fileId: remoteIdOf(action.node), crc32: action.node.crc32 };
@@ -87,8 +75,7 @@ const perform = Effect.fnUntraced(function* (
       return (yield* active.trees.get(action.key))?.local ? done("folder") : yield* outdated();
     case "move":
     case "set-aside": {
-      if (action.type === "set-aside")
-        yield* action.side === "local" ? requireRival(active, action.key) : noteNumberedCopy(active, action);
+      if (action.type === "set-aside" && action.side === "local") yield* requireRival(active, action.key);
       const move = action.side === "local" ? moveLocally(active, action) : moveRemotely(active, action);
       yield* action.type === "move" ? recordingMove(active, action, move) : move;
       return done("changed");
@@ -133,7 +120,6 @@ const isOutdated = (error: JobError): boolean =>
 function makeSyncWorkers() {
   return Effect.gen(function* () {
     const pairs = yield* ActivePairs;
-    const listings = yield* Listings;
     const services = yield* Effect.context<Needs>();
 
     return SyncWorkers.of({
@@ -141,25 +127,20 @@ function makeSyncWorkers() {
         const active = pairs.get(attempt.job.batchId);
         if (!active) return Effect.fail(new Blocked({ reason: "pair-stopped" }));
         const work = Effect.provideContext(perform(active, attempt, action), services);
-        return Effect.catch(
-          action.type === "upload" ? watchingCopies(work, () => active) : work,
-          (error): Effect.Effect<never, JobError> => {
-            if (error._tag === "Blocked" && error.reason === "no-checksum")
-              active.changed.mark("remote", parentOf(action.key));
-            if (!isOutdated(error)) return error;
-            listings.forget();
-            lookAgain(active, action);
-            return outdated();
-          },
-        );
+        // What made an earlier attempt fail may not show in the listing that it went by.
+        const since = attempt.job.transfer.retry.attemptCount > 0 ? thisMoment() : active.plannedAt;
+        return Effect.catch(notBefore(since, work), (error): Effect.Effect<never, JobError> => {
+          if (error._tag === "Blocked" && error.reason === "no-checksum")
+            active.changed.mark("remote", parentOf(action.key));
+          if (!isOutdated(error)) return error;
+          lookAgain(active, action);
+          return outdated();
+        });
       },
-      cleanUp: Effect.fnUntraced(function* ({ batchId, checkpoint }, action, tidy) {
-        yield* watchingCopies(tidy, () => pairs.get(batchId));
+      lookAgain: (batchId, action) => {
         const active = pairs.get(batchId);
-        if (!active) return;
-        if (checkpoint) active.mayLagIn.add(checkpoint.parentId);
-        lookAgain(active, action);
-      }),
+        if (active) lookAgain(active, action);
+      },
     });
   });
 }

@@ -2,25 +2,24 @@ import { basename } from "node:path";
 import { Effect, type Scope } from "effect";
 import type { FileId } from "../../../shared/ids.ts";
 import { problem } from "../../../shared/problem.ts";
-import type { Receipts } from "../../ledger/receipts.ts";
+import type { History } from "../../ledger/history.ts";
 import type { Action } from "../../ledger/sync-record.ts";
-import { Files } from "../../putio/files.ts";
-import type { RemoteFolders } from "../../remote/folders.ts";
-import { Listings } from "../../remote/listings.ts";
+import { Remote } from "../../remote/remote.ts";
 import { Blocked } from "../../system/blocked.ts";
 import { isMissing } from "../../system/local-error.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import type { Attempt, Finish } from "../../transfers/queue/attempt.ts";
 import type { Placement } from "../../transfers/upload/placement.ts";
 import { Uploader } from "../../transfers/upload/uploader.ts";
+import { recordingTrash } from "../history/keeping.ts";
 import { nameOf, parentOf } from "../keys.ts";
 import type { ActivePair } from "../pairs/active-pair.ts";
 import { localPathOf } from "../scan/local-paths.ts";
 import { isAsPlanned, remoteIdOf } from "../scan/nodes.ts";
 import { originalNameOf, renameDisplaced } from "./displaced.ts";
 import { agreeOnEarlierVersion } from "./earlier-version.ts";
-import { fileKeyOf, landingKeyOf } from "./follow-jobs.ts";
 import { enterLocalFolder } from "./local-folders.ts";
+import { fileKeyOf, landingKeyOf } from "./locate-jobs.ts";
 import { outdated } from "./preconditions.ts";
 import { hasMoved, recordUpload } from "./record-upload.ts";
 import { ensureRemoteFolder } from "./remote-folders.ts";
@@ -41,11 +40,10 @@ export const upload = Effect.fnUntraced(function* (
   active: ActivePair,
   attempt: Attempt,
   action: Action & { type: "upload" },
-): Effect.fn.Return<Finish, JobError, Uploader | Files | Listings | Receipts | RemoteFolders | Scope.Scope> {
+): Effect.fn.Return<Finish, JobError, Uploader | Remote | History | Scope.Scope> {
   const uploader = yield* Uploader;
-  const services = yield* Effect.context<Files | Listings | Receipts>();
-  const files = yield* Files;
-  const listings = yield* Listings;
+  const services = yield* Effect.context<Remote>();
+  const remote = yield* Remote;
   const { replaces } = action;
   const { checkpoint } = attempt.job;
   const keyIn = (folder: FileId) => landingKeyOf(active, action.key, folder);
@@ -66,36 +64,32 @@ export const upload = Effect.fnUntraced(function* (
   const name = replaces?.name ?? (checkpoint && fileKey !== key ? checkpoint.name : basename(source.path));
 
   const isNameHeld = Effect.gen(function* () {
-    // A listing can lag behind an earlier upload of ours: one that was given up, or made just before a restart.
-    const mayLag =
-      checkpoint !== null ||
-      active.mayLagIn.has(parentId) ||
-      originalNameOf(name) !== null ||
-      Boolean((yield* active.trees.get(key))?.agreed);
-    const mayList =
-      listings.isKnown(parentId) || (yield* active.trees.remoteChildCount(parentOf(key))) < listableFiles;
+    const mayList = (yield* active.trees.remoteChildCount(parentOf(key))) < listableFiles;
+    // Listings can lag behind what an earlier run did to this name.
+    const hasPast =
+      checkpoint !== null || originalNameOf(name) !== null || (yield* active.trees.get(key))?.agreed;
     const found = [
-      ...(mayList ? yield* listings.alike(parentId, name) : []),
-      !mayList || mayLag ? yield* files.child(parentId, name) : null,
+      ...(yield* remote.alike(parentId, name, mayList)),
+      hasPast ? yield* remote.child(parentId, name) : null,
     ];
     return found.some((file) => file?.name.normalize() === nameOf(key));
   });
 
   const place = Effect.fnUntraced(function* (
     refused: boolean,
-  ): Effect.fn.Return<Placement, JobError, Files | Listings | Receipts> {
+  ): Effect.fn.Return<Placement, JobError, Remote> {
     if (isMoved || fileKey !== action.key || (yield* keyIn(parentId)) !== action.key)
       return yield* outdated();
     if (refused && !replaces) {
       // Another computer may just have sent a file of that very name, which is for the next plan to judge.
-      const holder = yield* files.child(parentId, name);
-      if (holder?.name.normalize() !== nameOf(key)) return yield* new Blocked({ reason: "name-clash" });
-      active.recent.note(holder.id, holder);
-      return yield* outdated();
+      const holder = yield* remote.child(parentId, name);
+      return yield* holder?.name.normalize() === nameOf(key)
+        ? outdated()
+        : new Blocked({ reason: "name-clash" });
     }
     if (replaces) {
       if (refused) return yield* outdated();
-      const old = yield* files.get(remoteIdOf(replaces));
+      const old = yield* remote.get(remoteIdOf(replaces));
       return old && isAsPlanned(old, parentId, replaces)
         ? { action: "send", name, replaces: [old] }
         : yield* outdated();
@@ -112,6 +106,9 @@ export const upload = Effect.fnUntraced(function* (
     insistsOnName: true,
     // In two-way sync, a file that was reported but not stored would later read as deleted on put.io.
     readsBack: active.policy.writes.local,
+    aroundTrash: replaces
+      ? yield* recordingTrash(active, { key: action.key, node: replaces, change: "replaced" })
+      : undefined,
     place,
     superseded: (earlier) =>
       keyIn(earlier.parentId).pipe(

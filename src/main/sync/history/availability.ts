@@ -4,7 +4,7 @@ import { type Availability, keptFolderName } from "../../../shared/history.ts";
 import { lookAt } from "../../disk/look.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
 import type { History, Version } from "../../ledger/history.ts";
-import type { Files } from "../../putio/files.ts";
+import type { Remote } from "../../remote/remote.ts";
 import type { ActivePair } from "../pairs/active-pair.ts";
 import { requirePairedRoot } from "../pairs/root.ts";
 import { hasHappened } from "./doubts.ts";
@@ -15,7 +15,7 @@ import { copiesIn, copyAt, holds, localSources, rowsLike, type TrashIndex } from
 export const trueRows = (
   view: ActivePair,
   versions: ReadonlyArray<Version>,
-): Effect.Effect<Version[], never, Files> =>
+): Effect.Effect<Version[], never, Remote> =>
   Effect.filter(versions, (version) =>
     version.isDone ? Effect.succeed(true) : Effect.orElseSucceed(hasHappened(view, version), () => false),
   );

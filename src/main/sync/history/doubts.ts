@@ -2,7 +2,7 @@ import { Effect } from "effect";
 import { identityOf } from "../../disk/identity.ts";
 import { lookAt } from "../../disk/look.ts";
 import { History, type Version } from "../../ledger/history.ts";
-import { Files } from "../../putio/files.ts";
+import { Remote } from "../../remote/remote.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import type { ActivePair } from "../pairs/active-pair.ts";
 import { setConsent } from "../pairs/consent.ts";
@@ -17,8 +17,8 @@ const graceMillis = 5 * 60_000;
 export const hasHappened = Effect.fnUntraced(function* (
   active: ActivePair,
   { side, change, key, identity, remoteId, kept }: Version,
-): Effect.fn.Return<boolean, JobError, Files> {
-  if (side === "remote") return remoteId !== null && (yield* (yield* Files).get(remoteId)) === null;
+): Effect.fn.Return<boolean, JobError, Remote> {
+  if (side === "remote") return remoteId !== null && (yield* (yield* Remote).get(remoteId)) === null;
   if (yield* findKept(active.pair.local, kept)) return true;
   const there = yield* lookAt(yield* localPathOf(active, key));
   return change === "deleted" && (there === null || identityOf(there) !== identity);
@@ -40,7 +40,7 @@ const settleLocal = Effect.fnUntraced(function* (active: ActivePair, version: Ve
 /** Decides every row that is in doubt. It comes before a scan. */
 export const settleDoubts = Effect.fnUntraced(function* (
   active: ActivePair,
-): Effect.fn.Return<void, JobError, History | Files> {
+): Effect.fn.Return<void, JobError, History | Remote> {
   const history = yield* History;
   for (const version of yield* history.inDoubt(active.pair.id)) {
     if (version.side === "local") {

@@ -4,10 +4,11 @@ import { Clock, Effect, Result } from "effect";
 import { FileId } from "../../../shared/ids.ts";
 import { lookAt } from "../../disk/look.ts";
 import { moveToTrash } from "../../disk/trash.ts";
-import { LedgerError } from "../../ledger/errors.ts";
+import type { LedgerError } from "../../ledger/errors.ts";
 import { History, type Version } from "../../ledger/history.ts";
 import type { Node } from "../../ledger/sync-record.ts";
-import { AroundTrash, Files } from "../../putio/files.ts";
+import { Remote } from "../../remote/remote.ts";
+import type { AroundTrash } from "../../remote/single-files.ts";
 import { LocalError, onDisk } from "../../system/local-error.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { flushFolder } from "../actions/local-files.ts";
@@ -145,46 +146,37 @@ const lastModeAt = Effect.fnUntraced(function* (active: ActivePair, key: string)
   return (yield* effectiveModeAt(active, key)) ?? (yield* active.trees.get(key))?.agreed?.mode ?? null;
 });
 
-/** If `work` sends this file to put.io's trash, at whatever point, that gets a history row. */
-export const recordingTrash = <A, E, R>(
+/** Gives a history row to the request that sends this file to put.io's trash. */
+export const recordingTrash = (
   active: ActivePair,
   doomed: Doomed & Pick<Version, "change">,
-  work: Effect.Effect<A, E, R>,
-): Effect.Effect<A, E | LedgerError, R | History> =>
-  History.use((history) => {
-    const around = Effect.fnUntraced(
-      function* <F>(id: FileId, trash: Effect.Effect<void, F>) {
-        if (id !== remoteIdOf(doomed.node)) return yield* trash;
+): Effect.Effect<AroundTrash<LedgerError>, never, History> =>
+  History.useSync((history) =>
+    Effect.fnUntraced(
+      function* (request) {
         // The file is still there, so an earlier try came to nothing.
-        for (const { number, side, remoteId } of yield* Effect.orDie(history.inDoubt(active.pair.id)))
-          if (side === "remote" && remoteId === id) yield* Effect.orDie(history.drop(number));
+        for (const { number, side, remoteId } of yield* history.inDoubt(active.pair.id))
+          if (side === "remote" && remoteId === remoteIdOf(doomed.node)) yield* history.drop(number);
         const version = {
           ...(yield* draft(active, doomed, { side: "remote", change: doomed.change })),
-          mode: yield* Effect.orDie(lastModeAt(active, doomed.key)),
+          mode: yield* lastModeAt(active, doomed.key),
         };
-        const number = yield* Effect.orDie(history.add(version));
-        yield* trash;
-        yield* Effect.orDie(history.amend({ ...version, number, isDone: true }));
+        const number = yield* history.add(version);
+        yield* request;
+        yield* history.amend({ ...version, number, isDone: true });
       },
       Effect.provideService(History, history),
-    );
-    // put.io's layer knows no ledger errors, so they cross it as defects.
-    return Effect.catchDefect(Effect.provideService(work, AroundTrash, around), (defect) =>
-      defect instanceof LedgerError ? Effect.fail(defect) : Effect.die(defect),
-    );
-  });
+    ),
+  );
 
 /** Sends a file to put.io's trash. Deletes take turns, and `check` runs when this one's has come. */
-export const trashRemoteFile = <E = never>(
+export const trashRemoteFile = Effect.fnUntraced(function* <E = never>(
   active: ActivePair,
   doomed: Doomed & Pick<Version, "change">,
-  check?: Effect.Effect<void, E>,
-): Effect.Effect<void, E | JobError, Files | History> =>
-  Effect.map(
-    recordingTrash(
-      active,
-      doomed,
-      Files.use((files) => files.trash(remoteIdOf(doomed.node), check)),
-    ),
-    () => active.recent.note(remoteIdOf(doomed.node), null),
+  check: Effect.Effect<void, E> = Effect.void,
+): Effect.fn.Return<void, E | JobError, Remote | History> {
+  const recorded = yield* recordingTrash(active, doomed);
+  yield* (yield* Remote).trash<E | LedgerError>(remoteIdOf(doomed.node), (request) =>
+    Effect.andThen(check, recorded(request)),
   );
+});

@@ -1,10 +1,8 @@
 import { Clock, Effect } from "effect";
 import type { History } from "../../ledger/history.ts";
 import { Side } from "../../ledger/sync-record.ts";
-import type { Files } from "../../putio/files.ts";
-import type { RemoteFolders } from "../../remote/folders.ts";
-import type { Listings } from "../../remote/listings.ts";
 import { labelledName } from "../../remote/names.ts";
+import type { Remote } from "../../remote/remote.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { moveLocally } from "../actions/local-move.ts";
 import { moveRemotely } from "../actions/remote-move.ts";
@@ -16,7 +14,7 @@ import { conflictLabelAt } from "../pairs/plan-input.ts";
 export const makeWay = Effect.fnUntraced(function* (
   active: ActivePair,
   file: string,
-): Effect.fn.Return<void, JobError, Files | RemoteFolders | Listings | History> {
+): Effect.fn.Return<void, JobError, Remote | History> {
   for (const key of [...ancestorsOf(file), file]) {
     const entry = yield* active.trees.get(key);
     const obstacles = Side.literals.flatMap((side) => {

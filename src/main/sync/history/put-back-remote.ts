@@ -3,12 +3,10 @@ import type { FileId } from "../../../shared/ids.ts";
 import type { History } from "../../ledger/history.ts";
 import type { Wish } from "../../ledger/undos.ts";
 import { ApiError, hasStatus, type PutioError } from "../../putio/errors.ts";
-import { Files } from "../../putio/files.ts";
 import type { RemoteFile } from "../../putio/remote-file.ts";
-import { RemoteTrash } from "../../putio/trash.ts";
-import { RemoteFolders } from "../../remote/folders.ts";
-import { Listings } from "../../remote/listings.ts";
+import { afresh } from "../../remote/folder-cache.ts";
 import { isRespelling } from "../../remote/names.ts";
+import { Remote } from "../../remote/remote.ts";
 import { steadyMillis } from "../../system/steady-time.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { outdated } from "../actions/preconditions.ts";
@@ -34,7 +32,7 @@ export const whenTrashIsFree = <A, E, R>(work: Effect.Effect<A, E, R>): Effect.E
 /** Gives those that put.io refused, and why. One id that it does not like fails a whole request, so that is split. */
 export const askToRestore: (
   ids: ReadonlyArray<FileId>,
-) => Effect.Effect<Array<[FileId, ApiError]>, PutioError, RemoteTrash> = Effect.fnUntraced(function* (ids) {
+) => Effect.Effect<Array<[FileId, ApiError]>, PutioError, Remote> = Effect.fnUntraced(function* (ids) {
   const [first] = ids;
   if (first === undefined) return [];
   const inHalves = Effect.suspend(() => {
@@ -44,7 +42,7 @@ export const askToRestore: (
     );
   });
   if (ids.length > restoresAtOnce) return yield* inHalves;
-  return yield* whenTrashIsFree((yield* RemoteTrash).restore(ids)).pipe(
+  return yield* whenTrashIsFree((yield* Remote).restore(ids)).pipe(
     Effect.as([]),
     Effect.catchIf(hasStatus(400, 402, 403, 404, 507), (error) =>
       ids.length > 1 ? inHalves : Effect.succeed<Array<[FileId, ApiError]>>([[first, error]]),
@@ -56,9 +54,9 @@ export const askToRestore: (
 export const awaitRestored = Effect.fnUntraced(function* (
   id: FileId,
   since: number,
-): Effect.fn.Return<RemoteFile | null, PutioError, Files> {
+): Effect.fn.Return<RemoteFile | null, PutioError, Remote> {
   for (let pause = 100; ; pause = Math.min(5000, pause * 2)) {
-    const file = yield* (yield* Files).get(id);
+    const file = yield* (yield* Remote).get(id);
     if (file || (yield* steadyMillis) - since > patienceMillis) return file;
     yield* Effect.sleep(pause);
   }
@@ -66,15 +64,13 @@ export const awaitRestored = Effect.fnUntraced(function* (
 
 /** The folders down to a file on put.io, made if need be, whether or not this computer has one. */
 const foldersFor = Effect.fnUntraced(function* (active: ActivePair, file: string) {
-  let parent = active.remoteRoot ?? (yield* outdated());
+  let parent: FileId = active.remoteRoot ?? (yield* outdated());
   const chain: FileId[] = [];
   for (const key of ancestorsOf(file)) {
-    const above = parent;
-    const make = Effect.gen(function* () {
-      const folder = yield* (yield* RemoteFolders).ensureIn(above, nameOf(key));
-      active.recent.note(folder.id, folder);
-      return folder.id;
-    });
+    const make = Effect.map(
+      afresh((yield* Remote).makeFolder(parent, nameOf(key))),
+      ({ folder }) => folder.id,
+    );
     parent = (yield* knownRemoteFolder(active, key)) ?? (yield* active.folderLock(key, make));
     chain.push(parent);
   }
@@ -89,9 +85,8 @@ export const moveIntoPlace = Effect.fnUntraced(function* (
   active: ActivePair,
   wish: Wish,
   file: RemoteFile,
-): Effect.fn.Return<FileId[], JobError, Files | Listings | RemoteFolders | History> {
-  const files = yield* Files;
-  const listings = yield* Listings;
+): Effect.fn.Return<FileId[], JobError, Remote | History> {
+  const remote = yield* Remote;
   const { key } = wish;
   const { parent, chain } = yield* foldersFor(active, key);
   const known = (yield* active.trees.get(key))?.remote;
@@ -99,8 +94,8 @@ export const moveIntoPlace = Effect.fnUntraced(function* (
 
   // By name and by the tree, since put.io may have let the restored file share the name.
   const holders = [
-    yield* files.child(parent, name),
-    known && known.identity !== String(file.id) ? yield* files.get(remoteIdOf(known)) : null,
+    yield* remote.child(parent, name),
+    known && known.identity !== String(file.id) ? yield* remote.get(remoteIdOf(known)) : null,
   ];
   for (const holder of new Map(holders.map((one) => [one?.id, one])).values()) {
     if (holder?.parentId !== parent || holder.id === file.id || holder.name.normalize() !== name.normalize())
@@ -112,14 +107,11 @@ export const moveIntoPlace = Effect.fnUntraced(function* (
     yield* whenTrashIsFree(
       trashRemoteFile(active, { key, node: remoteNode({ ...holder, crc32 }), change: "replaced" }),
     );
-    listings.remove(holder);
   }
 
-  if (file.parentId !== parent) yield* files.move(file.id, parent, name);
-  else if (file.name !== name) yield* files.rename(file.id, name);
-  const placed = file.parentId === parent && file.name === name ? file : yield* files.get(file.id);
+  const isInPlace = file.parentId === parent && file.name === name;
+  const placed = isInPlace ? file : yield* remote.move(file, { parentId: parent, name });
   const result = placed && { ...placed, crc32: placed.crc32 ?? wish.crc32 };
-  active.recent.note(file.id, result);
   if (result?.parentId !== parent || !isRespelling(name, result.name) || !holds(result, wish))
     return yield* outdated();
   return chain;

@@ -3,10 +3,7 @@ import type { FileId } from "../../../shared/ids.ts";
 import { problem } from "../../../shared/problem.ts";
 import type { History } from "../../ledger/history.ts";
 import { Undos, type Wish } from "../../ledger/undos.ts";
-import { Files } from "../../putio/files.ts";
-import type { RemoteTrash } from "../../putio/trash.ts";
-import type { RemoteFolders } from "../../remote/folders.ts";
-import { Listings } from "../../remote/listings.ts";
+import { Remote } from "../../remote/remote.ts";
 import { steadyMillis } from "../../system/steady-time.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { localizeJobError } from "../../transfers/localize.ts";
@@ -57,9 +54,9 @@ export type Restoring = Wish & { readonly restore: NonNullable<Wish["restore"]> 
 export const restoreAll = Effect.fnUntraced(function* (
   round: Round,
   wishes: ReadonlyArray<Restoring>,
-): Effect.fn.Return<void, JobError, Files | RemoteTrash | RemoteFolders | Listings | History | Undos> {
+): Effect.fn.Return<void, JobError, Remote | History | Undos> {
   const { active } = round;
-  const files = yield* Files;
+  const remote = yield* Remote;
   const trash = yield* round.trash;
   const tops = new Set(wishes.map(({ restore }) => restore.top));
   const refusals = new Map(yield* askToRestore([...tops].filter(trash.has)));
@@ -67,16 +64,15 @@ export const restoreAll = Effect.fnUntraced(function* (
   // All of them first, since a folder that comes back may be the very one that a file is to go into.
   const arrivals = yield* Effect.forEach(
     tops,
-    (id) => (refusals.has(id) ? files.get(id) : awaitRestored(id, since)),
+    (id) => (refusals.has(id) ? remote.get(id) : awaitRestored(id, since)),
     { concurrency: 4 },
   );
   const back = new Map(arrivals.flatMap((file) => (file ? [[file.id, file]] : [])));
-  (yield* Listings).forget();
 
   const usedFolders = new Set<FileId>();
   const place = Effect.fnUntraced(function* (wish: Restoring) {
     const { top, file: id } = wish.restore;
-    const file = back.get(id) ?? (yield* files.get(id));
+    const file = back.get(id) ?? (yield* remote.get(id));
     active.restoring.set(wish.key, "remote");
     if (file && holds({ ...file, crc32: file.crc32 ?? wish.crc32 }, wish)) {
       for (const folder of yield* moveIntoPlace(active, wish, file)) usedFolders.add(folder);
@@ -97,8 +93,7 @@ export const restoreAll = Effect.fnUntraced(function* (
   // A folder that came back for some files' sake stays if it is theirs. Come back elsewhere, it goes again.
   for (const folder of back.values()) {
     if (!folder.isFolder || usedFolders.has(folder.id)) continue;
-    yield* whenTrashIsFree(files.trash(folder.id));
-    active.recent.note(folder.id, null);
+    yield* whenTrashIsFree(remote.trash(folder.id));
   }
   for (const wish of placed) if (wish) yield* (yield* Undos).amend(wish);
 });

@@ -7,11 +7,8 @@ import { History, type Version } from "../../ledger/history.ts";
 import type { JobQueries } from "../../ledger/job-queries.ts";
 import { type OpenJob, SyncJobs } from "../../ledger/sync-jobs.ts";
 import { Undos, type Wish } from "../../ledger/undos.ts";
-import type { Files } from "../../putio/files.ts";
 import { Session } from "../../putio/session.ts";
-import { RemoteTrash } from "../../putio/trash.ts";
-import type { RemoteFolders } from "../../remote/folders.ts";
-import type { Listings } from "../../remote/listings.ts";
+import { Remote } from "../../remote/remote.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { PairJobs } from "../actions/pair-jobs.ts";
 import { ancestorsOf, isAtOrBelow } from "../keys.ts";
@@ -23,17 +20,7 @@ import { copiesIn, holds, indexTrash, localSources, noChecksum, noSource, rowsLi
 import { onItsOwn, type Restoring, type Round, restoreAll } from "./undo-round.ts";
 import { fulfil, giveUp, holdersOf, obstaclesIn, requireListedTruly, reviewWishes } from "./wishes.ts";
 
-export type UndoNeeds =
-  | History
-  | Undos
-  | SyncJobs
-  | PairJobs
-  | JobQueries
-  | Session
-  | Files
-  | RemoteTrash
-  | RemoteFolders
-  | Listings;
+export type UndoNeeds = History | Undos | SyncJobs | PairJobs | JobQueries | Session | Remote;
 
 const rounds = 3;
 
@@ -133,7 +120,6 @@ export const carryOutUndos = Effect.fnUntraced(function* <E, R>(
   active: ActivePair,
   rescan: Effect.Effect<unknown, E, R>,
 ): Effect.fn.Return<void, JobError | E, UndoNeeds | R> {
-  const remoteTrash = yield* RemoteTrash;
   for (let count = 1; count <= rounds; count++) {
     // A cancelled upload holds its path until what it left is tidied.
     const about = jobsAbout(yield* (yield* SyncJobs).open(active.batchId));
@@ -151,7 +137,7 @@ export const carryOutUndos = Effect.fnUntraced(function* <E, R>(
       keys: new Set(pending.map(({ key }) => key)),
       isLast: count === rounds,
       copies: yield* copiesIn(active, wishes),
-      trash: yield* Effect.cached(Effect.map(remoteTrash.list, indexTrash)),
+      trash: yield* Effect.cached(Effect.map((yield* Remote).listTrash, indexTrash)),
       coming: new Set(pending.filter(({ placedOn, restore }) => placedOn || restore).map(contentKey)),
       taken: new Set(pending.flatMap(({ restore }) => restore?.file ?? [])),
     };

@@ -4,8 +4,8 @@ import type { LedgerError } from "../../ledger/errors.ts";
 import { JobQueries } from "../../ledger/job-queries.ts";
 import { SyncJobs } from "../../ledger/sync-jobs.ts";
 import { Undos, type Wish } from "../../ledger/undos.ts";
-import { Files } from "../../putio/files.ts";
 import { isRespelling } from "../../remote/names.ts";
+import { Remote } from "../../remote/remote.ts";
 import { Blocked } from "../../system/blocked.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { record } from "../actions/record.ts";
@@ -83,14 +83,13 @@ export const obstaclesIn = (
 export const requireListedTruly = Effect.fnUntraced(function* (
   active: ActivePair,
   wishes: ReadonlyArray<Wish>,
-): Effect.fn.Return<void, JobError, Files> {
-  const files = yield* Files;
+): Effect.fn.Return<void, JobError, Remote> {
+  const remote = yield* Remote;
   const isTrue = Effect.fnUntraced(function* (wish: Wish) {
     const node = (yield* active.trees.get(wish.key))?.remote;
     if (!node || !holds(node, wish)) return true;
-    const file = yield* files.get(remoteIdOf(node));
+    const file = yield* remote.get(remoteIdOf(node));
     if (file && isAsPlanned(file, yield* knownRemoteFolder(active, parentOf(wish.key)), node)) return true;
-    active.recent.note(remoteIdOf(node), file);
     return false;
   });
   const truths = yield* Effect.forEach(wishes, isTrue, { concurrency: 8 });
@@ -102,12 +101,12 @@ const isListingBehind = Effect.fnUntraced(function* (
   { remoteRoot, trees }: ActivePair,
   { key, restore }: Wish,
 ) {
-  const files = yield* Files;
+  const remote = yield* Remote;
   const listed = (yield* trees.get(key))?.remote;
-  if (listed && (yield* files.get(remoteIdOf(listed)))) return false;
+  if (listed && (yield* remote.get(remoteIdOf(listed)))) return false;
   let id = restore?.file ?? null;
   for (const name of key.split("/").reverse()) {
-    const file = id === null ? null : yield* files.get(id);
+    const file = id === null ? null : yield* remote.get(id);
     if (!file || !isRespelling(name, file.name)) return false;
     id = file.parentId;
   }
@@ -117,7 +116,7 @@ const isListingBehind = Effect.fnUntraced(function* (
 /** Ends the wishes that are fulfilled or hopeless, and tells the planner of those that one side holds. */
 export const reviewWishes = Effect.fnUntraced(function* (
   active: ActivePair,
-): Effect.fn.Return<void, JobError, Undos | SyncJobs | JobQueries | Files> {
+): Effect.fn.Return<void, JobError, Undos | SyncJobs | JobQueries | Remote> {
   const queries = yield* JobQueries;
   const open = yield* (yield* SyncJobs).open(active.batchId);
   const failed = new Map(open.flatMap(({ state, key, id }) => (state === "failed" ? [[key, id]] : [])));

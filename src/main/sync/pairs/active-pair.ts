@@ -1,4 +1,4 @@
-import { Clock, Context, Effect, Layer } from "effect";
+import { Context, Effect, Layer } from "effect";
 import type { BatchId, FileId } from "../../../shared/ids.ts";
 import type { Pair } from "../../../shared/pair.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
@@ -6,9 +6,9 @@ import { type PairState, PairStates } from "../../ledger/pair-states.ts";
 import type { Side } from "../../ledger/sync-record.ts";
 import type { SyncTrees } from "../../ledger/sync-trees.ts";
 import { type KeyedLock, makeKeyedLock } from "../../system/keyed-lock.ts";
+import { type Moment, thisMoment } from "../../system/steady-time.ts";
 import { type Policy, policyOf } from "../planner/policy.ts";
 import { type IgnoreRules, ignoreRulesOf } from "../scan/ignore-rules.ts";
-import { makeRecentWrites, type RecentWrites } from "../scan/recent-writes.ts";
 import { type ChangedFolders, makeChangedFolders } from "../watch/changed-folders.ts";
 import { makeTreeLock, type TreeLock } from "./tree-lock.ts";
 
@@ -19,14 +19,9 @@ export interface ActivePair {
   readonly batchId: BatchId;
   readonly trees: SyncTrees;
   readonly changed: ChangedFolders;
-  readonly recent: RecentWrites;
   readonly lock: TreeLock;
   /** By key, so that each remote folder is made once. */
   readonly folderLock: KeyedLock<string>;
-  /** Folders whose listing may lack a file of ours: an upload to it was given up, or no scan had shown the folder. */
-  readonly mayLagIn: Set<FileId>;
-  /** Files on put.io that uploads may have renamed or removed. The next pass asks where they are. */
-  readonly touchedCopies: Set<FileId>;
   /** Files that an undo has put back on one side, by key. Plans copy them to the other, whatever the mode. */
   readonly restoring: Map<string, Side>;
 
@@ -39,6 +34,8 @@ export interface ActivePair {
 
   /** Local folders appeared, which the watcher may not cover. */
   hasNewFolders: boolean;
+  /** When jobs were last queued. They rely on no listing from before. */
+  plannedAt: Moment;
 }
 
 export const activate = (
@@ -46,27 +43,22 @@ export const activate = (
   state: PairState,
   trees: SyncTrees,
   onChange: () => void,
-): Effect.Effect<ActivePair> =>
-  Clock.clockWith((clock) =>
-    Effect.succeed({
-      pair,
-      policy: policyOf(pair),
-      batchId: state.batchId,
-      trees,
-      changed: makeChangedFolders(onChange),
-      recent: makeRecentWrites(clock),
-      lock: makeTreeLock(),
-      folderLock: makeKeyedLock<string>(),
-      mayLagIn: new Set<FileId>(),
-      touchedCopies: new Set<FileId>(),
-      restoring: new Map<string, Side>(),
-      rootIdentity: null,
-      remoteRoot: state.remoteRoot,
-      rules: ignoreRulesOf(""),
-      foldsCase: false,
-      hasNewFolders: false,
-    }),
-  );
+): ActivePair => ({
+  pair,
+  policy: policyOf(pair),
+  batchId: state.batchId,
+  trees,
+  changed: makeChangedFolders(onChange),
+  lock: makeTreeLock(),
+  folderLock: makeKeyedLock<string>(),
+  restoring: new Map<string, Side>(),
+  rootIdentity: null,
+  remoteRoot: state.remoteRoot,
+  rules: ignoreRulesOf(""),
+  foldsCase: false,
+  hasNewFolders: false,
+  plannedAt: thisMoment(),
+});
 
 /** A pair to look at, whether or not it runs. */
 export const viewOf = Effect.fnUntraced(function* (
@@ -74,7 +66,7 @@ export const viewOf = Effect.fnUntraced(function* (
 ): Effect.fn.Return<ActivePair, LedgerError, PairStates> {
   const states = yield* PairStates;
   const state = yield* states.open(pair);
-  return yield* activate(pair, state, states.treesOf(state.batchId), () => {});
+  return activate(pair, state, states.treesOf(state.batchId), () => {});
 });
 
 /** The pairs that are running, for their jobs to find them by. */

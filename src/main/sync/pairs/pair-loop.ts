@@ -11,6 +11,7 @@ import { SyncJobs } from "../../ledger/sync-jobs.ts";
 import { ChangeSocket } from "../../putio/change-socket.ts";
 import { Gate } from "../../putio/gate.ts";
 import { Session } from "../../putio/session.ts";
+import { Remote } from "../../remote/remote.ts";
 import { Changes } from "../../system/changes.ts";
 import { steadyMillis } from "../../system/steady-time.ts";
 import type { JobError } from "../../transfers/errors.ts";
@@ -23,6 +24,7 @@ import { otherAccount, type PairStopped } from "../errors.ts";
 import { loseSightOf } from "../planner/operation.ts";
 import { makePairWatch } from "../watch/pair-watch.ts";
 import { makeRechecks } from "../watch/rechecks.ts";
+import { followNews } from "../watch/remote-changes.ts";
 import { ActivePairs, activate } from "./active-pair.ts";
 import { emptyMemory, type PassNeeds, runPass } from "./pass.ts";
 import { remarksOn, reportOn } from "./report.ts";
@@ -41,6 +43,8 @@ export interface PairControl {
 }
 
 const stoppedRecheckMillis = 30_000;
+/** News waits for the next plan, unless there is this much of it. */
+const maxNews = 1000;
 const sides = ["local", "remote"] as const;
 
 /** Keeps one pair in sync until interrupted. Without `watches` it relies on scans alone. */
@@ -64,9 +68,9 @@ export const runPair = Effect.fnUntraced(function* (
 
   const state = yield* states.open(pair);
   const { batchId } = state;
-  const active = yield* activate(pair, state, states.treesOf(batchId), changes.notify);
+  const active = activate(pair, state, states.treesOf(batchId), changes.notify);
   const watch = yield* makePairWatch(active, control, watches);
-  const memory = emptyMemory();
+  const memory = emptyMemory(yield* (yield* Remote).subscribe);
   const { settling } = memory;
   const schedule = makeSchedule();
   const rechecks = makeRechecks();
@@ -150,7 +154,8 @@ export const runPair = Effect.fnUntraced(function* (
     const next = yield* reportOn(active, plan, yield* lastReport);
     schedule.holds(next.files);
     const jobsLeft = sumOf(yield* queries.totals(batchId), [...unfinished, ...needingAttention]);
-    const isLevel = jobsLeft === 0 && next.held === null && settling.lookAgainAt() === null;
+    const isLevel =
+      jobsLeft === 0 && !plan.isProvisional && next.held === null && settling.lookAgainAt() === null;
     yield* publish(isLevel ? { ...next, lastSyncAt: isoTime(yield* Clock.currentTimeMillis) } : next);
   });
 
@@ -205,6 +210,7 @@ export const runPair = Effect.fnUntraced(function* (
 
   /** Runs a pass if one is due. Gives the time at which to look again, or null to wait for a change. */
   const step = Effect.gen(function* () {
+    if (memory.news.size > maxNews) yield* followNews(active, memory.news);
     const now = yield* steadyMillis;
     if (!(yield* mayRun)) return yield* idle("waiting", null);
     if (now < retryAt && control.request === null) return yield* idle("syncing", retryAt);

@@ -5,6 +5,7 @@ import { sumOf, unfinished } from "../../../shared/transfer.ts";
 import { JobQueries } from "../../ledger/job-queries.ts";
 import { SyncJobs } from "../../ledger/sync-jobs.ts";
 import type { Side } from "../../ledger/sync-record.ts";
+import type { News } from "../../remote/facts.ts";
 import { steadyMillis } from "../../system/steady-time.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { Tuning } from "../../transfers/queue/tuning.ts";
@@ -17,7 +18,6 @@ import { carryOutUndos, prepareUndos, type UndoNeeds } from "../history/undo.ts"
 import { parentOf } from "../keys.ts";
 import { localPathOf } from "../scan/local-paths.ts";
 import { type PairScan, type ScanNeeds, scanPair } from "../scan/scan-pair.ts";
-import { locateTouchedCopies } from "../watch/remote-changes.ts";
 import { makeSettling, type Settling } from "../watch/settling.ts";
 import type { ActivePair } from "./active-pair.ts";
 import { foldsCase } from "./marker.ts";
@@ -29,6 +29,8 @@ export type PassNeeds = ScanNeeds | PlanNeeds | UndoNeeds;
 /** What one pass hands on to the next. */
 export interface Memory {
   readonly settling: Settling;
+  /** What has been learnt of put.io's files, and not yet compared with the remote tree. */
+  readonly news: News;
   /** The sides that were scanned whole since failed jobs last had another go. Each has its own timer. */
   readonly rescanned: Set<Side>;
   /** Jobs that a plan cancelled, as opposed to a person. */
@@ -37,14 +39,17 @@ export interface Memory {
   readonly parts: Set<string>;
   /** Whether kept versions that the ledger does not know have been looked for. */
   hasAdopted: boolean;
+  isPlanDue: boolean;
 }
 
-export const emptyMemory = (): Memory => ({
+export const emptyMemory = (news: News): Memory => ({
+  news,
   settling: makeSettling(),
   rescanned: new Set(),
   withdrawn: new Set(),
   parts: new Set(),
   hasAdopted: false,
+  isPlanDue: false,
 });
 
 export interface Pass {
@@ -100,14 +105,11 @@ export const runPass = Effect.fnUntraced(function* (
   memory: Memory,
   mustPlan: boolean,
 ): Effect.fn.Return<Pass, JobError | PairStopped, PassNeeds> {
-  const { settling, withdrawn } = memory;
+  const { settling, withdrawn, news } = memory;
   yield* requirePairedRoot(active);
   active.foldsCase = yield* foldsCase(active.pair);
   yield* settleDoubts(active);
   const isUndoing = yield* prepareUndos(active, withdrawn);
-  // Plans have kept away from these, so one is due even if they turn out to be as the tree says.
-  const hadTouchedCopies = active.touchedCopies.size > 0;
-  yield* locateTouchedCopies(active);
   const found = yield* scan(active, memory);
   if (isUndoing) yield* carryOutUndos(active, scan(active, memory));
 
@@ -127,10 +129,11 @@ export const runPass = Effect.fnUntraced(function* (
   const hasStrayParts =
     found.local.parts.length > 0 &&
     sumOf(yield* (yield* JobQueries).totals(active.batchId), unfinished) === 0;
-  const hasChanges = isUndoing || hadTouchedCopies || found.local.hasChanges || found.remote?.hasChanges;
+  const hasChanges = isUndoing || memory.isPlanDue || found.local.hasChanges || found.remote?.hasChanges;
   if (!mustPlan && !isFull && !hasStrayParts && !hasChanges) return { scanned: found, plan: null };
 
-  const plan = yield* queuePlan(active, { isVanishing: settling.isVanishing(now), withdrawn });
+  const plan = yield* queuePlan(active, { isVanishing: settling.isVanishing(now), withdrawn, news });
+  memory.isPlanDue = plan.isProvisional;
   yield* removeStaleParts(active, memory.parts, plan);
   for (const [key, why] of plan.unhashed) if (why === "changing") settling.noteChanging(parentOf(key));
   return { scanned: found, plan };

@@ -1,10 +1,10 @@
 import { Effect } from "effect";
-import { rootFolderId } from "../../../shared/ids.ts";
+import { type FileId, rootFolderId } from "../../../shared/ids.ts";
 import { PairStates } from "../../ledger/pair-states.ts";
 import type { Side } from "../../ledger/sync-record.ts";
-import type { AccountListing } from "../../putio/account-listing.ts";
-import { Files } from "../../putio/files.ts";
-import { RemoteFolders } from "../../remote/folders.ts";
+import type { Session } from "../../putio/session.ts";
+import { afresh } from "../../remote/folder-cache.ts";
+import { Remote } from "../../remote/remote.ts";
 import type { Home } from "../../system/home.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { guessMountPoints, noteIgnoredPaths } from "../actions/agreements.ts";
@@ -14,9 +14,9 @@ import { isEmpty, type Targets } from "../watch/changed-folders.ts";
 import { ignoreRulesOf, readIgnoreFile } from "./ignore-rules.ts";
 import { type LocalFindings, scanLocal } from "./scan-local.ts";
 import { type RemoteFindings, scanRemote } from "./scan-remote.ts";
-import { removeRenamedTwins, removeSpareTwins, type TwinNeeds } from "./spare-twins.ts";
+import { removeSpareTwins } from "./spare-twins.ts";
 
-export type ScanNeeds = PairStates | Files | AccountListing | RemoteFolders | Home | TwinNeeds;
+export type ScanNeeds = PairStates | Remote | Home | Session;
 
 export interface PairScan {
   readonly targets: Record<Side, Targets>;
@@ -28,12 +28,13 @@ export interface PairScan {
 const findRemoteRoot = Effect.fnUntraced(function* (active: ActivePair, mayCreate: boolean) {
   if (active.remoteRoot !== null) {
     const isThere =
-      active.remoteRoot === rootFolderId || (yield* (yield* Files).get(active.remoteRoot)) !== null;
+      active.remoteRoot === rootFolderId || (yield* (yield* Remote).get(active.remoteRoot)) !== null;
     return isThere ? active.remoteRoot : yield* remoteRootMissing();
   }
-  const folders = yield* RemoteFolders;
-  folders.forget();
-  const id = yield* mayCreate ? folders.ensure(active.pair.remote) : folders.find(active.pair.remote);
+  const { ensureFolder, findFolder } = yield* Remote;
+  const id = yield* afresh<FileId | null, JobError, never>(
+    (mayCreate ? ensureFolder : findFolder)(active.pair.remote),
+  );
   if (id !== null) yield* (yield* PairStates).setRemoteRoot(active.batchId, id);
   active.remoteRoot = id;
   return id;
@@ -56,7 +57,6 @@ export const scanPair = Effect.fnUntraced(function* (
     yield* states.setRules(active.batchId, rulesText);
   }
 
-  yield* removeRenamedTwins(active);
   const remoteSide = Effect.gen(function* () {
     if (isEmpty(targets.remote)) return null;
     const root = yield* findRemoteRoot(active, mayCreateRoot);

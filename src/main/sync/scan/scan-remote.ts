@@ -1,9 +1,9 @@
 import { Effect } from "effect";
 import type { FileId } from "../../../shared/ids.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
-import { AccountListing, type AccountListingOffer, type FilesByFolder } from "../../putio/account-listing.ts";
 import { hasStatus, type PutioError } from "../../putio/errors.ts";
-import { Files, type Listing } from "../../putio/files.ts";
+import type { AccountListingOffer, ListFolder, Listing } from "../../remote/listings.ts";
+import { Remote } from "../../remote/remote.ts";
 import type { Twins } from "../../remote/twins.ts";
 import type { ActivePair } from "../pairs/active-pair.ts";
 import { patchEntry } from "../planner/outcome.ts";
@@ -43,20 +43,18 @@ export const scanRemote = Effect.fnUntraced(function* (
   active: ActivePair,
   root: FileId,
   targets: Targets,
-): Effect.fn.Return<RemoteFindings, LedgerError | PutioError, Files | AccountListing> {
-  const { trees, recent } = active;
-  const files = yield* Files;
-  const accountListing = yield* AccountListing;
+): Effect.fn.Return<RemoteFindings, LedgerError | PutioError, Remote> {
+  const { trees } = active;
+  const remote = yield* Remote;
   const findings: RemoteFindings = {
     hasChanges: false,
     vanishedFrom: new Set(),
     requests: 0,
     twins: new Map(),
   };
-  const began = recent.now();
 
   let offer: AccountListingOffer | "unasked" | "spent" = targets === "everything" ? "unasked" : "spent";
-  let flat: FilesByFolder | null = null;
+  let flat: ListFolder | null = null;
 
   const unlessRefused = <A>(call: Effect.Effect<A, PutioError>) =>
     Effect.catchIf(call, hasStatus(400, 401, 403, 404), () => Effect.succeed(null));
@@ -64,18 +62,12 @@ export const scanRemote = Effect.fnUntraced(function* (
   /** Switches to the flat listing as soon as that takes fewer requests than the folders that are left. */
   const considerFlat = Effect.fnUntraced(function* (foldersLeft: number) {
     if (foldersLeft < fewFolders) return;
-    if (offer === "unasked") offer = (yield* unlessRefused(accountListing.begin)) ?? "spent";
+    if (offer === "unasked") offer = (yield* unlessRefused(remote.beginAccountListing)) ?? "spent";
     if (offer === "spent" || offer.cost >= foldersLeft) return;
     findings.requests += offer.cost;
     flat = yield* unlessRefused(offer.finish);
     offer = "spent";
   });
-
-  const list = (id: FileId) =>
-    Effect.tap(
-      files.list(id),
-      Effect.sync(() => findings.requests++),
-    );
 
   const toRead = (scan: FolderScan, newFolders: ReadonlySet<string>): Folder[] =>
     subfoldersIn(scan)
@@ -93,7 +85,7 @@ export const scanRemote = Effect.fnUntraced(function* (
       active.changed.mark("remote");
       return [];
     }
-    const current = { files: recent.correct(id, listing.files), isComplete: listing.unreadable === 0 };
+    const current = { files: listing.files(), isComplete: listing.isComplete };
     // The tree only breaks ties between files, so most folders read the same without it.
     const unaided = scanRemoteFolder(active, { folder, known: new Map() }, current);
     for (const twins of unaided.twins) findings.twins.set(twins.spare.id, twins);
@@ -112,27 +104,14 @@ export const scanRemote = Effect.fnUntraced(function* (
     return toRead(scan, newFolders);
   }, active.lock.exclusive);
 
-  const settleDoubts = (folder: Folder, listing: Listing) =>
-    Effect.forEach(
-      recent.doubts(folder.id, listing.files, began),
-      (id) => Effect.map(files.get(id), (file) => recent.note(id, file)),
-      {
-        concurrency: parallelListings,
-        discard: true,
-      },
-    );
-
   const readOne = Effect.fnUntraced(function* (folder: Folder) {
-    const fromFlat = flat && { files: flat.get(folder.id) ?? [], unreadable: 0 };
-    if (fromFlat) {
-      yield* settleDoubts(folder, fromFlat);
-      const subfolders = yield* absorb(folder, fromFlat, true);
-      if (subfolders) return subfolders;
-    }
-    const listing = yield* list(folder.id);
+    const fromFlat = flat && (yield* flat(folder.id));
+    const subfolders = fromFlat && (yield* absorb(folder, fromFlat, true));
+    if (subfolders) return subfolders;
+    const listing = yield* remote.list(folder.id);
+    findings.requests++;
     // The flat listing left something out, so it is not to be trusted for the rest either.
-    if (fromFlat && listing.files.length > fromFlat.files.length) flat = null;
-    yield* settleDoubts(folder, listing);
+    if (fromFlat && listing.asListed.length > fromFlat.asListed.length) flat = null;
     return (yield* absorb(folder, listing, false)) ?? [];
   });
 

@@ -1,20 +1,21 @@
 import { Effect, Latch } from "effect";
 import type { FileId } from "../../../shared/ids.ts";
 import { ChangeSocket } from "../../putio/change-socket.ts";
-import { Files } from "../../putio/files.ts";
+import { Remote } from "../../remote/remote.ts";
 import { Changes } from "../../system/changes.ts";
+import { parentOf } from "../keys.ts";
 import { ActivePairs } from "../pairs/active-pair.ts";
-import { keyOf, locate } from "./remote-changes.ts";
+import { keyOf, staleKeysOf } from "./remote-changes.ts";
 
 const gatherMillis = 300;
 /** Past this many files, one scan takes fewer requests than asking about each. */
 const maxLookUps = 20;
 
 /** Turns put.io's change events into folders to list, for the pairs that bring changes down. */
-export const followRemoteChanges: Effect.Effect<never, never, ChangeSocket | Files | ActivePairs | Changes> =
+export const followRemoteChanges: Effect.Effect<never, never, ChangeSocket | Remote | ActivePairs | Changes> =
   Effect.gen(function* () {
     const socket = yield* ChangeSocket;
-    const files = yield* Files;
+    const remote = yield* Remote;
     const pairs = yield* ActivePairs;
     const changes = yield* Changes;
     const arrived = Latch.makeUnsafe();
@@ -34,8 +35,10 @@ export const followRemoteChanges: Effect.Effect<never, never, ChangeSocket | Fil
     });
 
     const lookUp = Effect.fnUntraced(function* (id: FileId) {
-      const file = yield* files.get(id);
-      for (const active of listeners()) yield* locate(active, id, file);
+      const file = yield* remote.get(id);
+      for (const active of listeners())
+        for (const key of yield* staleKeysOf(active, [id, file]))
+          active.changed.mark("remote", parentOf(key));
     });
 
     const digest = Effect.gen(function* () {

@@ -1,5 +1,4 @@
 import { Context, type Effect, type Scope } from "effect";
-import type { UserId } from "../../../shared/ids.ts";
 import type { Problem } from "../../../shared/problem.ts";
 import type { Outcome } from "../../../shared/transfer.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
@@ -11,7 +10,6 @@ import type { Throttle } from "./bandwidth.ts";
 /** One try at one job, and everything a worker may tell the queue about it. */
 export interface Attempt {
   readonly job: JobRecord;
-  readonly accountId: UserId;
   readonly throttle: Throttle;
   /** As last saved. `job.checkpoint` is the one that the attempt began with. */
   readonly checkpoint: Effect.Effect<JobRecord["checkpoint"], LedgerError>;
@@ -47,7 +45,5 @@ export class Workers extends Context.Service<
     run(attempt: Attempt): Effect.Effect<Finish, JobError>;
     /** Removes whatever a cancelled job left behind. */
     cleanUp(job: JobRecord, save: Attempt["save"]): Effect.Effect<void, JobError>;
-    /** Drops what is remembered about put.io, because it may no longer be so. */
-    forget(): void;
   }
 >()("putaway/Workers") {}

@@ -4,8 +4,8 @@ import type { LedgerError } from "../../ledger/errors.ts";
 import { Flags } from "../../ledger/flags.ts";
 import { Jobs } from "../../ledger/jobs.ts";
 import { Gate } from "../../putio/gate.ts";
+import { Changes } from "../../system/changes.ts";
 import { Walker } from "../upload/walker.ts";
-import { Workers } from "./attempt.ts";
 import { Queue } from "./queue.ts";
 
 /** Acts on these jobs, or with none given on the whole queue, and counts what changed. */
@@ -22,7 +22,7 @@ export class Controls extends Context.Service<
     readonly wake: Effect.Effect<void, LedgerError>;
   }
 >()("putaway/Controls") {
-  static readonly layer: Layer.Layer<Controls, never, Jobs | Walker | Flags | Queue | Gate | Workers> =
+  static readonly layer: Layer.Layer<Controls, never, Jobs | Walker | Flags | Queue | Gate | Changes> =
     Layer.effect(Controls, Effect.suspend(makeControls));
 }
 
@@ -33,7 +33,7 @@ function makeControls() {
     const flags = yield* Flags;
     const queue = yield* Queue;
     const gate = yield* Gate;
-    const workers = yield* Workers;
+    const changes = yield* Changes;
 
     const stepEach = (ids: ReadonlyArray<JobId>, type: "PAUSE" | "RESUME" | "RETRY" | "CANCEL") =>
       Effect.map(
@@ -56,7 +56,7 @@ function makeControls() {
       }),
 
       retry: Effect.fnUntraced(function* (ids) {
-        workers.forget();
+        changes.personAsked();
         yield* gate.checkNow;
         return yield* ids
           ? stepEach(ids, "RETRY")
@@ -65,7 +65,7 @@ function makeControls() {
 
       // Running jobs start over from their checkpoints, rather than wait for dead sockets to time out.
       wake: Effect.gen(function* () {
-        workers.forget();
+        changes.personAsked();
         yield* queue.whileStopped(gate.reconnect);
         yield* queue.revive;
       }),

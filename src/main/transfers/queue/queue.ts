@@ -12,7 +12,6 @@ import { Session } from "../../putio/session.ts";
 import { Changes } from "../../system/changes.ts";
 import { steadyMillis } from "../../system/steady-time.ts";
 import { Walker } from "../upload/walker.ts";
-import { Workers } from "./attempt.ts";
 import { makeDueJobs } from "./due-jobs.ts";
 import { Runner } from "./runner.ts";
 import { Streams } from "./streams.ts";
@@ -39,18 +38,7 @@ export class Queue extends Context.Service<
   static readonly layer: Layer.Layer<
     Queue,
     LedgerError,
-    | Database
-    | Jobs
-    | JobQueries
-    | Batches
-    | Flags
-    | Gate
-    | Session
-    | Changes
-    | Runner
-    | Walker
-    | Workers
-    | Streams
+    Database | Jobs | JobQueries | Batches | Flags | Gate | Session | Changes | Runner | Walker | Streams
   > = Layer.effect(Queue, Effect.suspend(makeQueue));
 }
 
@@ -68,7 +56,6 @@ function makeQueue() {
     const changes = yield* Changes;
     const runner = yield* Runner;
     const walker = yield* Walker;
-    const workers = yield* Workers;
     const streams = yield* Streams;
 
     const running = yield* FiberMap.make<JobId>();
@@ -120,7 +107,7 @@ function makeQueue() {
 
       if (account && account.userId !== admitted) {
         yield* stop();
-        workers.forget();
+        changes.personAsked();
         yield* batches.claim(account.userId);
         yield* jobs.stepAll(["held"], { type: "DUE" }, ({ hold }) => hold === "sign-in");
       }

@@ -1,5 +1,5 @@
 import { Cause, Clock, Context, Effect, Layer, Option } from "effect";
-import type { BatchId, UserId } from "../../../shared/ids.ts";
+import type { BatchId } from "../../../shared/ids.ts";
 import type { TransferEvent } from "../../../shared/transfer-machine.ts";
 import { Batches } from "../../ledger/batches.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
@@ -62,9 +62,8 @@ function makeRunner() {
       return throttle;
     }
 
-    const attemptAt = (job: JobRecord, accountId: UserId, giveBackStream: () => void): Attempt => ({
+    const attemptAt = (job: JobRecord, giveBackStream: () => void): Attempt => ({
       job,
-      accountId,
       throttle: throttleFor(job),
       checkpoint: Effect.map(queries.get(job.id), (latest) => latest?.checkpoint ?? null),
       save: (checkpoint) => jobs.saveCheckpoint(job.id, checkpoint),
@@ -91,7 +90,7 @@ function makeRunner() {
         Effect.fnUntraced(function* ({ userId }) {
           if (job.accountId === null) yield* batches.claim(userId);
           else if (job.accountId !== userId) return yield* new Blocked({ reason: "other-account" });
-          const { outcome, note, ...delivery } = yield* workers.run(attemptAt(job, userId, giveBackStream));
+          const { outcome, note, ...delivery } = yield* workers.run(attemptAt(job, giveBackStream));
           yield* jobs.finish(job.id, { type: "FINISHED", outcome, note }, delivery);
           meter.release(job.id, job.size);
         }),

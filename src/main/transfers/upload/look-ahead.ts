@@ -2,8 +2,7 @@ import { Effect } from "effect";
 import { JobQueries } from "../../ledger/job-queries.ts";
 import { Gate } from "../../putio/gate.ts";
 import { Session } from "../../putio/session.ts";
-import { RemoteFolders } from "../../remote/folders.ts";
-import { Listings } from "../../remote/listings.ts";
+import { Remote } from "../../remote/remote.ts";
 import { Changes } from "../../system/changes.ts";
 import { Streams } from "../queue/streams.ts";
 
@@ -16,11 +15,10 @@ const jobsBetweenLooks = 8;
  */
 export const prepareFolders: (
   oldestBatch: number,
-) => Effect.Effect<never, never, JobQueries | RemoteFolders | Listings | Session | Gate | Streams | Changes> =
+) => Effect.Effect<never, never, JobQueries | Remote | Session | Gate | Streams | Changes> =
   Effect.fnUntraced(function* (oldestBatch) {
     const queries = yield* JobQueries;
-    const folders = yield* RemoteFolders;
-    const listings = yield* Listings;
+    const remote = yield* Remote;
     const session = yield* Session;
     const gate = yield* Gate;
     const streams = yield* Streams;
@@ -34,7 +32,7 @@ export const prepareFolders: (
     const prepare = Effect.fnUntraced(function* (path: string) {
       if (prepared.has(path) || !isRunning()) return;
       prepared.add(path);
-      yield* Effect.ignore(Effect.flatMap(folders.ensure(path), (id) => listings.alike(id, "")));
+      yield* Effect.ignore(Effect.flatMap(remote.ensureFolder(path), (id) => remote.alike(id, "")));
     });
 
     const lookAhead = session.pinned(

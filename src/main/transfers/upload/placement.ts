@@ -1,13 +1,9 @@
 import { Context, Effect, Layer, type Scope } from "effect";
-
 import type { OnConflict } from "../../../shared/job.ts";
 import type { SourceFile } from "../../disk/source-file.ts";
-import { type Place, Receipts } from "../../ledger/receipts.ts";
-import { Files } from "../../putio/files.ts";
 import type { RemoteFile } from "../../putio/remote-file.ts";
-import { Listings } from "../../remote/listings.ts";
-import { labelledName } from "../../remote/names.ts";
-import { looksRenamed, rivalOf } from "../../remote/renamed-uploads.ts";
+import { isSameName, labelledName } from "../../remote/names.ts";
+import { type Place, Remote } from "../../remote/remote.ts";
 import { Blocked } from "../../system/blocked.ts";
 import type { JobError } from "../errors.ts";
 
@@ -36,7 +32,7 @@ export class Placements extends Context.Service<
     reclaim(place: Place): Effect.Effect<boolean, JobError, Scope.Scope>;
   }
 >()("putaway/Placements") {
-  static readonly layer: Layer.Layer<Placements, never, Files | Listings | Receipts> = Layer.effect(
+  static readonly layer: Layer.Layer<Placements, never, Remote> = Layer.effect(
     Placements,
     Effect.suspend(makePlacements),
   );
@@ -44,27 +40,15 @@ export class Placements extends Context.Service<
 
 function makePlacements() {
   return Effect.gen(function* () {
-    const files = yield* Files;
-    const listings = yield* Listings;
-    const receipts = yield* Receipts;
+    const remote = yield* Remote;
     const reserved = new Set<string>();
-
-    /** An old receipt may have the name that was sent, as small uploads were once not read back. */
-    const wasRenamedUnseen = (file: RemoteFile, { name }: Place) =>
-      looksRenamed(name, file.name) ? Effect.map(rivalOf(files, file, name), Boolean) : Effect.succeed(false);
 
     /** What holds this name: by the listing, and by our own last upload to it, which may not be listed so. */
     const holdersOf = Effect.fnUntraced(function* (place: Place) {
-      const alike = yield* listings.alike(place.parentId, place.name);
-      const holders = alike.filter(({ name }) => name.normalize() === place.name.normalize());
-      const receipt = yield* receipts.find(place);
-      if (!receipt) return { alike, holders };
-      const ours = alike.find(({ id }) => id === receipt.fileId) ?? (yield* files.get(receipt.fileId));
-      if (ours?.parentId !== place.parentId) return { alike, holders };
-      if (ours.name !== receipt.storedName && !(yield* wasRenamedUnseen(ours, place)))
-        return { alike, holders };
-      const others = holders.filter(({ id }) => id !== ours.id);
-      return { alike, holders: [{ ...ours, crc32: ours.crc32 ?? receipt.crc32 }, ...others] };
+      const alike = yield* remote.alike(place.parentId, place.name);
+      const ours = yield* remote.lastUploadTo(place, alike);
+      const others = alike.filter(({ id, name }) => id !== ours?.id && isSameName(name, place.name));
+      return { alike, holders: ours ? [ours, ...others] : others };
     });
 
     const reserve = ({ parentId, name }: Place) => {
@@ -83,9 +67,14 @@ function makePlacements() {
       if (candidates.length === 0) return undefined;
       const crc32 = yield* query.source.crc32;
       const identical = candidates.find((file) => file.crc32 === crc32);
-      if (identical || query.impatient || candidates.every((file) => file.crc32 !== null)) return identical;
-      listings.forget(query.place.parentId);
-      return yield* new Blocked({ reason: "no-checksum" });
+      if (identical) return identical;
+      for (const { id } of candidates.filter((file) => file.crc32 === null)) {
+        // It may have got its checksum since it was listed.
+        const file = yield* remote.get(id);
+        if (file?.crc32 === crc32) return file;
+        if (file?.crc32 === null && !query.impatient) return yield* new Blocked({ reason: "no-checksum" });
+      }
+      return undefined;
     });
 
     const decide = Effect.fnUntraced(function* (

@@ -2,6 +2,7 @@ import { Context, Effect, Exit, Layer, type Scope, Semaphore } from "effect";
 import { hasStatus, type PutioError } from "../../putio/errors.ts";
 import { Session } from "../../putio/session.ts";
 import { Blocked } from "../../system/blocked.ts";
+import { Changes } from "../../system/changes.ts";
 import { steadyMillis } from "../../system/steady-time.ts";
 import type { JobError } from "../errors.ts";
 
@@ -13,10 +14,12 @@ export class Quota extends Context.Service<
     reserve(bytes: number): Effect.Effect<void, Blocked | PutioError, Scope.Scope>;
     /** A full disk can come back as almost any refusal, so the account is asked whether this is one. */
     explain(error: JobError, bytes: number): Effect.Effect<never, JobError>;
-    forget(): void;
   }
 >()("putaway/Quota") {
-  static readonly layer: Layer.Layer<Quota, never, Session> = Layer.effect(Quota, Effect.suspend(makeQuota));
+  static readonly layer: Layer.Layer<Quota, never, Session | Changes> = Layer.effect(
+    Quota,
+    Effect.suspend(makeQuota),
+  );
 }
 
 const trustMillis = 5000;
@@ -24,20 +27,21 @@ const trustMillis = 5000;
 function makeQuota() {
   return Effect.gen(function* () {
     const session = yield* Session;
+    const changes = yield* Changes;
     const lock = Semaphore.makeUnsafe(1);
     let reserved = 0;
     let sentSinceAsking = 0;
-    let askedAt = Number.NEGATIVE_INFINITY;
+    let asked = { at: Number.NEGATIVE_INFINITY, request: 0 };
 
     const available = () => session.account()?.disk?.available ?? Number.POSITIVE_INFINITY;
     const fits = (bytes: number) => bytes === 0 || bytes <= available() - sentSinceAsking - reserved;
 
     const askAgain = Effect.gen(function* () {
-      const [now, sent] = [yield* steadyMillis, sentSinceAsking];
-      if (sent === 0 && now - askedAt < trustMillis) return;
+      const [now, request, sent] = [yield* steadyMillis, changes.lastRequest(), sentSinceAsking];
+      if (sent === 0 && request === asked.request && now - asked.at < trustMillis) return;
       yield* session.refresh;
       sentSinceAsking -= sent;
-      askedAt = now;
+      asked = { at: now, request };
     }).pipe(lock.withPermits(1));
 
     const reserve = Effect.fnUntraced(function* (bytes: number) {
@@ -61,12 +65,6 @@ function makeQuota() {
       return yield* bytes > available() ? new Blocked({ reason: "no-space" }) : error;
     });
 
-    return Quota.of({
-      reserve,
-      explain,
-      forget: () => {
-        askedAt = Number.NEGATIVE_INFINITY;
-      },
-    });
+    return Quota.of({ reserve, explain });
   });
 }

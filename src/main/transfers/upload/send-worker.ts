@@ -2,7 +2,7 @@ import { Effect } from "effect";
 import { joinRemote } from "../../../shared/remote-path.ts";
 import type { Task } from "../../ledger/job-record.ts";
 import { Links } from "../../putio/links.ts";
-import { RemoteFolders } from "../../remote/folders.ts";
+import { Remote } from "../../remote/remote.ts";
 import { Blocked } from "../../system/blocked.ts";
 import type { JobError } from "../errors.ts";
 import { Torrents } from "../links/torrents.ts";
@@ -11,7 +11,7 @@ import type { Attempt, Finish } from "../queue/attempt.ts";
 import { SentFiles } from "./sent-files.ts";
 import { Walker } from "./walker.ts";
 
-export type SendWorkerNeeds = SentFiles | RemoteFolders | Walker | Links | Torrents;
+export type SendWorkerNeeds = SentFiles | Remote | Walker | Links | Torrents;
 
 type SendWorker = (
   attempt: Attempt,
@@ -23,13 +23,13 @@ export const makeSendWorker = Effect.fnUntraced(function* (options: {
   readonly rehearsal: boolean;
 }): Effect.fn.Return<SendWorker, never, SendWorkerNeeds> {
   const sentFiles = yield* SentFiles;
-  const folders = yield* RemoteFolders;
+  const remote = yield* Remote;
   const walker = yield* Walker;
   const links = yield* Links;
   const torrents = yield* Torrents;
 
   const addLink = Effect.fnUntraced(function* ({ job }: Attempt): Effect.fn.Return<Finish, JobError> {
-    const isNew = (yield* links.add(job.localPath, yield* folders.ensure(job.remoteFolder))) === "added";
+    const isNew = (yield* links.add(job.localPath, yield* remote.ensureFolder(job.remoteFolder))) === "added";
     const delivery = { fileId: null, crc32: null, name: job.name };
     return {
       ...delivery,
@@ -45,7 +45,7 @@ export const makeSendWorker = Effect.fnUntraced(function* (options: {
     const makeFolder = options.rehearsal
       ? Effect.succeed(folderDone)
       : Effect.suspend(() =>
-          Effect.map(folders.ensure(joinRemote(job.remoteFolder, name)), (fileId) => ({
+          Effect.map(remote.ensureFolder(joinRemote(job.remoteFolder, name)), (fileId) => ({
             ...folderDone,
             fileId,
           })),
@@ -56,7 +56,7 @@ export const makeSendWorker = Effect.fnUntraced(function* (options: {
       case "link":
         return addLink(attempt);
       case "torrent":
-        return Effect.flatMap(folders.ensure(job.remoteFolder), (folder) =>
+        return Effect.flatMap(remote.ensureFolder(job.remoteFolder), (folder) =>
           torrents.start(attempt, job.localPath, folder),
         );
       case "make-folder":

@@ -5,10 +5,7 @@ import type { OnConflict } from "../../../shared/job.ts";
 import { identityOf } from "../../disk/identity.ts";
 import { openSource, type SourceFile } from "../../disk/source-file.ts";
 import { Jobs } from "../../ledger/jobs.ts";
-import { hasStatus } from "../../putio/errors.ts";
-import { Files } from "../../putio/files.ts";
-import { Leftovers } from "../../remote/abandon-upload.ts";
-import { RemoteFolders } from "../../remote/folders.ts";
+import { Remote } from "../../remote/remote.ts";
 import { Blocked } from "../../system/blocked.ts";
 import { isPassing } from "../../system/local-error.ts";
 import type { JobError } from "../errors.ts";
@@ -27,27 +24,24 @@ export class SentFiles extends Context.Service<
     rehearse(attempt: Attempt, onConflict: OnConflict): Effect.Effect<Finish, JobError>;
   }
 >()("putaway/SentFiles") {
-  static readonly layer: Layer.Layer<
+  static readonly layer: Layer.Layer<SentFiles, never, Uploader | Remote | Jobs | Placements> = Layer.effect(
     SentFiles,
-    never,
-    Uploader | Files | Jobs | Leftovers | RemoteFolders | Placements
-  > = Layer.effect(SentFiles, Effect.suspend(makeSentFiles));
+    Effect.suspend(makeSentFiles),
+  );
 }
 
 function makeSentFiles() {
   return Effect.gen(function* () {
     const uploader = yield* Uploader;
-    const files = yield* Files;
+    const remote = yield* Remote;
     const jobs = yield* Jobs;
-    const leftovers = yield* Leftovers;
-    const folders = yield* RemoteFolders;
     const placements = yield* Placements;
 
     const placer =
-      ({ job, accountId }: Attempt, source: SourceFile, parentId: FileId, onConflict: OnConflict) =>
+      ({ job }: Attempt, source: SourceFile, parentId: FileId, onConflict: OnConflict) =>
       (refused: boolean) =>
         placements.decide({
-          place: { accountId, parentId, name: job.name },
+          place: { parentId, name: job.name },
           source,
           onConflict,
           impatient: job.transfer.retry.attemptCount >= 3,
@@ -57,7 +51,7 @@ function makeSentFiles() {
     /** The part of this file that the job sent earlier, unless someone has changed or moved it since. */
     const partIn = Effect.fnUntraced(function* ({ job }: Attempt, parentId: FileId) {
       const part = unrestOf(job)?.part;
-      const file = part ? yield* files.get(part.id) : null;
+      const file = part ? yield* remote.get(part.id) : null;
       return part && file?.parentId === parentId && (file.crc32 ?? part.crc32) === part.crc32 ? file : null;
     });
 
@@ -69,52 +63,48 @@ function makeSentFiles() {
       return { ...attempt, job: { ...job, checkpoint } };
     });
 
-    const upload = Effect.fnUntraced(
-      function* (attempt: Attempt, onConflict: OnConflict) {
-        const source = yield* uploader
-          .open(attempt, attempt.job.localPath, { followLink: true, mayGrow: true })
-          .pipe(
-            // The job is about to fail, and may never run again to remove its temporary file.
-            Effect.tapError((error) =>
-              error._tag === "LocalError" && !isPassing(error)
-                ? leftovers.abandonIfArrived(attempt)
-                : Effect.void,
-            ),
-          );
-        const parentId = yield* folders.ensure(attempt.job.remoteFolder);
-        const decide = placer(attempt, source, parentId, onConflict);
-        const place = Effect.fnUntraced(function* (
-          refused: boolean,
-        ): Effect.fn.Return<Placement, JobError, Scope.Scope> {
-          const part = refused ? null : yield* partIn(attempt, parentId);
-          return part ? { action: "send", name: part.name, replaces: [part] } : yield* decide(refused);
-        });
-        const finish = yield* uploader.send(yield* withEarlierUpload(attempt, source), source, {
-          parentId,
-          mayReplace: onConflict === "replace" || unrestOf(attempt.job)?.part !== undefined,
-          insistsOnName: false,
-          readsBack: false,
-          place,
-        });
-        const { outcome, fileId: id, crc32 } = finish;
-        if (id === null || crc32 === null || !(yield* source.hasGrown)) return finish;
+    const upload = Effect.fnUntraced(function* (attempt: Attempt, onConflict: OnConflict) {
+      const { checkpoint } = attempt.job;
+      const source = yield* uploader
+        .open(attempt, attempt.job.localPath, { followLink: true, mayGrow: true })
+        .pipe(
+          // The job is about to fail, and may never run again to remove its temporary file.
+          Effect.tapError((error) =>
+            checkpoint && error._tag === "LocalError" && !isPassing(error)
+              ? remote.abandonIfArrived(checkpoint, attempt.save)
+              : Effect.void,
+          ),
+        );
+      const parentId = yield* remote.ensureFolder(attempt.job.remoteFolder);
+      const decide = placer(attempt, source, parentId, onConflict);
+      const place = Effect.fnUntraced(function* (
+        refused: boolean,
+      ): Effect.fn.Return<Placement, JobError, Scope.Scope> {
+        const part = refused ? null : yield* partIn(attempt, parentId);
+        return part ? { action: "send", name: part.name, replaces: [part] } : yield* decide(refused);
+      });
+      const finish = yield* uploader.send(yield* withEarlierUpload(attempt, source), source, {
+        parentId,
+        mayReplace: onConflict === "replace" || unrestOf(attempt.job)?.part !== undefined,
+        insistsOnName: false,
+        readsBack: false,
+        place,
+      });
+      const { outcome, fileId: id, crc32 } = finish;
+      if (id === null || crc32 === null || !(yield* source.hasGrown)) return finish;
 
-        // Not done until all of it is there. A copy that was there already is not ours to replace.
-        yield* beginWaiting(jobs, attempt.job, outcome === "transferred" ? { id, crc32 } : undefined);
-        yield* attempt.save(null);
-        yield* attempt.startOver;
-        return yield* new Blocked({ reason: "changing" });
-      },
-      Effect.scoped,
-      // A folder that we remember may have been deleted on put.io.
-      Effect.tapError((error) => Effect.sync(() => hasStatus(404)(error) && folders.forget())),
-    );
+      // Not done until all of it is there. A copy that was there already is not ours to replace.
+      yield* beginWaiting(jobs, attempt.job, outcome === "transferred" ? { id, crc32 } : undefined);
+      yield* attempt.save(null);
+      yield* attempt.startOver;
+      return yield* new Blocked({ reason: "changing" });
+    }, Effect.scoped);
 
     const rehearse = Effect.fnUntraced(function* (attempt: Attempt, onConflict: OnConflict) {
       const { name, localPath, remoteFolder } = attempt.job;
       const source = yield* openSource(localPath);
       yield* attempt.measured(source.size);
-      const parentId = yield* folders.find(remoteFolder);
+      const parentId = yield* remote.findFolder(remoteFolder);
       const placement: Placement =
         parentId === null
           ? { action: "send", name, replaces: [] }

@@ -6,12 +6,11 @@ import { isUnsettled, type SourceFile, sourceOf } from "../../disk/source-file.t
 import type { UploadCheckpoint } from "../../ledger/job-record.ts";
 import { Jobs } from "../../ledger/jobs.ts";
 import { isNameTaken } from "../../putio/errors.ts";
-import { Files } from "../../putio/files.ts";
 import { Tus } from "../../putio/tus.ts";
-import { Leftovers } from "../../remote/abandon-upload.ts";
-import { Listings } from "../../remote/listings.ts";
+import { afresh } from "../../remote/folder-cache.ts";
 import { temporaryNameFor } from "../../remote/names.ts";
-import { type Arrival, Arrivals, contentOf } from "../../remote/verify-upload.ts";
+import { Remote } from "../../remote/remote.ts";
+import type { EndedUpload, Verified } from "../../remote/verify-upload.ts";
 import { Blocked } from "../../system/blocked.ts";
 import type { JobError } from "../errors.ts";
 import { notes } from "../localize.ts";
@@ -21,15 +20,13 @@ import { usefulRanges } from "../ranges.ts";
 import { beginWaiting, sendableOf, unrestOf } from "./growing-file.ts";
 import { type Placement, Placements } from "./placement.ts";
 import { Quota } from "./quota.ts";
-import { makeSendContent, smallFileBytes } from "./send-content.ts";
+import { contentOf, makeSendContent, smallFileBytes } from "./send-content.ts";
 
-export interface Destination {
+export interface Destination extends Pick<EndedUpload, "readsBack" | "aroundTrash"> {
   readonly parentId: FileId;
   /** Whether a replacement that an earlier attempt began may go on. */
   readonly mayReplace: boolean;
   readonly insistsOnName: boolean;
-  /** Asks put.io for the file afterwards, however sure the last answer was. */
-  readonly readsBack: boolean;
   /** Asked just before sending afresh, and again with `refused` if put.io then turns the name down. */
   place(refused: boolean): Effect.Effect<Placement, JobError, Scope.Scope>;
   /** Told of an upload of an earlier version, once that is given up and before it is forgotten. */
@@ -52,11 +49,8 @@ export class Uploader extends Context.Service<
     send(attempt: Attempt, source: SourceFile, destination: Destination): Effect.Effect<Finish, JobError>;
   }
 >()("putaway/Uploader") {
-  static readonly layer: Layer.Layer<
-    Uploader,
-    never,
-    Tus | Files | Jobs | Listings | Placements | Arrivals | Leftovers | Quota | Tuning
-  > = Layer.effect(Uploader, Effect.suspend(makeUploader));
+  static readonly layer: Layer.Layer<Uploader, never, Tus | Remote | Jobs | Placements | Quota | Tuning> =
+    Layer.effect(Uploader, Effect.suspend(makeUploader));
 }
 
 interface Upload extends Destination {
@@ -71,7 +65,7 @@ const mayGoOn = Effect.fnUntraced(function* (checkpoint: UploadCheckpoint, sourc
   return !content || content.crc32 === (yield* source.crc32);
 });
 
-const sent = (arrival: Arrival): Finish => ({ ...arrival, outcome: "transferred", note: null });
+const sent = (verified: Verified): Finish => ({ ...verified, outcome: "transferred", note: null });
 
 export function finishWithoutSending(placement: Placement, jobName: string): Finish {
   switch (placement.action) {
@@ -89,47 +83,39 @@ export function finishWithoutSending(placement: Placement, jobName: string): Fin
 function makeUploader() {
   return Effect.gen(function* () {
     const tus = yield* Tus;
-    const files = yield* Files;
+    const remote = yield* Remote;
     const jobs = yield* Jobs;
-    const listings = yield* Listings;
     const placements = yield* Placements;
-    const arrivals = yield* Arrivals;
-    const leftovers = yield* Leftovers;
     const quota = yield* Quota;
     const tuning = yield* Tuning;
-    const { sendRest, sendInParts } = yield* makeSendContent;
+    const { sendRest, sendInParts, verify } = yield* makeSendContent;
 
     /** Null when there is nothing to go on from. */
     const resume = Effect.fnUntraced(function* (upload: Upload, checkpoint: UploadCheckpoint) {
       const { attempt, source, parentId } = upload;
       const { url, name, temporaryName } = checkpoint;
       if (checkpoint.parentId !== parentId || !(yield* mayGoOn(checkpoint, source)))
-        return yield* Effect.as(leftovers.removeIfDamaged(checkpoint, attempt.save), null);
+        return yield* Effect.as(remote.removeIfDamaged(checkpoint, attempt.save), null);
       // Sent again with another choice, the file must not go on to replace anything.
       if (temporaryName && !upload.mayReplace) return null;
-      if (checkpoint.arrived) return yield* arrivals.settle(attempt, source, checkpoint, null);
-      const isNameFree = temporaryName
-        ? Effect.succeed(true)
-        : placements.reclaim({ accountId: attempt.accountId, parentId, name });
+      if (checkpoint.arrived) return yield* verify(upload, checkpoint);
+      const isNameFree = temporaryName ? Effect.succeed(true) : placements.reclaim({ parentId, name });
       if (checkpoint.parts) {
         const { parts } = checkpoint;
-        const joined = checkpoint.isJoining
-          ? yield* arrivals.settle(attempt, source, checkpoint, null)
-          : null;
+        const joined = checkpoint.isJoining ? yield* verify(upload, checkpoint) : null;
         if (joined || !(yield* isNameFree)) return joined;
         const streams = 1 + (yield* attempt.borrowStreams(parts.length - 1));
         return yield* sendInParts(upload, { ...checkpoint, url: null, isJoining: false, misses: 0 }, streams);
       }
       // Only an empty file can have come into being without a URL.
-      if (url === null)
-        return source.size === 0 ? yield* arrivals.settle(attempt, source, checkpoint, null) : null;
+      if (url === null) return source.size === 0 ? yield* verify(upload, checkpoint) : null;
 
       const position = yield* tus.position(url);
       if (position && position.offset > source.size) return null;
       if (!position || position.offset === source.size) {
         // The content is stored before the last piece goes, so without it an edit since cannot be ruled out.
         if (!checkpoint.content && checkpoint.version !== source.version) return null;
-        return yield* arrivals.settle(attempt, source, checkpoint, position);
+        return yield* verify(upload, checkpoint, position);
       }
       if (!(yield* isNameFree)) return null;
       yield* quota.reserve(source.size - position.offset);
@@ -161,8 +147,8 @@ function makeUploader() {
       const sendWhole = Effect.gen(function* () {
         const begun = size <= smallFileBytes ? { ...planned, content: yield* contentOf(source) } : planned;
         if (size === 0) yield* attempt.save(begun);
-        const url = yield* tus
-          .create({ name: temporaryName ?? name, parentId, size, modifiedAt })
+        const url = yield* remote
+          .beginUpload({ name: temporaryName ?? name, parentId, size, modifiedAt })
           .pipe(Effect.catch((error) => quota.explain(error, size)));
         yield* attempt.save({ ...begun, url });
         return yield* sendRest(upload, { ...begun, url }, { url, offset: 0 });
@@ -170,10 +156,10 @@ function makeUploader() {
       const mostParts = usefulRanges(size);
       const streams =
         mostParts > 1 && (yield* tus.joinsParts) ? 1 + (yield* attempt.borrowStreams(mostParts - 1)) : 1;
-      const arrival = yield* streams > 1
+      const verified = yield* streams > 1
         ? sendInParts(upload, { ...planned, parts: Array(streams).fill(null) }, streams)
         : sendWhole;
-      return arrival ? sent(arrival) : yield* new Blocked({ reason: "not-listed-yet" });
+      return verified ? sent(verified) : yield* new Blocked({ reason: "not-listed-yet" });
     }, Effect.scoped);
 
     const resumeOrSend = Effect.fnUntraced(function* (upload: Upload) {
@@ -182,11 +168,11 @@ function makeUploader() {
         // The upload carries the time that the file had when it began, and is found again by that.
         const { source } = upload;
         const modifiedAt = new Date(checkpoint.source?.modifiedAt ?? source.modifiedAt);
-        const arrival = yield* resume({ ...upload, source: { ...source, modifiedAt } }, checkpoint);
-        if (arrival && !source.isPart && modifiedAt.getTime() !== source.modifiedAt.getTime())
-          yield* Effect.ignore(files.touch(arrival.fileId, source.modifiedAt));
-        if (arrival) return sent(arrival);
-        yield* leftovers.abandon(checkpoint);
+        const verified = yield* resume({ ...upload, source: { ...source, modifiedAt } }, checkpoint);
+        if (verified && !source.isPart && modifiedAt.getTime() !== source.modifiedAt.getTime())
+          yield* Effect.ignore(remote.touch(verified.fileId, source.modifiedAt));
+        if (verified) return sent(verified);
+        yield* remote.abandonUpload(checkpoint);
         const hasChanged = checkpoint.version !== upload.source.version;
         if (hasChanged && upload.superseded) yield* upload.superseded(checkpoint);
         yield* upload.attempt.save(null);
@@ -212,12 +198,11 @@ function makeUploader() {
     ) {
       const upload = { ...destination, attempt, source };
       const sendPastRefusal = Effect.gen(function* () {
-        listings.forget(destination.parentId);
         // The refusal may have come at the last step of a replacement, with our temporary file still there.
         const checkpoint = yield* attempt.checkpoint;
-        if (checkpoint) yield* leftovers.abandon(checkpoint);
+        if (checkpoint) yield* remote.abandonUpload(checkpoint);
         yield* attempt.save(null);
-        return yield* sendAfresh(upload, true);
+        return yield* afresh(sendAfresh(upload, true));
       });
       if (source.isPart) yield* jobs.resize(attempt.job.id, source.size);
       return yield* resumeOrSend(upload).pipe(

@@ -5,14 +5,9 @@ import { type OpenJob, resized } from "../../ledger/sync-jobs.ts";
 import type { Entries, Entry } from "../../ledger/sync-record.ts";
 import { childKey, nameOf } from "../keys.ts";
 import type { ActivePair } from "../pairs/active-pair.ts";
+import type { LocatedJob } from "../planner/jobs.ts";
 import { keyOf } from "../watch/remote-changes.ts";
 import { PairJobs } from "./pair-jobs.ts";
-
-/** A job as the trees stand now. For a begun upload, `key` is where its copy will land. */
-export interface FollowedJob extends OpenJob {
-  /** Where the file of a begun upload is, if it is in the pair and has kept its size. */
-  readonly fileKey: string | null;
-}
 
 interface Begun {
   readonly identity: string;
@@ -57,21 +52,24 @@ export const fileKeyOf = Effect.fnUntraced(function* (
 });
 
 /** Brings jobs up to date with moves and growth, so that a plan need not replace them and lose what they have done. */
-export const followJobs = Effect.fnUntraced(function* (
+export const locateJobs = Effect.fnUntraced(function* (
   active: ActivePair,
   jobs: ReadonlyArray<OpenJob>,
   entries: Entries,
-): Effect.fn.Return<FollowedJob[], LedgerError, PairJobs> {
-  const followed: FollowedJob[] = [];
+): Effect.fn.Return<LocatedJob[], LedgerError, PairJobs> {
+  const located: LocatedJob[] = [];
   for (const job of jobs) {
     const { uploadsInto, sourceIdentity: identity, sourceSize: size } = job;
     const isBegun = uploadsInto !== null && identity !== null && size !== null && job.state !== "cancelled";
     const key = isBegun ? yield* landingKeyOf(active, job.key, uploadsInto) : job.key;
     if (key !== job.key) yield* (yield* PairJobs).relabel(active.pair, { ...job, key });
+    const folder = uploadsInto === null ? undefined : yield* keyOf(active, uploadsInto);
+    const copyKey = job.arrivedAs === null ? undefined : yield* keyOf(active, job.arrivedAs);
     const local = entries.get(job.key)?.local;
-    followed.push({
+    located.push({
       ...job,
       key,
+      copyKey: copyKey ?? (folder === undefined ? null : childKey(folder, nameOf(key))),
       fileKey: isBegun ? findIn(entries, key, { identity, size }) : null,
       signature:
         job.isRestless && job.state !== "failed" && local
@@ -79,5 +77,5 @@ export const followJobs = Effect.fnUntraced(function* (
           : job.signature,
     });
   }
-  return followed;
+  return located;
 });

@@ -1,0 +1,127 @@
+// put.io may give another name to an upload whose name is taken, and nothing says which. So an upload is known by
+// its id, or else by its folder, size, checksum and time, and by being newer than the file that took the name.
+import { Effect } from "effect";
+import { type FileId, rootFolderId } from "../../shared/ids.ts";
+import type { UploadCheckpoint } from "../ledger/job-record.ts";
+import type { RemoteFile } from "../putio/remote-file.ts";
+import type { UploadPosition } from "../putio/tus.ts";
+import { Blocked } from "../system/blocked.ts";
+import { hasRandomEnding, isSameName, looksRenamed, looseName, mayBeAltered } from "./names.ts";
+import type { RemoteError, UploadParts } from "./upload-parts.ts";
+
+export type Content = NonNullable<UploadCheckpoint["content"]>;
+
+/** `crc32` is put.io's, from the file or from an answer to the upload. */
+export type Found =
+  | { readonly file: RemoteFile; readonly lookalike?: undefined }
+  /** A lookalike has the upload's name, size and time with other content. That is no proof that it is ours. */
+  | { readonly file: null; readonly lookalike?: RemoteFile | undefined };
+
+/** Whether `rival` can have taken a name before `upload` came for it. Ids only grow. */
+const cameFirst = (rival: RemoteFile, upload: RemoteFile): boolean => rival.id < upload.id;
+
+/** The file that has the name that `upload` was sent under, if it can have made put.io rename the upload. */
+export const rivalOf = (
+  { child }: UploadParts,
+  upload: RemoteFile,
+  sentAs: { parentId: FileId; name: string },
+): Effect.Effect<RemoteFile | null, RemoteError> =>
+  Effect.map(child(sentAs.parentId, sentAs.name), (rival) =>
+    rival && cameFirst(rival, upload) ? rival : null,
+  );
+
+/** The files that may be the upload under another name. The likeliest is first. */
+function renamedAmong(files: ReadonlyArray<RemoteFile>, rivals: RemoteFile[], name: string, sent: Content) {
+  const isLikely = (file: RemoteFile) => looksRenamed(name, file.name);
+  // The upload may then have its name after all, and an equal file beside it be a person's copy.
+  const mayHaveName = rivals.some(({ size, crc32 }) => size === sent.size && crc32 === sent.crc32);
+  // The rival may be gone by now. A random ending then shows that there was one.
+  const hadRival = (file: RemoteFile) =>
+    rivals.some((rival) => cameFirst(rival, file)) || (!mayHaveName && hasRandomEnding(name, file.name));
+  return files
+    .filter(
+      (file) =>
+        file.updatedAt === sent.updatedAt &&
+        looseName(file.name) !== looseName(name) &&
+        hadRival(file) &&
+        (isLikely(file) || (!mayHaveName && (file.crc32 ?? sent.crc32) === sent.crc32)),
+    )
+    .sort((a, b) => Number(isLikely(b)) - Number(isLikely(a)));
+}
+
+const findByContent = Effect.fnUntraced(function* (
+  { child, get, list, receipts }: UploadParts,
+  { parentId, name, misses }: UploadCheckpoint,
+  content: Content,
+): Effect.fn.Return<Found, RemoteError> {
+  const holder = yield* child(parentId, name);
+  const listing = yield* list(parentId);
+  const isRival = holder && !(holder.size === content.size && holder.crc32 === content.crc32);
+  // A listing that lacks the holder of the name is behind, and would lack a renamed upload too.
+  if (isRival && misses === 0 && !listing.asListed.some(({ id }) => id === holder.id)) return { file: null };
+
+  const files = listing.files().toSorted((a, b) => b.id - a.id);
+  const rivals = files.filter((file) => file.id === holder?.id || looseName(file.name) === looseName(name));
+  const fits = (file: RemoteFile) => !file.isFolder && file.size === content.size;
+  const renamed = yield* Effect.filter(renamedAmong(files.filter(fits), rivals, name, content), (file) =>
+    Effect.map(receipts.isOtherUpload(file, name), (isOther) => !isOther),
+  );
+  const named = rivals.filter((file) => fits(file) && (file.name === name || mayBeAltered(name)));
+
+  // The renamed come first, as an equal file under the name itself may be another computer's.
+  for (const candidates of [renamed, named]) {
+    for (const file of candidates) {
+      // A listing can go on showing an earlier copy that is gone.
+      const now = file.crc32 === content.crc32 && (file.id === holder?.id ? file : yield* get(file.id));
+      if (now) return { file: { ...now, crc32: now.crc32 ?? file.crc32 } };
+    }
+    // It may well be ours, and sending again would then make a duplicate.
+    if (candidates.some(({ crc32 }) => crc32 === null)) return yield* new Blocked({ reason: "no-checksum" });
+  }
+  const sameTime = named.filter(
+    (file) => file.updatedAt === content.updatedAt && isSameName(file.name, name),
+  );
+  return { file: null, lookalike: [...renamed, ...sameTime].find(({ crc32 }) => crc32 !== content.crc32) };
+});
+
+/**
+ * Which file is the upload that this checkpoint began? By its id if any answer gave that, then by its temporary
+ * name, then by its content. `answer` is the server's last word on the upload.
+ */
+export const findUpload = Effect.fnUntraced(function* (
+  parts: UploadParts,
+  checkpoint: UploadCheckpoint,
+  { answer, content }: { answer: UploadPosition | null; content: Content | undefined },
+): Effect.fn.Return<Found, RemoteError> {
+  const { arrived, parentId, temporaryName } = checkpoint;
+  const id = arrived?.id ?? answer?.fileId ?? null;
+  if (id === null && temporaryName === null)
+    return content ? yield* findByContent(parts, checkpoint, content) : { file: null };
+
+  let file = id === null ? null : yield* parts.get(id);
+  // put.io may store it in the root if its folder was deleted under it.
+  for (const folder of new Set([parentId, rootFolderId]))
+    if (id === null && temporaryName !== null) file ??= yield* parts.child(folder, temporaryName);
+  return file
+    ? { file: { ...file, crc32: file.crc32 ?? arrived?.theirCrc32 ?? answer?.crc32 ?? null } }
+    : { file };
+});
+
+/** Our last verified upload to a name, unless a person has moved or renamed it since. No listing need show it yet. */
+export const lastUploadTo = Effect.fnUntraced(function* (
+  parts: UploadParts,
+  place: { parentId: FileId; name: string },
+  seen: ReadonlyArray<RemoteFile> = [],
+): Effect.fn.Return<RemoteFile | null, RemoteError> {
+  const key = { ...place, accountId: yield* parts.accountId };
+  const receipt = yield* parts.receipts.find(key);
+  const file =
+    receipt && (seen.find(({ id }) => id === receipt.fileId) ?? (yield* parts.get(receipt.fileId)));
+  if (!receipt || file?.parentId !== place.parentId) return null;
+  if (file.name !== receipt.storedName) {
+    // An old receipt may have the name that was sent, as small uploads were once not read back.
+    if (!looksRenamed(place.name, file.name) || !(yield* rivalOf(parts, file, place))) return null;
+    yield* parts.receipts.keep(key, { ...receipt, storedName: file.name });
+  }
+  return { ...file, crc32: file.crc32 ?? receipt.crc32 };
+});

@@ -1,0 +1,120 @@
+import { Clock, Context, Effect, Layer, type Scope } from "effect";
+import type { FileId } from "../../shared/ids.ts";
+import { Receipts } from "../ledger/receipts.ts";
+import { AccountListing } from "../putio/account-listing.ts";
+import { isNameTaken, type PutioError, SignInNeeded } from "../putio/errors.ts";
+import { Files } from "../putio/files.ts";
+import type { RemoteFile } from "../putio/remote-file.ts";
+import { Session } from "../putio/session.ts";
+import { RemoteTrash } from "../putio/trash.ts";
+import { Tus } from "../putio/tus.ts";
+import type { Changes } from "../system/changes.ts";
+import { type AbandonUpload, makeAbandonUpload } from "./abandon-upload.ts";
+import { makeFacts, type News } from "./facts.ts";
+import { lastUploadTo } from "./find-upload.ts";
+import { type FolderCache, makeFolderCache } from "./folder-cache.ts";
+import { type Folders, makeFolders } from "./folders.ts";
+import { type Listings, makeListings } from "./listings.ts";
+import { labelledName, looseName } from "./names.ts";
+import { makeReadBack } from "./read-back.ts";
+import { makeSingleFiles, type SingleFiles } from "./single-files.ts";
+import type { RemoteError, UploadParts } from "./upload-parts.ts";
+import { makeVerifyUpload, type VerifyUpload } from "./verify-upload.ts";
+
+export interface Place {
+  readonly parentId: FileId;
+  readonly name: string;
+}
+
+interface Service
+  extends Pick<SingleFiles, "get" | "child" | "touch" | "trash" | "askAboutUnanswered">,
+    Pick<Listings, "list" | "beginAccountListing">,
+    Pick<FolderCache, "alike">,
+    Folders,
+    AbandonUpload {
+  /** Moves or renames, and keeps the file's time. Gives it as put.io then has it. */
+  move(file: RemoteFile, to: Place): Effect.Effect<RemoteFile | null, RemoteError>;
+  readonly listTrash: RemoteTrash["Service"]["list"];
+  readonly restore: RemoteTrash["Service"]["restore"];
+  readonly beginUpload: Tus["Service"]["create"];
+  readonly joinParts: Tus["Service"]["join"];
+  readonly verifyUpload: VerifyUpload;
+  /** `seen` spares a request if it has the file. */
+  lastUploadTo(place: Place, seen?: ReadonlyArray<RemoteFile>): Effect.Effect<RemoteFile | null, RemoteError>;
+  /** Gathers what is learnt of single files until the scope closes. The subscriber takes out what it has dealt with. */
+  readonly subscribe: Effect.Effect<News, never, Scope.Scope>;
+}
+
+/** The only way to read or change put.io's files. Whatever is read or written through it is known to every later read. */
+export class Remote extends Context.Service<Remote, Service>()("putaway/Remote") {
+  static readonly layer: Layer.Layer<
+    Remote,
+    never,
+    Files | AccountListing | RemoteTrash | Tus | Receipts | Session | Changes
+  > = Layer.effect(Remote, Effect.suspend(makeRemote));
+}
+
+function makeRemote() {
+  return Effect.gen(function* () {
+    const files = yield* Files;
+    const trash = yield* RemoteTrash;
+    const tus = yield* Tus;
+    const session = yield* Session;
+    const facts = makeFacts(yield* Clock.Clock);
+    const single = makeSingleFiles(files, facts);
+    const listings = makeListings({ files, accountListing: yield* AccountListing }, facts, single);
+    const accountId = Effect.suspend(() => {
+      const account = session.account();
+      return account ? Effect.succeed(account.userId) : Effect.fail(new SignInNeeded({ reason: "no-token" }));
+    });
+    const parts: UploadParts = { ...single, ...listings, facts, accountId, receipts: yield* Receipts };
+    const cache = yield* makeFolderCache(facts, parts);
+    const verifyUpload = yield* makeVerifyUpload(parts, makeReadBack(files, cache));
+
+    // put.io may take a change of case alone for a clash with the file itself. The name in between is an
+    // ordinary one, so that a crash there leaves a file that syncs.
+    const rename = (file: RemoteFile, name: string): Effect.Effect<void, PutioError> =>
+      Effect.catchIf(
+        single.rename(file, name),
+        (error) => isNameTaken(error) && looseName(name) === looseName(file.name),
+        () => Effect.andThen(single.rename(file, labelledName(name, "renaming")), single.rename(file, name)),
+      );
+
+    const move = Effect.fnUntraced(function* (file: RemoteFile, { parentId, name }: Place) {
+      if (file.parentId !== parentId) yield* single.relocate(file, parentId, name);
+      else {
+        // While it has its name, it can still prove that put.io had to rename an upload of ours.
+        yield* lastUploadTo(parts, { parentId, name: file.name }, [file]);
+        yield* rename(file, name);
+      }
+      const moved = yield* single.get(file.id);
+      const { updatedAt, isFolder } = file;
+      if (moved && updatedAt !== null && !isFolder && moved.updatedAt !== updatedAt)
+        yield* Effect.ignore(single.touch(file.id, new Date(updatedAt * 1000)));
+      return moved && { ...moved, updatedAt, crc32: moved.crc32 ?? file.crc32 };
+    });
+
+    return Remote.of({
+      ...single,
+      ...listings,
+      ...makeFolders(files, facts, cache),
+      alike: cache.alike,
+      move,
+      listTrash: trash.list,
+      restore: trash.restore,
+      beginUpload: (upload) => cache.aboutFolder(tus.create(upload)),
+      joinParts: (upload, urls) => cache.aboutFolder(tus.join(upload, urls)),
+      verifyUpload: (upload) => cache.aboutFolder(verifyUpload(upload)),
+      ...makeAbandonUpload(parts, tus),
+      lastUploadTo: (place, seen) => lastUploadTo(parts, place, seen),
+      subscribe: Effect.acquireRelease(
+        Effect.sync(() => {
+          const news: News = new Map();
+          facts.subscribers.add(news);
+          return news;
+        }),
+        (news) => Effect.sync(() => facts.subscribers.delete(news)),
+      ),
+    });
+  });
+}
