@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { Clock, Effect } from "effect";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { lookAtAll } from "../../src/main/disk/look-at-all.ts";
+import { lstatAll } from "../../src/main/disk/lstat-all.ts";
 import { openSource } from "../../src/main/disk/source-file.ts";
 import { makeTestClock } from "../support/clock.ts";
 import { scratchFolder } from "../support/engine.ts";
@@ -53,7 +53,7 @@ test("looks that move to the thread pool halfway keep their order, and tell gone
 
   const looked = await Effect.runPromise(
     Effect.provideService(
-      lookAtAll([...names, ...names].map((name) => join(folder, name))),
+      lstatAll([...names, ...names].map((name) => join(folder, name))),
       Clock.Clock,
       slow,
     ),

@@ -14,9 +14,9 @@ const mayImport: Record<string, string[]> = {
   "main/cli": ["main/doctor", "main/engine", ...belowEngine, "emulator", "node:fs"],
   "main/doctor": ["main/engine", ...belowEngine, "node:fs"],
   "main/engine": [...belowEngine, "node:fs"],
-  "main/sync": ["main/transfers", ...doors, ...core, "node:fs"],
-  "main/transfers": [...doors, ...core, "node:fs"],
-  "main/remote": [...core, "node:fs"],
+  "main/sync": ["main/transfers", ...doors, ...core],
+  "main/transfers": [...doors, ...core],
+  "main/remote": core,
   "main/disk": [...core, "node:fs"],
   "main/putio": ["main/system", "shared", "node:fs"],
   "main/ledger": ["main/system", "shared", "better-sqlite3", "node:fs"],
@@ -65,6 +65,25 @@ test.each([
   const result = lint(files);
   expect(result.files).toEqual(forbidden);
   expect(result.status).toBe(1);
+});
+
+test("nothing goes round disk/ or remote/", () => {
+  const disk = ["fs", "node:fs/promises", "@parcel/watcher", "trash"];
+  const remote = ["putio/files", "putio/trash", "putio/account-listing", "ledger/receipts"].map(
+    (name) => `../../${name}.ts`,
+  );
+  const importsIn = (layer: string, targets: string[]) =>
+    targets.map(
+      (target) => [`src/main/${layer}/a/${target.replace(/\W/g, "-")}.ts`, `import "${target}";`] as const,
+    );
+  const forbidden = [
+    ...["sync", "transfers", "remote"].flatMap((layer) => importsIn(layer, disk)),
+    ...["sync", "transfers"].flatMap((layer) => importsIn(layer, remote)),
+  ];
+  const result = lint(
+    Object.fromEntries([...forbidden, ...importsIn("remote", remote), ...importsIn("disk", disk)]),
+  );
+  expect(result.files).toEqual(new Set(forbidden.map(([file]) => file)));
 });
 
 test("a folder without rules of its own reaches no layer", () => {

@@ -20,7 +20,7 @@ export const unlink = (path: string): Call => call(path, (disk) => disk.unlink(p
 export const tryUnlink = (path: string): Effect.Effect<void> => Effect.ignore(unlink(path));
 
 /** Null if nothing is there. Never follows a link in the last name. */
-export const lookAt = (path: string): Call<Stats | null> =>
+export const lstatOrNull = (path: string): Call<Stats | null> =>
   call(path, (disk) => disk.lstat(path)).pipe(Effect.catchIf(isMissing, () => Effect.succeed(null)));
 
 /** Null also if it cannot be told. Never use that as proof of a delete. */

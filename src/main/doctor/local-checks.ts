@@ -16,7 +16,7 @@ import { isDamage, ledgerWasSetAside } from "../ledger/errors.ts";
 import { sqliteVersion, verifyLedger } from "../ledger/inspect.ts";
 import { ledgerFileIn, ledgersSetAside } from "../ledger/open.ts";
 import { readSettings } from "../settings/settings-file.ts";
-import { requireMarker } from "../sync/pairs/marker.ts";
+import { requireMarker } from "../sync/pairs/root.ts";
 import { makeChangedFolders } from "../sync/watch/changed-folders.ts";
 import { watch } from "../sync/watch/watcher.ts";
 import { type Environment, homeOf, refuseHome } from "../system/home.ts";

@@ -1,19 +1,12 @@
 import { rmSync } from "node:fs";
-import { expect, test, vi } from "vitest";
+import { expect, test } from "vitest";
+import { realDisk } from "../../../src/main/disk/disk.ts";
 import { ledgerFileIn } from "../../../src/main/ledger/open.ts";
 import { openSqlite } from "../../../src/main/ledger/sqlite.ts";
 import { until } from "../../support/clock.ts";
 import { expectFiles, holdNext, inSync } from "../../support/expect-files.ts";
 import type { SyncHarness } from "../../support/sync.ts";
 import { historyOf } from "./support.ts";
-
-const disk = vi.hoisted(() => ({ refuses: (_from: string, _to: string): boolean => false }));
-vi.mock("node:fs/promises", async (original) => {
-  const fs = await original<typeof import("node:fs/promises")>();
-  const rename = (from: string, to: string) =>
-    disk.refuses(from, to) ? Promise.reject(new Error("no")) : fs.rename(from, to);
-  return { ...fs, rename };
-});
 
 /** Leaves the ledger as a kill would, for moments too brief to hit with a real one. */
 function rewind(h: SyncHarness, statement: string) {
@@ -26,10 +19,13 @@ test.for([
   ["it is moved back", 2, []],
   ["it cannot be moved back", 3, [["a", "local", "replaced", "in-place"]]],
 ] as const)("a replacement that stops halfway is never a delete: %s", async ([, refusals, rows]) => {
-  const h = await inSync("two-way", { a: "old" });
+  let refuses = (_from: string, _to: string) => false;
+  const rename = (from: string, to: string) =>
+    refuses(from, to) ? Promise.reject(new Error("no")) : realDisk.rename(from, to);
+  const h = await inSync("two-way", { a: "old" }, { disk: { rename } });
   let left: number = refusals;
   // Neither the new file nor the old one gets to the path, which then reads as a delete of put.io's version.
-  disk.refuses = (from, to) => {
+  refuses = (from, to) => {
     if (to !== h.path("a") || left === 0) return false;
     if (left-- === refusals) {
       rmSync(from);

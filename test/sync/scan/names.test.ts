@@ -112,7 +112,7 @@ test("two remote names differ only in case, on a disk that folds it", () => {
   });
   const sight = (files: ReturnType<typeof file>[], known: Entries = new Map()) =>
     scanRemoteFolder(
-      { rules: ignoreRulesOf(""), foldsCase: true },
+      { rules: ignoreRulesOf(""), foldsCase: true, allowsName: isAllowedLocally },
       { folder: "", known },
       { files, isComplete: true },
     );

@@ -1,12 +1,13 @@
 import { Effect } from "effect";
+import { lstatOrNull } from "../../disk/calls.ts";
+import { lstatExactCase } from "../../disk/case-folding.ts";
 import { identityOf, versionOf } from "../../disk/identity.ts";
-import { lookAt } from "../../disk/look.ts";
 import type { Action } from "../../ledger/sync-record.ts";
 import { Remote } from "../../remote/remote.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { ancestorsOf, nameOf, parentOf } from "../keys.ts";
 import type { ActivePair } from "../pairs/active-pair.ts";
-import { localPathOf, lookAtExactly } from "../scan/local-paths.ts";
+import { localPathOf } from "../scan/local-paths.ts";
 import { remoteIdOf } from "../scan/nodes.ts";
 import { outdated, requireRoot } from "./preconditions.ts";
 import { isInPair, knownRemoteFolder } from "./remote-folders.ts";
@@ -35,11 +36,11 @@ export const isStillWanted = Effect.fnUntraced(function* (
   active: ActivePair,
   { key, node }: Action & { type: "delete" },
 ): Effect.fn.Return<boolean, JobError> {
-  const stats = yield* lookAtExactly(active, yield* localPathOf(active, key));
+  const stats = yield* lstatExactCase(active, yield* localPathOf(active, key));
   yield* requireRoot(active);
   for (const folder of ancestorsOf(key)) {
     const known = (yield* active.trees.get(folder))?.local;
-    const now = known && (yield* lookAt(yield* localPathOf(active, folder)));
+    const now = known && (yield* lstatOrNull(yield* localPathOf(active, folder)));
     // It went from a place that is no longer there to look at.
     if (known && (now ? identityOf(now) !== known.identity : known.isMountPoint)) return false;
   }

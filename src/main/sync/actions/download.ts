@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { Effect } from "effect";
 import { accessOf, grantAccess, privateModeOf } from "../../disk/access.ts";
-import { lookAt } from "../../disk/look.ts";
+import { lstatOrNull } from "../../disk/calls.ts";
 import { type Content, History } from "../../ledger/history.ts";
 import type { Action } from "../../ledger/sync-record.ts";
 import type { Undos } from "../../ledger/undos.ts";
@@ -10,16 +10,15 @@ import { Blocked } from "../../system/blocked.ts";
 import { Downloader } from "../../transfers/download/downloader.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import type { Attempt } from "../../transfers/queue/attempt.ts";
-import { replaceLocalFile } from "../history/keeping.ts";
 import { makeRoom } from "../history/retention.ts";
 import { nameOf, parentOf } from "../keys.ts";
 import type { ActivePair } from "../pairs/active-pair.ts";
 import { remoteIdOf, remoteTimeOf } from "../scan/nodes.ts";
-import { flushFolder, isStill, renameInto } from "./local-files.ts";
 import { enterLocalFolder } from "./local-folders.ts";
 import { partNameOf } from "./part-files.ts";
-import { outdated } from "./preconditions.ts";
+import { isStill, outdated } from "./preconditions.ts";
 import { record } from "./record.ts";
+import { renameInto } from "./rename-into.ts";
 
 /** What the path had when it last held a file, which a delete or a conflict may have taken away since. */
 const accessBefore = Effect.fnUntraced(function* (
@@ -45,7 +44,7 @@ export const download = Effect.fnUntraced(function* (
 
   const enter = Effect.gen(function* () {
     const folder = yield* enterLocalFolder(active, parentOf(key), { make: false });
-    const there = yield* lookAt(join(folder, name));
+    const there = yield* lstatOrNull(join(folder, name));
     if (replaces ? !isStill(there, replaces) : there !== null) return yield* outdated();
     return { folder, access: there ? accessOf(there) : formerAccess };
   });
@@ -67,13 +66,10 @@ export const download = Effect.fnUntraced(function* (
   yield* Effect.gen(function* () {
     const { folder, access } = yield* enter;
     if (access) yield* grantAccess(part, access);
-    const stats = yield* lookAt(part);
+    const stats = yield* lstatOrNull(part);
     if (!stats) return yield* outdated();
-    const arrive = renameInto(part, stats, { folder, name }, node.crc32);
-    const local = yield* replaces
-      ? replaceLocalFile(active, { key, node: replaces, path: join(folder, name) }, arrive)
-      : arrive;
-    yield* flushFolder(folder);
+    const from = { path: part, stats, crc32: node.crc32 };
+    const local = yield* renameInto(active, from, { key, path: join(folder, name), replaces });
     yield* record(active, action, { local, remote: node });
   }).pipe(Effect.uninterruptible, active.lock.shared);
 });

@@ -1,11 +1,11 @@
 import { basename } from "node:path";
 import { Effect } from "effect";
-import { mkdir } from "../../disk/calls.ts";
-import { lookAt } from "../../disk/look.ts";
+import { lstatOrNull, mkdir } from "../../disk/calls.ts";
+import { lstatExactCase } from "../../disk/case-folding.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { ancestorsOf } from "../keys.ts";
 import type { ActivePair } from "../pairs/active-pair.ts";
-import { localPathOf, lookAtExactly } from "../scan/local-paths.ts";
+import { localPathOf } from "../scan/local-paths.ts";
 import { localNode } from "../scan/nodes.ts";
 import { isDrivePulled, outdated, requireRoot } from "./preconditions.ts";
 import { record } from "./record.ts";
@@ -26,11 +26,11 @@ export const enterLocalFolder = Effect.fnUntraced(function* (
     path = step;
     const node = (yield* active.trees.get(key))?.local;
     const isKnown = node?.isFolder === true;
-    let stats = yield* isKnown ? lookAt(step) : lookAtExactly(active, step);
+    let stats = yield* isKnown ? lstatOrNull(step) : lstatExactCase(active, step);
     // A folder that the tree knows and the disk lacks was just moved or deleted. Making it again would undo that.
     if (!stats && make && !isKnown) {
       yield* mkdir(step);
-      stats = yield* lookAt(step);
+      stats = yield* lstatOrNull(step);
       active.hasNewFolders = true;
       if (stats)
         yield* record(

@@ -1,21 +1,20 @@
 import { join } from "node:path";
 import { Effect } from "effect";
-import { lookAt } from "../../disk/look.ts";
+import { lstatOrNull } from "../../disk/calls.ts";
 import type { History } from "../../ledger/history.ts";
-import type { Action, Node } from "../../ledger/sync-record.ts";
+import type { Action } from "../../ledger/sync-record.ts";
 import { Remote } from "../../remote/remote.ts";
 import type { JobError } from "../../transfers/errors.ts";
-import { replaceLocalFile } from "../history/keeping.ts";
 import { nameOf, parentOf } from "../keys.ts";
 import type { ActivePair } from "../pairs/active-pair.ts";
 import { noteDeleting } from "../pairs/consent.ts";
 import { remoteIdOf } from "../scan/nodes.ts";
 import { withFreeConflictName } from "./conflict-name.ts";
-import { flushFolder, isStill, renameInto } from "./local-files.ts";
 import { enterLocalFolder } from "./local-folders.ts";
-import { outdated } from "./preconditions.ts";
+import { isStill, outdated } from "./preconditions.ts";
 import { record } from "./record.ts";
 import { knownRemoteFolder } from "./remote-folders.ts";
+import { renameInto } from "./rename-into.ts";
 
 /** A listing can go on showing a file that is gone, and nothing needs to make way for that. */
 export const requireRival = Effect.fnUntraced(function* (
@@ -39,28 +38,25 @@ export const moveLocally = (
       yield* enterLocalFolder(active, parentOf(planned.key), { make: false }),
       planned.node.name,
     );
-    const stats = yield* lookAt(source);
+    const stats = yield* lstatOrNull(source);
     if (!isStill(stats, planned.node)) return yield* outdated();
 
     const folder = yield* enterLocalFolder(active, parentOf(planned.to), { make: true });
     const isTaken = (key: string) =>
       // On a disk that folds case, the new spelling finds the file itself.
       Effect.map(
-        lookAt(join(folder, nameOf(key))),
+        lstatOrNull(join(folder, nameOf(key))),
         (there) => there !== null && !(active.foldsCase && there.ino === stats.ino),
       );
     const replaces = planned.type === "move" ? planned.replaces : undefined;
     const action = replaces ? planned : yield* withFreeConflictName(active, planned, isTaken);
-    const name = replaces?.name ?? nameOf(action.to);
-    const rename = renameInto(source, stats, { folder, name }, action.node.crc32);
-    const renameOver = Effect.fnUntraced(function* (node: Node) {
-      const path = join(folder, name);
-      if (!isStill(yield* lookAt(path), node)) return yield* outdated();
+    const path = join(folder, replaces?.name ?? nameOf(action.to));
+    if (replaces) {
+      if (!isStill(yield* lstatOrNull(path), replaces)) return yield* outdated();
       yield* noteDeleting(active.trees, { key: action.to, side: "local" });
-      return yield* replaceLocalFile(active, { key: action.to, node, path }, rename);
-    });
-    const local = yield* replaces ? renameOver(replaces) : rename;
-    yield* flushFolder(folder);
+    }
+    const from = { path: source, stats, crc32: action.node.crc32 };
+    const local = yield* renameInto(active, from, { key: action.to, path, replaces });
     if (local.isFolder) active.hasNewFolders = true;
     yield* record(active, action, { local });
   }).pipe(Effect.uninterruptible, active.lock.exclusive);

@@ -12,15 +12,13 @@ import { localPathOf } from "../scan/local-paths.ts";
 export const partNameOf = ({ id }: Pair, node: Pick<Node, "identity" | "crc32">): string =>
   `.putaway-${id}-${node.identity}-${node.crc32}.part`;
 
-export const removePart: typeof tryUnlink = tryUnlink;
-
 /** For a pair that is removed. No later pair would know these for its own. */
 export const removeAllParts = Effect.fnUntraced(function* (
   active: ActivePair,
 ): Effect.fn.Return<void, LedgerError> {
   for (const [key, { remote }] of yield* active.trees.unsettled) {
     if (remote?.isFolder === false)
-      yield* removePart(join(yield* localPathOf(active, parentOf(key)), partNameOf(active.pair, remote)));
+      yield* tryUnlink(join(yield* localPathOf(active, parentOf(key)), partNameOf(active.pair, remote)));
   }
 });
 

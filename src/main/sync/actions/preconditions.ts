@@ -1,6 +1,6 @@
 import { Effect } from "effect";
 import type { Stats } from "../../disk/disk.ts";
-import { identityOf } from "../../disk/identity.ts";
+import { identityOf, versionOf } from "../../disk/identity.ts";
 import type { Node } from "../../ledger/sync-record.ts";
 import { Blocked } from "../../system/blocked.ts";
 import type { ActivePair } from "../pairs/active-pair.ts";
@@ -8,6 +8,12 @@ import { isRootStillThere } from "../pairs/root.ts";
 
 /** The plan no longer fits the facts. The job waits, the pair looks again, and the next plan replaces it. */
 export const outdated = (): Blocked => new Blocked({ reason: "outdated" });
+
+export const isStill = (stats: Stats | null, node: Node): stats is Stats =>
+  stats !== null &&
+  (node.isFolder
+    ? stats.isDirectory() && identityOf(stats) === node.identity
+    : versionOf(stats) === node.version);
 
 /** A drive can be pulled between the plan and the action. */
 export const requireRoot = (active: ActivePair): Effect.Effect<void, Blocked> =>

@@ -1,6 +1,6 @@
 import { Effect } from "effect";
 import { type FileId, rootFolderId } from "../../../shared/ids.ts";
-import { lookAt } from "../../disk/look.ts";
+import { lstatOrNull } from "../../disk/calls.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
 import { Remote } from "../../remote/remote.ts";
 import type { JobError } from "../../transfers/errors.ts";
@@ -47,7 +47,7 @@ export const ensureRemoteFolder: (
     const madeMeanwhile = yield* knownRemoteFolder(active, key);
     if (madeMeanwhile !== null) return madeMeanwhile;
     const entry = yield* active.trees.get(key);
-    if (key === "" || entry?.remote || !(yield* lookAt(yield* localPathOf(active, key)))?.isDirectory())
+    if (key === "" || entry?.remote || !(yield* lstatOrNull(yield* localPathOf(active, key)))?.isDirectory())
       return yield* outdated();
 
     const parent = yield* ensureRemoteFolder(active, parentOf(key));

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { Effect } from "effect";
 import { type Availability, keptFolderName } from "../../../shared/history.ts";
-import { lookAt } from "../../disk/look.ts";
+import { lstatOrNull } from "../../disk/calls.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
 import type { History, Version } from "../../ledger/history.ts";
 import type { Remote } from "../../remote/remote.ts";
@@ -44,7 +44,7 @@ export const availabilityOf = Effect.fnUntraced(function* (
     const isAway =
       top !== join(view.pair.local, keptFolderName) &&
       top !== "" &&
-      !(yield* Effect.orElseSucceed(lookAt(top), () => null));
+      !(yield* Effect.orElseSucceed(lstatOrNull(top), () => null));
     return index && isRootThere && !isAway ? "gone" : "unknown";
   });
   return yield* Effect.forEach(versions, (version) =>

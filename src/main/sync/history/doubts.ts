@@ -1,6 +1,6 @@
 import { Effect } from "effect";
+import { lstatOrNull } from "../../disk/calls.ts";
 import { identityOf } from "../../disk/identity.ts";
-import { lookAt } from "../../disk/look.ts";
 import { History, type Version } from "../../ledger/history.ts";
 import { Remote } from "../../remote/remote.ts";
 import type { JobError } from "../../transfers/errors.ts";
@@ -20,7 +20,7 @@ export const hasHappened = Effect.fnUntraced(function* (
 ): Effect.fn.Return<boolean, JobError, Remote> {
   if (side === "remote") return remoteId !== null && (yield* (yield* Remote).get(remoteId)) === null;
   if (yield* findKept(active.pair.local, kept)) return true;
-  const there = yield* lookAt(yield* localPathOf(active, key));
+  const there = yield* lstatOrNull(yield* localPathOf(active, key));
   return change === "deleted" && (there === null || identityOf(there) !== identity);
 });
 
@@ -32,7 +32,7 @@ const settleLocal = Effect.fnUntraced(function* (active: ActivePair, version: Ve
     // Left empty, the path would read as a person's delete.
     const path = yield* localPathOf(active, key);
     if (yield* Effect.isSuccess(unkeep(active.pair.local, { ...version, kept }, path))) return;
-    if (!(yield* lookAt(path))) yield* setConsent(active.trees, [key], "deleting-local");
+    if (!(yield* lstatOrNull(path))) yield* setConsent(active.trees, [key], "deleting-local");
   }
   yield* history.amend({ ...version, isDone: true });
 });

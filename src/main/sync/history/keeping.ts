@@ -1,17 +1,15 @@
-import { rename } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { Clock, Effect, Result } from "effect";
 import { FileId } from "../../../shared/ids.ts";
-import { lookAt } from "../../disk/look.ts";
-import { moveToTrash } from "../../disk/trash.ts";
+import { lstatOrNull, moveToTrash, rename } from "../../disk/calls.ts";
+import { flushFolder } from "../../disk/write.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
 import { History, type Version } from "../../ledger/history.ts";
 import type { Node } from "../../ledger/sync-record.ts";
 import { Remote } from "../../remote/remote.ts";
 import type { AroundTrash } from "../../remote/single-files.ts";
-import { LocalError, onDisk } from "../../system/local-error.ts";
+import { LocalError } from "../../system/local-error.ts";
 import type { JobError } from "../../transfers/errors.ts";
-import { flushFolder } from "../actions/local-files.ts";
 import { ancestorsOf } from "../keys.ts";
 import type { ActivePair } from "../pairs/active-pair.ts";
 import { sameContent } from "../planner/compare.ts";
@@ -81,10 +79,7 @@ const keep = Effect.fnUntraced(
     const keepAt = Effect.fnUntraced(function* (top: string) {
       const kept = yield* makePlace(root, { top, file, time: version.at });
       yield* history.amend({ ...version, kept });
-      yield* Effect.tapError(
-        onDisk(path, () => rename(path, join(root, kept))),
-        () => vacate(root, kept),
-      );
+      yield* Effect.tapError(rename(path, join(root, kept)), () => vacate(root, kept));
       yield* flushFolder(dirname(join(root, kept)));
       return { ...version, kept };
     });
@@ -104,8 +99,8 @@ export const unkeep = Effect.fnUntraced(function* (
   { number, kept }: Version & { kept: string },
   path: string,
 ): Effect.fn.Return<void, JobError, History> {
-  if (yield* lookAt(path)) return yield* new LocalError({ path, code: "EEXIST" });
-  yield* onDisk(path, () => rename(join(root, kept), path));
+  if (yield* lstatOrNull(path)) return yield* new LocalError({ path, code: "EEXIST" });
+  yield* rename(join(root, kept), path);
   yield* (yield* History).drop(number);
   yield* vacate(root, kept);
 });

@@ -1,8 +1,7 @@
 import { dirname, join, posix, relative, sep } from "node:path";
 import { Effect } from "effect";
 import { keptFolderName } from "../../../shared/history.ts";
-import { type Call, rmdir, unlink } from "../../disk/calls.ts";
-import { lookAt } from "../../disk/look.ts";
+import { type Call, lstatOrNull, rmdir, unlink } from "../../disk/calls.ts";
 import { entriesIn } from "../../disk/read-folder.ts";
 import { makePrivateFolder } from "../../disk/write.ts";
 import { LocalError } from "../../system/local-error.ts";
@@ -27,7 +26,7 @@ export const topsFor = Effect.fnUntraced(function* (
   const names = file.split("/");
   const tops = names.map((_, depth) => names.slice(0, depth).join("/"));
   // With the dot, a root that is itself a link is followed.
-  const folders = yield* Effect.forEach(tops, (top) => lookAt(`${join(root, top)}${sep}.`));
+  const folders = yield* Effect.forEach(tops, (top) => lstatOrNull(`${join(root, top)}${sep}.`));
   return tops.filter((_, depth) => folders[depth]?.dev === folders.at(-1)?.dev);
 });
 
@@ -46,7 +45,7 @@ export const makePlace = Effect.fnUntraced(function* (
       isOpen &&= yield* makePrivateFolder(path);
       path = join(path, name);
     }
-    if (isOpen && !(yield* lookAt(path))) return pathBelow(root, path);
+    if (isOpen && !(yield* lstatOrNull(path))) return pathBelow(root, path);
   }
 });
 
@@ -60,7 +59,7 @@ export const findKept = Effect.fnUntraced(function* (
   const names = kept.split("/");
   for (const [index, name] of names.entries()) {
     path = join(path, name);
-    const stats = yield* lookAt(path);
+    const stats = yield* lstatOrNull(path);
     if (!(index === names.length - 1 ? stats?.isFile() : stats?.isDirectory())) return null;
   }
   return path;
@@ -108,7 +107,7 @@ export const listKept = (root: string, top: string): Call<Found[]> =>
   Effect.gen(function* () {
     const store = posix.join(top, keptFolderName);
     const found: Found[] = [];
-    if (!(yield* lookAt(join(root, store)))?.isDirectory()) return found;
+    if (!(yield* lstatOrNull(join(root, store)))?.isDirectory()) return found;
     for (const { name, type } of yield* entriesIn(join(root, store))) {
       const [, hour, minute] = stampPattern.exec(name) ?? [];
       const at = Date.parse(`${hour}:${minute}Z`);

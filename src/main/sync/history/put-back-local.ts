@@ -1,22 +1,21 @@
 import { dirname, join } from "node:path";
 import { Effect } from "effect";
 import { type Access, accessOf, grantAccess, privateModeOf } from "../../disk/access.ts";
+import { lstatOrNull, tryUnlink } from "../../disk/calls.ts";
 import type { Stats } from "../../disk/disk.ts";
-import { lookAt } from "../../disk/look.ts";
 import { openSource } from "../../disk/source-file.ts";
 import { createFile, flushFile } from "../../disk/write.ts";
 import { History, type Version } from "../../ledger/history.ts";
 import type { JobError } from "../../transfers/errors.ts";
-import { flushFolder, isStill, renameInto } from "../actions/local-files.ts";
 import { enterLocalFolder } from "../actions/local-folders.ts";
-import { partNameOf, removePart } from "../actions/part-files.ts";
-import { outdated } from "../actions/preconditions.ts";
+import { partNameOf } from "../actions/part-files.ts";
+import { isStill, outdated } from "../actions/preconditions.ts";
+import { renameInto } from "../actions/rename-into.ts";
 import { nameOf, parentOf } from "../keys.ts";
 import type { ActivePair } from "../pairs/active-pair.ts";
 import { contentKey } from "../planner/compare.ts";
 import { patchEntry } from "../planner/outcome.ts";
 import { shutOutAt } from "./exposure.ts";
-import { replaceLocalFile } from "./keeping.ts";
 import { vacate } from "./kept-folder.ts";
 import { type Copies, checksumAt, type LocalSource, localSources } from "./sources.ts";
 
@@ -52,26 +51,24 @@ const putBackFrom = Effect.fnUntraced(function* (active: ActivePair, version: Ve
   const occupant = (yield* active.trees.get(key))?.local;
   const name = occupant?.name ?? nameOf(key);
   const path = join(folder, name);
-  const original = yield* lookAt(source.path);
+  const original = yield* lstatOrNull(source.path);
   if (!original) return false;
 
   // The path's own kept version goes back as it went, by rename, which needs no room.
   const own = source.kind === "kept" && source.of?.key === key ? source.of : null;
-  const moves = own && (yield* lookAt(folder))?.dev === (yield* lookAt(dirname(source.path)))?.dev;
+  const moves = own && (yield* lstatOrNull(folder))?.dev === (yield* lstatOrNull(dirname(source.path)))?.dev;
   const from = moves ? source.path : part;
-  yield* Effect.addFinalizer(() => removePart(part));
+  yield* Effect.addFinalizer(() => tryUnlink(part));
   if ((yield* moves ? checksumAt(from) : copyInto(part, source.path)) !== crc32) return false;
 
   yield* Effect.gen(function* () {
     yield* enterLocalFolder(active, parentOf(key), { make: false });
-    const there = yield* lookAt(path);
+    const there = yield* lstatOrNull(path);
     if (occupant ? !isStill(there, occupant) : there !== null) return yield* outdated();
     const shutOut = yield* shutOutAt(active, key);
     yield* grantAccess(from, accessFor(version, source, original, { there, shutOut }));
-    const stats = (yield* lookAt(from)) ?? (yield* outdated());
-    const arrive = renameInto(from, stats, { folder, name }, crc32);
-    const local = yield* occupant ? replaceLocalFile(active, { key, node: occupant, path }, arrive) : arrive;
-    yield* flushFolder(folder);
+    const stats = (yield* lstatOrNull(from)) ?? (yield* outdated());
+    const local = yield* renameInto(active, { path: from, stats, crc32 }, { key, path, replaces: occupant });
     yield* active.trees.edit({ at: [key] }, (entries) => patchEntry(entries, key, { local }));
     if (!moves || !own?.kept) return;
     yield* (yield* History).amend({ ...own, kept: null });

@@ -1,8 +1,7 @@
 import { join } from "node:path";
 import { Effect } from "effect";
 import { keptDays, keptFolderName } from "../../../shared/history.ts";
-import { spaceAt } from "../../disk/calls.ts";
-import { lookAt } from "../../disk/look.ts";
+import { lstatOrNull, spaceAt } from "../../disk/calls.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
 import { History, type Version } from "../../ledger/history.ts";
 import { Undos } from "../../ledger/undos.ts";
@@ -47,13 +46,13 @@ export const makeRoom = (
     const root = active.pair.local;
     let missing = bytes - ((yield* spaceAt(folder))?.free ?? bytes);
     if (missing <= 0) return;
-    const volume = (yield* lookAt(`${folder}/.`))?.dev;
+    const volume = (yield* lstatOrNull(`${folder}/.`))?.dev;
     const volumes = new Map<string, bigint | undefined>();
     const chosen: Kept[] = [];
     for (const version of yield* expendable(active)) {
       const store = storeOf(version.kept);
-      if (!volumes.has(store)) volumes.set(store, (yield* lookAt(join(root, store)))?.dev);
-      const stats = volumes.get(store) === volume ? yield* lookAt(join(root, version.kept)) : null;
+      if (!volumes.has(store)) volumes.set(store, (yield* lstatOrNull(join(root, store)))?.dev);
+      const stats = volumes.get(store) === volume ? yield* lstatOrNull(join(root, version.kept)) : null;
       // With another name somewhere, its going frees nothing.
       if (stats?.nlink !== 1n) continue;
       chosen.push(version);
@@ -85,7 +84,7 @@ export const adoptStrays = (active: ActivePair): Effect.Effect<void, LedgerError
     );
     const known = new Set((yield* history.kept(active.pair.id)).map(({ kept }) => kept?.normalize()));
     for (const { kept, file, at } of stores.flat()) {
-      const stats = known.has(kept.normalize()) ? null : yield* lookAt(join(root, kept));
+      const stats = known.has(kept.normalize()) ? null : yield* lstatOrNull(join(root, kept));
       if (!stats) continue;
       yield* history.add({
         ...{

@@ -2,6 +2,7 @@ import { basename, join } from "node:path";
 import { Effect } from "effect";
 import type { JobId } from "../../../shared/ids.ts";
 import { sumOf, unfinished } from "../../../shared/transfer.ts";
+import { tryUnlink } from "../../disk/calls.ts";
 import { JobQueries } from "../../ledger/job-queries.ts";
 import { SyncJobs } from "../../ledger/sync-jobs.ts";
 import type { Side } from "../../ledger/sync-record.ts";
@@ -10,7 +11,7 @@ import { steadyMillis } from "../../system/steady-time.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { Tuning } from "../../transfers/queue/tuning.ts";
 import { PairJobs } from "../actions/pair-jobs.ts";
-import { partNameOf, removePart } from "../actions/part-files.ts";
+import { partNameOf } from "../actions/part-files.ts";
 import type { PairStopped } from "../errors.ts";
 import { settleDoubts } from "../history/doubts.ts";
 import { adoptStrays, trimHistory } from "../history/retention.ts";
@@ -20,9 +21,8 @@ import { localPathOf } from "../scan/local-paths.ts";
 import { type PairScan, type ScanNeeds, scanPair } from "../scan/scan-pair.ts";
 import { makeSettling, type Settling } from "../watch/settling.ts";
 import type { ActivePair } from "./active-pair.ts";
-import { foldsCase } from "./marker.ts";
 import { type PlanNeeds, type QueuedPlan, queuePlan } from "./queue-plan.ts";
-import { requirePairedRoot } from "./root.ts";
+import { foldsCase, requirePairedRoot } from "./root.ts";
 
 export type PassNeeds = ScanNeeds | PlanNeeds | UndoNeeds;
 
@@ -80,7 +80,7 @@ const removeStaleParts = Effect.fnUntraced(function* (
   }
   for (const path of parts) {
     if (wanted.has(isReshaping ? basename(path) : path)) continue;
-    yield* removePart(path);
+    yield* tryUnlink(path);
     parts.delete(path);
   }
 });

@@ -14,8 +14,8 @@ import { planAll } from "../planner/plan.ts";
 import { hashAsNeeded } from "../scan/hashing.ts";
 import { type ScanNeeds, scanPair } from "../scan/scan-pair.ts";
 import { activate } from "./active-pair.ts";
-import { foldsCase } from "./marker.ts";
 import { conflictLabelAt, entriesToPlan, guardsOf } from "./plan-input.ts";
+import { foldsCase } from "./root.ts";
 
 export const newPairId = (): PairId => PairId.make(randomBytes(6).toString("hex"));
 

@@ -2,25 +2,43 @@ import { join } from "node:path";
 import { Effect } from "effect";
 import type { Pair } from "../../../shared/pair.ts";
 import { type Refusal, refusal } from "../../../shared/problem.ts";
-import { readdir, stat } from "../../disk/calls.ts";
+import { readdir, stat, tryLstat, tryUnlink } from "../../disk/calls.ts";
+import { foldsCaseAt } from "../../disk/case-folding.ts";
 import { hasBirthTime, identityOf } from "../../disk/identity.ts";
-import { lookAtAll } from "../../disk/look-at-all.ts";
+import { lstatAll } from "../../disk/lstat-all.ts";
+import { writeFile } from "../../disk/write.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
 import type { SyncTrees } from "../../ledger/sync-trees.ts";
 import { type LocalError, localizeLocalError } from "../../system/local-error.ts";
-import { anotherRoot, localRootMissing, type PairStopped } from "../errors.ts";
+import { anotherRoot, localRootMissing, markerMissing, type PairStopped } from "../errors.ts";
 import { policyOf } from "../planner/policy.ts";
 import type { ActivePair } from "./active-pair.ts";
-import { requireMarker, writeMarker } from "./marker.ts";
 
 // A root is known by its marker file. One that cannot be written to is known by its identity.
+
+type Marked = Pick<Pair, "id" | "local">;
+
+const markerPath = ({ id, local }: Marked) => join(local, `.putaway-${id}`);
+
+const explanation =
+  "Putaway syncs this folder only while this file is here, so that a missing drive never looks like deleted files.\n";
+
+export const removeMarker = (pair: Marked): Effect.Effect<void> => tryUnlink(markerPath(pair));
+
+/** Proves that the root is the folder that was paired, not an empty mount point in its place. */
+export const requireMarker = Effect.fnUntraced(function* (pair: Marked): Effect.fn.Return<void, PairStopped> {
+  if (yield* tryLstat(markerPath(pair))) return;
+  return yield* (yield* Effect.isSuccess(readdir(pair.local))) ? markerMissing() : localRootMissing();
+});
+
+export const foldsCase = (pair: Marked): Effect.Effect<boolean> => foldsCaseAt(markerPath(pair));
 
 const identityOfRoot = ({ local }: Pair) => Effect.map(stat(local), identityOf);
 
 /** Gives the pair as it is to be stored, with a way to know its root again. */
 export const markRoot = (pair: Pair): Effect.Effect<Pair, Refusal | LocalError> =>
   Effect.catch(
-    Effect.as(writeMarker(pair), pair),
+    Effect.as(writeFile(markerPath(pair), explanation), pair),
     Effect.fnUntraced(function* (error) {
       const { writes, deletes } = policyOf(pair);
       yield* readdir(pair.local);
@@ -45,7 +63,7 @@ export const identifyRoot = Effect.fnUntraced(function* (
   if (policyOf(pair).deletes) return yield* anotherRoot();
   // A share or a card may get a new identity each time that it is mounted. Where nothing is deleted, its contents will do.
   const sample = [...(yield* trees.agreedSample)];
-  const found = yield* lookAtAll(sample.map(([key]) => join(pair.local, key)));
+  const found = yield* lstatAll(sample.map(([key]) => join(pair.local, key)));
   const alike = sample.filter(([, { agreed }], index) => {
     const stats = found[index];
     return typeof stats === "object" && agreed?.localVersion.startsWith(`${stats.size}:${stats.mtimeNs}:`);

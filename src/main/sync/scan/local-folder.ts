@@ -3,7 +3,7 @@ import { Clock, Effect } from "effect";
 import { mountPoints, tryLstat } from "../../disk/calls.ts";
 import type { Stats } from "../../disk/disk.ts";
 import { identityOf } from "../../disk/identity.ts";
-import { lookAtAll } from "../../disk/look-at-all.ts";
+import { lstatAll } from "../../disk/lstat-all.ts";
 import { evictedNameOf } from "../../disk/placeholders.ts";
 import { maxFolderDepth, namesIn } from "../../disk/read-folder.ts";
 import type { Node, Skip, SkipReason } from "../../ledger/sync-record.ts";
@@ -50,7 +50,7 @@ export const makeFolderScanner = Effect.fnUntraced(function* (
 
     const evicted: string[] = [];
     const { names, misnamed } = yield* namesIn(path);
-    const [own] = yield* lookAtAll([path + sep]);
+    const [own] = yield* lstatAll([path + sep]);
 
     function nodeOf(name: string, stats: Stats): Node {
       const node = localNode(name, stats);
@@ -85,7 +85,7 @@ export const makeFolderScanner = Effect.fnUntraced(function* (
     for (let start = 0; start < names.length; start += pageSize) {
       if (start > 0) yield* Effect.yieldNow;
       const page = names.slice(start, start + pageSize);
-      const looked = yield* lookAtAll(page.map((name) => path + sep + name));
+      const looked = yield* lstatAll(page.map((name) => path + sep + name));
       page.forEach((name, index) => {
         const stats = looked[index] ?? "gone";
         if (isPartName(pair, name)) onPart(join(path, name));

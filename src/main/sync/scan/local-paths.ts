@@ -16,5 +16,3 @@ export const localPathOf = Effect.fnUntraced(function* (
   }
   return path;
 });
-
-export { lookAtExactly } from "../../disk/case-folding.ts";

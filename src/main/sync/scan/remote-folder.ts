@@ -1,4 +1,4 @@
-import { isAllowedLocally } from "../../disk/names.ts";
+import type { Disk } from "../../disk/disk.ts";
 import { maxFolderDepth } from "../../disk/read-folder.ts";
 import type { Node, Skip, SkipReason } from "../../ledger/sync-record.ts";
 import type { RemoteFile } from "../../putio/remote-file.ts";
@@ -32,7 +32,7 @@ function unreadableIn(folder: string, known: Known, listed: ReadonlyArray<Remote
 
 /** Decides which of a folder's files stand for which keys. The choice is the same every time. */
 export function scanRemoteFolder(
-  { rules, foldsCase }: Pick<ActivePair, "rules" | "foldsCase">,
+  { rules, foldsCase, allowsName }: Pick<ActivePair, "rules" | "foldsCase"> & Pick<Disk, "allowsName">,
   { folder, known }: { folder: string; known: Known },
   listing: { files: ReadonlyArray<RemoteFile>; isComplete: boolean },
 ): RemoteFolderScan {
@@ -43,7 +43,7 @@ export function scanRemoteFolder(
   const folded = new Set<string>();
 
   function reasonToSkip(key: string, file: RemoteFile): SkipReason | null {
-    if (!isAllowedLocally(file.name)) return "forbidden-name";
+    if (!allowsName(file.name)) return "forbidden-name";
     if (file.isShared || isOwnName(file.name) || rules.ignores(key, file.isFolder)) return "ignored";
     if (file.isFolder && ancestorsOf(key).length >= maxFolderDepth) return "too-deep";
     if (nodes.has(key)) return "duplicate";

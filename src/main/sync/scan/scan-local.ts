@@ -1,6 +1,6 @@
 import { Effect } from "effect";
+import { lstatOrNull } from "../../disk/calls.ts";
 import { identityOf } from "../../disk/identity.ts";
-import { lookAt } from "../../disk/look.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
 import type { Home } from "../../system/home.ts";
 import { isMissing, LocalError } from "../../system/local-error.ts";
@@ -52,7 +52,7 @@ export const scanLocal = Effect.fnUntraced(function* (
 
   /** Only its parent's listing can tell what another folder in its place is, such as a drive mounted over it. */
   const requireSameFolder = Effect.fnUntraced(function* (folder: string, path: string) {
-    const stats = yield* lookAt(path);
+    const stats = yield* lstatOrNull(path);
     if (!stats || identityOf(stats) !== (yield* trees.get(folder))?.local?.identity)
       return yield* new LocalError({ path, code: "ENOENT" });
   });

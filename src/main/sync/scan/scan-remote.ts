@@ -1,5 +1,6 @@
 import { Effect } from "effect";
 import type { FileId } from "../../../shared/ids.ts";
+import { Disk } from "../../disk/disk.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
 import { hasStatus, type PutioError } from "../../putio/errors.ts";
 import type { AccountListingOffer, ListFolder, Listing } from "../../remote/listings.ts";
@@ -87,12 +88,13 @@ export const scanRemote = Effect.fnUntraced(function* (
     }
     const current = { files: listing.files(), isComplete: listing.isComplete };
     // The tree only breaks ties between files, so most folders read the same without it.
-    const unaided = scanRemoteFolder(active, { folder, known: new Map() }, current);
+    const here = { ...active, allowsName: (yield* Disk).allowsName };
+    const unaided = scanRemoteFolder(here, { folder, known: new Map() }, current);
     for (const twins of unaided.twins) findings.twins.set(twins.spare.id, twins);
     if (yield* isAsLastSeen(trees, { side: "remote", folder }, unaided)) return toRead(unaided, new Set());
 
     const known = yield* trees.nodesIn("remote", folder);
-    const scan = known.size === 0 ? unaided : scanRemoteFolder(active, { folder, known }, current);
+    const scan = known.size === 0 ? unaided : scanRemoteFolder(here, { folder, known }, current);
     if (isFromFlat && missingFrom(scan, known).length > 0) return null;
     const newFolders = yield* updateTree(trees, { side: "remote", folder, known }, scan, findings);
     if (scan.displaced.length > 0) {

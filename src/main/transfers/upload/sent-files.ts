@@ -1,7 +1,7 @@
-import { existsSync } from "node:fs";
 import { Context, Effect, Layer, type Scope } from "effect";
 import type { FileId } from "../../../shared/ids.ts";
 import type { OnConflict } from "../../../shared/job.ts";
+import { Disk } from "../../disk/disk.ts";
 import { identityOf } from "../../disk/identity.ts";
 import { openSource, type SourceFile } from "../../disk/source-file.ts";
 import { Jobs } from "../../ledger/jobs.ts";
@@ -59,6 +59,7 @@ function makeSentFiles() {
     const withEarlierUpload = Effect.fnUntraced(function* (attempt: Attempt, source: SourceFile) {
       const { job } = attempt;
       if (job.checkpoint || source.size <= smallFileBytes) return attempt;
+      const { existsSync } = yield* Disk;
       const checkpoint = yield* jobs.inherit(job, identityOf(source.stats()), (path) => !existsSync(path));
       return { ...attempt, job: { ...job, checkpoint } };
     });

@@ -2,13 +2,13 @@ import { Clock, Effect } from "effect";
 import { errorCode } from "../system/local-error.ts";
 import { Disk, type Stats } from "./disk.ts";
 
-export type Looked = Stats | "gone" | "unreadable";
+type Result = Stats | "gone" | "unreadable";
 
 const blockingNanos = 5_000_000n;
 
-const failureOf = (cause: unknown): Looked => (errorCode(cause) === "ENOENT" ? "gone" : "unreadable");
+const failureOf = (cause: unknown): Result => (errorCode(cause) === "ENOENT" ? "gone" : "unreadable");
 
-function lookNow(disk: Disk, path: string): Looked {
+function lstatNow(disk: Disk, path: string): Result {
   try {
     return disk.lstatSync(path);
   } catch (cause) {
@@ -20,15 +20,15 @@ function lookNow(disk: Disk, path: string): Looked {
  * Looks at the entries of a folder that has just been read, without following links. The system then mostly
  * answers from memory, faster than a thread could be woken. Once it is slower, the rest go to the thread pool.
  */
-export const lookAtAll = (paths: ReadonlyArray<string>): Effect.Effect<Looked[]> =>
+export const lstatAll = (paths: ReadonlyArray<string>): Effect.Effect<Result[]> =>
   Effect.gen(function* () {
     const [disk, clock] = [yield* Disk, yield* Clock.Clock];
     const stopBlockingAt = clock.monotonicTimeNanosUnsafe() + blockingNanos;
-    const looked: Looked[] = [];
+    const found: Result[] = [];
     for (const path of paths) {
       if (clock.monotonicTimeNanosUnsafe() >= stopBlockingAt) break;
-      looked.push(lookNow(disk, path));
+      found.push(lstatNow(disk, path));
     }
-    const rest = paths.slice(looked.length).map((path) => disk.lstat(path).catch(failureOf));
-    return rest.length === 0 ? looked : looked.concat(yield* Effect.promise(() => Promise.all(rest)));
+    const rest = paths.slice(found.length).map((path) => disk.lstat(path).catch(failureOf));
+    return rest.length === 0 ? found : found.concat(yield* Effect.promise(() => Promise.all(rest)));
   });

@@ -1,1 +1,0 @@
-export { lookAt } from "./calls.ts";

@@ -1,1 +1,0 @@
-export { moveToTrash } from "./calls.ts";
