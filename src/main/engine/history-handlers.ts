@@ -19,7 +19,7 @@ import { findKept } from "../sync/history/kept-folder.ts";
 import { checksumAt, indexTrash, noSource } from "../sync/history/sources.ts";
 import { blockerOf, undoReportOf } from "../sync/history/undo-report.ts";
 import { obstaclesIn } from "../sync/history/wishes.ts";
-import { type ActivePair, viewOf } from "../sync/pairs/active-pair.ts";
+import { type PairView, viewOf } from "../sync/pairs/active-pair.ts";
 import { Supervisor } from "../sync/pairs/supervisor.ts";
 import { ignoreRulesOf, readIgnoreFile } from "../sync/scan/ignore-rules.ts";
 import { type HandlersOf, pairWithId } from "./handlers.ts";
@@ -30,7 +30,7 @@ const followMillis = 400;
 const trashPatienceMillis = 20_000;
 const queuePaused = problem("paused", "The queue is paused.", "Resume it, and the undo goes on.");
 
-const keptPathOf = ({ pair }: ActivePair, { kept }: Version) =>
+const keptPathOf = ({ pair }: PairView, { kept }: Version) =>
   Effect.orElseSucceed(findKept(pair.local, kept), () => null);
 
 /** Of several versions of one path, the one that it had first. */
@@ -73,7 +73,7 @@ export const historyHandlers: Effect.Effect<
       return { userId, index: indexTrash(yield* remote.listTrash) };
     }).pipe(interactively, Effect.timeout(trashPatienceMillis), Effect.option, Effect.cached),
     (read) =>
-      ({ pair }: ActivePair) =>
+      ({ pair }: PairView) =>
         Effect.map(read, (found) =>
           Option.isSome(found) && found.value.userId === pair.accountId ? found.value.index : null,
         ),
@@ -126,7 +126,7 @@ export const historyHandlers: Effect.Effect<
   });
 
   /** A kept file that was never hashed is hashed now. */
-  const withChecksum = Effect.fnUntraced(function* (view: ActivePair, version: Version) {
+  const withChecksum = Effect.fnUntraced(function* (view: PairView, version: Version) {
     const path = version.crc32 === null ? yield* keptPathOf(view, version) : null;
     if (path === null) return version;
     const hashed = { ...version, crc32: yield* checksumAt(path) };
@@ -134,7 +134,7 @@ export const historyHandlers: Effect.Effect<
   });
 
   const rehearse = Effect.fnUntraced(function* (
-    chosen: ReadonlyArray<{ view: ActivePair; versions: Version[] }>,
+    chosen: ReadonlyArray<{ view: PairView; versions: Version[] }>,
   ) {
     const trashOf = yield* trashReader;
     const files: UndoFile[] = [];

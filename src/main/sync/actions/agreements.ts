@@ -1,7 +1,7 @@
 import { Effect } from "effect";
 import type { LedgerError } from "../../ledger/errors.ts";
 import type { Entries } from "../../ledger/sync-record.ts";
-import type { ActivePair } from "../pairs/active-pair.ts";
+import type { PairView, PairWriter } from "../pairs/active-pair.ts";
 import { setConsent } from "../pairs/consent.ts";
 import { entriesToPlan } from "../pairs/plan-input.ts";
 import { likelyMountPoints } from "../planner/drives.ts";
@@ -16,7 +16,7 @@ const pageSize = 500;
 
 /** Carries out the operations that change only what the ledger says the sides agree on. */
 export const recordAgreements = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: PairWriter,
   operations: ReadonlyArray<Operation>,
 ): Effect.fn.Return<void, LedgerError> {
   for (const carry of operations.filter(({ type }) => type === "carry"))
@@ -32,7 +32,7 @@ export const recordAgreements = Effect.fnUntraced(function* (
 
 /** Marks exactly what the person is being asked about, so that their answer covers that and no more. */
 export function markAsked(
-  { trees }: ActivePair,
+  { trees }: PairView,
   { actions, summary }: Holding,
   entries: Entries,
 ): Effect.Effect<void, LedgerError> {
@@ -46,7 +46,7 @@ export function markAsked(
 
 /** For scans that no plan has followed, as after a kill. The next scan could erase what they had to leave out. */
 export const noteWhatIsOutOfSight = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: PairWriter,
 ): Effect.fn.Return<void, LedgerError> {
   const [entries, skips] = yield* Effect.all([entriesToPlan(active), active.trees.skips]);
   yield* recordAgreements(active, sightOf({ entries, skips, policy: active.policy }).lostSight);
@@ -55,7 +55,7 @@ export const noteWhatIsOutOfSight = Effect.fnUntraced(function* (
 /** After a full scan. A drive may have gone before any scan that records mount points had seen it. */
 export const guessMountPoints = Effect.fnUntraced(function* ({
   trees,
-}: ActivePair): Effect.fn.Return<void, LedgerError> {
+}: PairView): Effect.fn.Return<void, LedgerError> {
   yield* trees.edit({ at: likelyMountPoints(yield* trees.unsettled) }, (entries) => {
     for (const [key, { agreed }] of entries)
       if (agreed) patchEntry(entries, key, { agreed: { ...agreed, isMountPoint: true } });
@@ -64,7 +64,7 @@ export const guessMountPoints = Effect.fnUntraced(function* ({
 
 /** For new rules, before any scan. One that finds their paths gone, or fails, leaves no skip to show for them. */
 export const noteIgnoredPaths = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: PairWriter,
   rules: IgnoreRules,
 ): Effect.fn.Return<void, LedgerError> {
   const entries = rules.text.trim() === "" ? [] : [...(yield* active.trees.all)];

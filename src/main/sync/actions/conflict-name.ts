@@ -3,7 +3,7 @@ import type { Action } from "../../ledger/sync-record.ts";
 import { labelledName } from "../../remote/names.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { childKey, nameOf, parentOf } from "../keys.ts";
-import type { ActivePair } from "../pairs/active-pair.ts";
+import type { PairView } from "../pairs/active-pair.ts";
 import { outdated } from "./preconditions.ts";
 
 /**
@@ -13,7 +13,7 @@ import { outdated } from "./preconditions.ts";
 export const withFreeConflictName = Effect.fnUntraced(function* <
   A extends Action & { type: "move" | "set-aside" },
 >(
-  { trees }: ActivePair,
+  { trees }: PairView,
   action: A,
   isTaken: (key: string) => Effect.Effect<boolean, JobError>,
 ): Effect.fn.Return<A, JobError> {

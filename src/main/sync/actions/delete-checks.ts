@@ -6,7 +6,7 @@ import type { Action } from "../../ledger/sync-record.ts";
 import { Remote } from "../../remote/remote.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { ancestorsOf, nameOf, parentOf } from "../keys.ts";
-import type { ActivePair } from "../pairs/active-pair.ts";
+import type { JobContext, PairView } from "../pairs/active-pair.ts";
 import { localPathOf } from "../scan/local-paths.ts";
 import { remoteIdOf } from "../scan/nodes.ts";
 import { outdated, requireRoot } from "./preconditions.ts";
@@ -14,7 +14,7 @@ import { isInPair, knownRemoteFolder } from "./remote-folders.ts";
 
 /** A listing can leave a file out, so put.io is asked about this very one, and about its name. */
 export const requireGoneRemotely = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: PairView,
   { key, node }: Action & { type: "delete" },
 ): Effect.fn.Return<void, JobError, Remote> {
   const agreed = (yield* active.trees.get(key))?.agreed;
@@ -33,7 +33,7 @@ export const requireGoneRemotely = Effect.fnUntraced(function* (
 
 /** Whether the local side still gives the reason for the delete. */
 export const isStillWanted = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: JobContext,
   { key, node }: Action & { type: "delete" },
 ): Effect.fn.Return<boolean, JobError> {
   const stats = yield* lstatExactCase(active, yield* localPathOf(active, key));

@@ -6,7 +6,7 @@ import { isSameName } from "../../remote/names.ts";
 import { Remote } from "../../remote/remote.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { parentOf } from "../keys.ts";
-import type { ActivePair } from "../pairs/active-pair.ts";
+import type { PairView } from "../pairs/active-pair.ts";
 import { remoteIdOf } from "../scan/nodes.ts";
 import { outdated } from "./preconditions.ts";
 
@@ -23,7 +23,7 @@ interface Wanted {
 }
 
 /** When two computers upload one name at once, put.io may keep both, and the older becomes a conflict copy here. */
-const olderDuplicates = Effect.fnUntraced(function* ({ trees }: ActivePair, { key, name }: Wanted) {
+const olderDuplicates = Effect.fnUntraced(function* ({ trees }: PairView, { key, name }: Wanted) {
   const original = originalNameOf(name);
   if (original === null) return [];
   return (yield* trees.skipsIn("remote", parentOf(key))).filter(
@@ -32,7 +32,7 @@ const olderDuplicates = Effect.fnUntraced(function* ({ trees }: ActivePair, { ke
 });
 
 /** Or put.io may rename the newer. That is the agreed copy of `key`, now on put.io alone under another name. */
-const renamedCopies = Effect.fnUntraced(function* ({ trees }: ActivePair, wanted: Wanted) {
+const renamedCopies = Effect.fnUntraced(function* ({ trees }: PairView, wanted: Wanted) {
   const agreed = (yield* trees.get(wanted.key))?.agreed;
   const at = agreed ? yield* trees.keyOfRemote(agreed.remote) : undefined;
   const entry = at === undefined || at === wanted.key ? undefined : yield* trees.get(at);
@@ -46,7 +46,7 @@ const renamedCopies = Effect.fnUntraced(function* ({ trees }: ActivePair, wanted
  * leave two. Null if there is no such copy.
  */
 export const renameDisplaced = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: PairView,
   wanted: Wanted,
   source: SourceFile,
 ): Effect.fn.Return<RemoteFile | null, JobError, Remote> {

@@ -12,7 +12,7 @@ import type { JobError } from "../../transfers/errors.ts";
 import type { Attempt } from "../../transfers/queue/attempt.ts";
 import { makeRoom } from "../history/retention.ts";
 import { nameOf, parentOf } from "../keys.ts";
-import type { ActivePair } from "../pairs/active-pair.ts";
+import type { JobContext, PairView } from "../pairs/active-pair.ts";
 import { remoteIdOf, remoteTimeOf } from "../scan/nodes.ts";
 import { enterLocalFolder } from "./local-folders.ts";
 import { partNameOf } from "./part-files.ts";
@@ -21,18 +21,14 @@ import { record } from "./record.ts";
 import { renameInto } from "./rename-into.ts";
 
 /** What the path had when it last held a file, which a delete or a conflict may have taken away since. */
-const accessBefore = Effect.fnUntraced(function* (
-  { pair, trees }: ActivePair,
-  key: string,
-  content: Content,
-) {
+const accessBefore = Effect.fnUntraced(function* ({ pair, trees }: PairView, key: string, content: Content) {
   const mode =
     (yield* trees.get(key))?.agreed?.mode ?? (yield* (yield* History).formerMode(pair.id, key, content));
   return mode === null ? null : { mode };
 });
 
 export const download = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: JobContext,
   attempt: Attempt,
   action: Action & { type: "download" },
 ): Effect.fn.Return<void, JobError, Downloader | History | Undos> {

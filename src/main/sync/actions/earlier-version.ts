@@ -3,7 +3,7 @@ import type { UploadCheckpoint } from "../../ledger/job-record.ts";
 import { Remote } from "../../remote/remote.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { parentOf } from "../keys.ts";
-import type { ActivePair } from "../pairs/active-pair.ts";
+import type { PairWriter } from "../pairs/active-pair.ts";
 import { agreementOf } from "../planner/compare.ts";
 import { patchEntry } from "../planner/outcome.ts";
 import { remoteNode } from "../scan/nodes.ts";
@@ -14,7 +14,7 @@ import { knownRemoteFolder } from "./remote-folders.ts";
  * that version. Unrecorded, it would read as someone else's edit: a conflict, or a download over an undone edit.
  */
 export const agreeOnEarlierVersion = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: PairWriter,
   key: string,
   { content, arrived, parentId, name, version }: UploadCheckpoint,
 ): Effect.fn.Return<void, JobError, Remote> {

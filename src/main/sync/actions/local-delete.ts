@@ -7,7 +7,7 @@ import type { Remote } from "../../remote/remote.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { deleteLocalFile } from "../history/keeping.ts";
 import { parentOf } from "../keys.ts";
-import type { ActivePair } from "../pairs/active-pair.ts";
+import type { JobContext } from "../pairs/active-pair.ts";
 import { noteDeleting } from "../pairs/consent.ts";
 import { requireGoneRemotely } from "./delete-checks.ts";
 import { enterLocalFolder } from "./local-folders.ts";
@@ -15,7 +15,7 @@ import { isStill, outdated } from "./preconditions.ts";
 import { record } from "./record.ts";
 
 export const deleteLocally = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: JobContext,
   action: Action & { type: "delete" },
 ): Effect.fn.Return<void, JobError, Remote | History> {
   const { key, node } = action;

@@ -4,7 +4,7 @@ import { lstatOrNull, mkdir } from "../../disk/calls.ts";
 import { lstatExactCase } from "../../disk/case-folding.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { ancestorsOf } from "../keys.ts";
-import type { ActivePair } from "../pairs/active-pair.ts";
+import type { JobContext } from "../pairs/active-pair.ts";
 import { localPathOf } from "../scan/local-paths.ts";
 import { localNode } from "../scan/nodes.ts";
 import { isDrivePulled, outdated, requireRoot } from "./preconditions.ts";
@@ -15,7 +15,7 @@ import { record } from "./record.ts";
  * folder, so a symbolic link can never lead a write out of the pair. With `make`, the caller holds the pair's lock.
  */
 export const enterLocalFolder = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: JobContext,
   folder: string,
   { make }: { make: boolean },
 ): Effect.fn.Return<string, JobError> {
@@ -31,7 +31,7 @@ export const enterLocalFolder = Effect.fnUntraced(function* (
     if (!stats && make && !isKnown) {
       yield* mkdir(step);
       stats = yield* lstatOrNull(step);
-      active.hasNewFolders = true;
+      active.changed.hasNewFolders = true;
       if (stats)
         yield* record(
           active,

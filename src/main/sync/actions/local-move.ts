@@ -6,7 +6,7 @@ import type { Action } from "../../ledger/sync-record.ts";
 import { Remote } from "../../remote/remote.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { nameOf, parentOf } from "../keys.ts";
-import type { ActivePair } from "../pairs/active-pair.ts";
+import type { JobContext, PairView } from "../pairs/active-pair.ts";
 import { noteDeleting } from "../pairs/consent.ts";
 import { remoteIdOf } from "../scan/nodes.ts";
 import { withFreeConflictName } from "./conflict-name.ts";
@@ -18,7 +18,7 @@ import { renameInto } from "./rename-into.ts";
 
 /** A listing can go on showing a file that is gone, and nothing needs to make way for that. */
 export const requireRival = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: PairView,
   key: string,
 ): Effect.fn.Return<void, JobError, Remote> {
   const rival = (yield* active.trees.get(key))?.remote;
@@ -30,7 +30,7 @@ export const requireRival = Effect.fnUntraced(function* (
 });
 
 export const moveLocally = (
-  active: ActivePair,
+  active: JobContext,
   planned: Action & { type: "move" | "set-aside" },
 ): Effect.Effect<void, JobError, History> =>
   Effect.gen(function* () {
@@ -57,6 +57,6 @@ export const moveLocally = (
     }
     const from = { path: source, stats, crc32: action.node.crc32 };
     const local = yield* renameInto(active, from, { key: action.to, path, replaces });
-    if (local.isFolder) active.hasNewFolders = true;
+    if (local.isFolder) active.changed.hasNewFolders = true;
     yield* record(active, action, { local });
   }).pipe(Effect.uninterruptible, active.lock.exclusive);

@@ -4,7 +4,7 @@ import type { LedgerError } from "../../ledger/errors.ts";
 import { type OpenJob, resized } from "../../ledger/sync-jobs.ts";
 import type { Entries, Entry } from "../../ledger/sync-record.ts";
 import { childKey, nameOf } from "../keys.ts";
-import type { ActivePair } from "../pairs/active-pair.ts";
+import type { PairView } from "../pairs/active-pair.ts";
 import type { LocatedJob } from "../planner/jobs.ts";
 import { keyOf } from "../watch/remote-changes.ts";
 import { PairJobs } from "./pair-jobs.ts";
@@ -30,7 +30,7 @@ function findIn(entries: Entries, key: string, begun: Begun): string | null {
 
 /** The key that an upload planned for `key` has now. It changes once its folder has moved on both sides. */
 export const landingKeyOf = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: PairView,
   key: string,
   folderId: FileId,
 ): Effect.fn.Return<string, LedgerError> {
@@ -43,7 +43,7 @@ export const landingKeyOf = Effect.fnUntraced(function* (
 });
 
 export const fileKeyOf = Effect.fnUntraced(function* (
-  { trees }: ActivePair,
+  { trees }: PairView,
   key: string,
   begun: Begun,
 ): Effect.fn.Return<string | null, LedgerError> {
@@ -53,7 +53,7 @@ export const fileKeyOf = Effect.fnUntraced(function* (
 
 /** Brings jobs up to date with moves and growth, so that a plan need not replace them and lose what they have done. */
 export const locateJobs = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: PairView,
   jobs: ReadonlyArray<OpenJob>,
   entries: Entries,
 ): Effect.fn.Return<LocatedJob[], LedgerError, PairJobs> {

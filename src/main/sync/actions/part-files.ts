@@ -5,7 +5,7 @@ import { tryUnlink } from "../../disk/calls.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
 import type { Node } from "../../ledger/sync-record.ts";
 import { parentOf } from "../keys.ts";
-import type { ActivePair } from "../pairs/active-pair.ts";
+import type { PairView } from "../pairs/active-pair.ts";
 import { localPathOf } from "../scan/local-paths.ts";
 
 /** Named for its content, so that a download goes on from it only if it is the same version. */
@@ -14,7 +14,7 @@ export const partNameOf = ({ id }: Pair, node: Pick<Node, "identity" | "crc32">)
 
 /** For a pair that is removed. No later pair would know these for its own. */
 export const removeAllParts = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: PairView,
 ): Effect.fn.Return<void, LedgerError> {
   for (const [key, { remote }] of yield* active.trees.unsettled) {
     if (remote?.isFolder === false)

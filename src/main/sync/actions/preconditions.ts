@@ -3,7 +3,7 @@ import type { Stats } from "../../disk/disk.ts";
 import { identityOf, versionOf } from "../../disk/identity.ts";
 import type { Node } from "../../ledger/sync-record.ts";
 import { Blocked } from "../../system/blocked.ts";
-import type { ActivePair } from "../pairs/active-pair.ts";
+import type { JobContext } from "../pairs/active-pair.ts";
 import { isRootStillThere } from "../pairs/root.ts";
 
 /** The plan no longer fits the facts. The job waits, the pair looks again, and the next plan replaces it. */
@@ -16,7 +16,7 @@ export const isStill = (stats: Stats | null, node: Node): stats is Stats =>
     : versionOf(stats) === node.version);
 
 /** A drive can be pulled between the plan and the action. */
-export const requireRoot = (active: ActivePair): Effect.Effect<void, Blocked> =>
+export const requireRoot = (active: JobContext): Effect.Effect<void, Blocked> =>
   Effect.flatMap(isRootStillThere(active), (isThere) => (isThere ? Effect.void : outdated()));
 
 /** So can one that is mounted inside the pair, which leaves another folder at its mount point, or none. */

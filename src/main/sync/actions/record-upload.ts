@@ -8,7 +8,7 @@ import { Remote } from "../../remote/remote.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import type { Finish } from "../../transfers/queue/attempt.ts";
 import { nameOf, parentOf } from "../keys.ts";
-import type { ActivePair } from "../pairs/active-pair.ts";
+import type { PairView, PairWriter } from "../pairs/active-pair.ts";
 import { agreementOf } from "../planner/compare.ts";
 import { patchEntry } from "../planner/outcome.ts";
 import { localNode, remoteNode } from "../scan/nodes.ts";
@@ -21,7 +21,7 @@ import { isInPair, knownRemoteFolder } from "./remote-folders.ts";
  * file has come to `key` there, which would then pass for an edit of ours.
  */
 export const hasMoved = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: PairView,
   folder: FileId,
   key: string,
 ): Effect.fn.Return<boolean, JobError, Remote> {
@@ -32,7 +32,7 @@ export const hasMoved = Effect.fnUntraced(function* (
 
 /** Writes to the trees what an upload has put on put.io, wherever its file and its folder are by now. */
 export const recordUpload = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: PairWriter,
   planned: Action & { type: "upload" },
   sent: { source: SourceFile; parentId: FileId; name: string; fileId: FileId; finish: Finish },
 ): Effect.fn.Return<void, JobError, Remote> {

@@ -1,13 +1,13 @@
 import { Effect } from "effect";
 import type { LedgerError } from "../../ledger/errors.ts";
 import { isAtOrBelow, parentOf } from "../keys.ts";
-import type { ActivePair } from "../pairs/active-pair.ts";
+import type { PairWriter } from "../pairs/active-pair.ts";
 import { keysOf, type Operation } from "../planner/operation.ts";
 import { type Result, recordOutcome } from "../planner/outcome.ts";
 
 /** Commits what an operation did to the pair's trees. The caller holds the pair's lock. */
 export const record = Effect.fnUntraced(function* (
-  { trees, changed }: ActivePair,
+  { trees, changed }: PairWriter,
   operation: Operation,
   result?: Result,
 ): Effect.fn.Return<void, LedgerError> {

@@ -5,7 +5,7 @@ import { Remote } from "../../remote/remote.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { trashRemoteFile } from "../history/keeping.ts";
 import { parentOf } from "../keys.ts";
-import type { ActivePair } from "../pairs/active-pair.ts";
+import type { JobContext } from "../pairs/active-pair.ts";
 import { noteDeleting } from "../pairs/consent.ts";
 import { isAsPlanned, remoteIdOf } from "../scan/nodes.ts";
 import { isStillWanted } from "./delete-checks.ts";
@@ -16,7 +16,7 @@ import { knownRemoteFolder } from "./remote-folders.ts";
 class AlreadyGone extends Data.TaggedError("AlreadyGone") {}
 
 export const deleteRemotely = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: JobContext,
   action: Action & { type: "delete" },
 ): Effect.fn.Return<void, JobError, Remote | History> {
   const remote = yield* Remote;

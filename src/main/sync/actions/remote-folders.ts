@@ -5,7 +5,7 @@ import type { LedgerError } from "../../ledger/errors.ts";
 import { Remote } from "../../remote/remote.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { nameOf, parentOf } from "../keys.ts";
-import type { ActivePair } from "../pairs/active-pair.ts";
+import type { JobContext, PairView } from "../pairs/active-pair.ts";
 import { localPathOf } from "../scan/local-paths.ts";
 import { remoteIdOf, remoteNode } from "../scan/nodes.ts";
 import { outdated } from "./preconditions.ts";
@@ -13,7 +13,7 @@ import { record } from "./record.ts";
 
 /** The id of the folder that the remote tree has at this key, if it has one. */
 export const knownRemoteFolder = (
-  active: ActivePair,
+  active: PairView,
   key: string,
 ): Effect.Effect<FileId | null, LedgerError> =>
   key === ""
@@ -24,7 +24,7 @@ export const knownRemoteFolder = (
 
 /** Whether a folder is anywhere in the synced part of the pair. It asks put.io, as the tree may be behind. */
 export const isInPair = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: PairView,
   folder: FileId | null,
 ): Effect.fn.Return<boolean, JobError, Remote> {
   const remote = yield* Remote;
@@ -40,7 +40,7 @@ export const isInPair = Effect.fnUntraced(function* (
 
 /** Makes the remote counterpart of a local folder, and of those above it, once however many jobs need it. */
 export const ensureRemoteFolder: (
-  active: ActivePair,
+  active: JobContext,
   key: string,
 ) => Effect.Effect<FileId, JobError, Remote> = Effect.fnUntraced(function* (active, key) {
   const make = Effect.gen(function* () {

@@ -8,7 +8,7 @@ import { Remote } from "../../remote/remote.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { trashRemoteFile } from "../history/keeping.ts";
 import { nameOf, parentOf } from "../keys.ts";
-import type { ActivePair } from "../pairs/active-pair.ts";
+import type { JobContext } from "../pairs/active-pair.ts";
 import { noteDeleting } from "../pairs/consent.ts";
 import { localPathOf } from "../scan/local-paths.ts";
 import { isAsPlanned, remoteIdOf, remoteNode } from "../scan/nodes.ts";
@@ -19,7 +19,7 @@ import { ensureRemoteFolder, knownRemoteFolder } from "./remote-folders.ts";
 
 /** For a file that was moved onto another here. Its successor is on put.io already, under the old name. */
 const trashReplaced = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: JobContext,
   key: string,
   parent: FileId,
   node: Node,
@@ -36,7 +36,7 @@ const trashReplaced = Effect.fnUntraced(function* (
 });
 
 export const moveRemotely = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: JobContext,
   planned: Action & { type: "move" | "set-aside" },
 ): Effect.fn.Return<void, JobError, Remote | History> {
   const remote = yield* Remote;

@@ -7,7 +7,7 @@ import type { History } from "../../ledger/history.ts";
 import type { Node } from "../../ledger/sync-record.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { replaceLocalFile } from "../history/keeping.ts";
-import type { ActivePair } from "../pairs/active-pair.ts";
+import type { JobContext } from "../pairs/active-pair.ts";
 import { localNode } from "../scan/nodes.ts";
 
 /**
@@ -15,7 +15,7 @@ import { localNode } from "../scan/nodes.ts";
  * kept only if no one wrote to the file meanwhile. The caller holds the pair's lock.
  */
 export const renameInto = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: JobContext,
   from: { path: string; stats: Stats; crc32: string | null },
   { key, path, replaces }: { key: string; path: string; replaces: Node | null | undefined },
 ): Effect.fn.Return<Node, JobError, History> {

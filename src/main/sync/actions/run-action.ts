@@ -17,7 +17,7 @@ import type { Attempt, Finish } from "../../transfers/queue/attempt.ts";
 import type { Uploader } from "../../transfers/upload/uploader.ts";
 import { recordingMove } from "../history/moves.ts";
 import { ancestorsOf, parentOf } from "../keys.ts";
-import { type ActivePair, ActivePairs } from "../pairs/active-pair.ts";
+import { ActivePairs, type JobContext, type PairWriter } from "../pairs/active-pair.ts";
 import { keysOf } from "../planner/operation.ts";
 import { localPathOf } from "../scan/local-paths.ts";
 import { remoteIdOf } from "../scan/nodes.ts";
@@ -50,7 +50,7 @@ export class SyncWorkers extends Context.Service<
 }
 
 const perform = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: JobContext,
   attempt: Attempt,
   action: Action,
 ): Effect.fn.Return<Finish, JobError, Needs> {
@@ -102,7 +102,7 @@ const perform = Effect.fnUntraced(function* (
 });
 
 /** The whole way down is read again, since any folder on it may be what changed. */
-function lookAgain({ changed }: ActivePair, action: Action): void {
+function lookAgain({ changed }: PairWriter, action: Action): void {
   for (const folder of ["", ...keysOf(action).flatMap(ancestorsOf)]) {
     changed.mark("local", folder);
     changed.mark("remote", folder);

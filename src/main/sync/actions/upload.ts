@@ -13,7 +13,7 @@ import type { Placement } from "../../transfers/upload/placement.ts";
 import { Uploader } from "../../transfers/upload/uploader.ts";
 import { recordingTrash } from "../history/keeping.ts";
 import { nameOf, parentOf } from "../keys.ts";
-import type { ActivePair } from "../pairs/active-pair.ts";
+import type { JobContext } from "../pairs/active-pair.ts";
 import { localPathOf } from "../scan/local-paths.ts";
 import { isAsPlanned, remoteIdOf } from "../scan/nodes.ts";
 import { originalNameOf, renameDisplaced } from "./displaced.ts";
@@ -37,7 +37,7 @@ const isGone = (error: JobError): boolean =>
   error._tag === "LocalError" ? isMissing(error) : error._tag === "Blocked" && error.reason === "outdated";
 
 export const upload = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: JobContext,
   attempt: Attempt,
   action: Action & { type: "upload" },
 ): Effect.fn.Return<Finish, JobError, Uploader | Remote | History | Scope.Scope> {

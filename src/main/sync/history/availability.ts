@@ -5,15 +5,15 @@ import { lstatOrNull } from "../../disk/calls.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
 import type { History, Version } from "../../ledger/history.ts";
 import type { Remote } from "../../remote/remote.ts";
-import type { ActivePair } from "../pairs/active-pair.ts";
-import { requirePairedRoot } from "../pairs/root.ts";
+import type { PairView } from "../pairs/active-pair.ts";
+import { identifyRoot } from "../pairs/root.ts";
 import { hasHappened } from "./doubts.ts";
 import { storeOf } from "./kept-folder.ts";
 import { copiesIn, copyAt, holds, localSources, rowsLike, type TrashIndex } from "./sources.ts";
 
 /** Leaves out rows whose change was not made, or cannot be shown to have been. */
 export const trueRows = (
-  view: ActivePair,
+  view: PairView,
   versions: ReadonlyArray<Version>,
 ): Effect.Effect<Version[], never, Remote> =>
   Effect.filter(versions, (version) =>
@@ -22,12 +22,12 @@ export const trueRows = (
 
 /** Where each of these versions can be had now. `trash` gives null if put.io cannot be asked. */
 export const availabilityOf = Effect.fnUntraced(function* (
-  view: ActivePair,
+  view: PairView,
   versions: ReadonlyArray<Version>,
   trash: Effect.Effect<TrashIndex | null>,
 ): Effect.fn.Return<Array<{ version: Version; available: Availability }>, LedgerError, History> {
   const copies = yield* copiesIn(view, versions);
-  const isRootThere = yield* Effect.isSuccess(requirePairedRoot(view));
+  const isRootThere = yield* Effect.isSuccess(identifyRoot(view.pair, view.trees));
 
   const judge = Effect.fnUntraced(function* (
     version: Version,

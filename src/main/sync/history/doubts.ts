@@ -4,7 +4,7 @@ import { identityOf } from "../../disk/identity.ts";
 import { History, type Version } from "../../ledger/history.ts";
 import { Remote } from "../../remote/remote.ts";
 import type { JobError } from "../../transfers/errors.ts";
-import type { ActivePair } from "../pairs/active-pair.ts";
+import type { PairView, PairWriter } from "../pairs/active-pair.ts";
 import { setConsent } from "../pairs/consent.ts";
 import { localPathOf } from "../scan/local-paths.ts";
 import { unkeep } from "./keeping.ts";
@@ -15,7 +15,7 @@ const graceMillis = 5 * 60_000;
 
 /** For a row that a kill or a lost answer left in doubt: whether its change was made. Changes nothing. */
 export const hasHappened = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: PairView,
   { side, change, key, identity, remoteId, kept }: Version,
 ): Effect.fn.Return<boolean, JobError, Remote> {
   if (side === "remote") return remoteId !== null && (yield* (yield* Remote).get(remoteId)) === null;
@@ -24,7 +24,7 @@ export const hasHappened = Effect.fnUntraced(function* (
   return change === "deleted" && (there === null || identityOf(there) !== identity);
 });
 
-const settleLocal = Effect.fnUntraced(function* (active: ActivePair, version: Version) {
+const settleLocal = Effect.fnUntraced(function* (active: PairView, version: Version) {
   const history = yield* History;
   const { number, kept, change, key } = version;
   if (!(yield* hasHappened(active, version))) return yield* history.drop(number);
@@ -39,7 +39,7 @@ const settleLocal = Effect.fnUntraced(function* (active: ActivePair, version: Ve
 
 /** Decides every row that is in doubt. It comes before a scan. */
 export const settleDoubts = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: PairWriter,
 ): Effect.fn.Return<void, JobError, History | Remote> {
   const history = yield* History;
   for (const version of yield* history.inDoubt(active.pair.id)) {

@@ -3,14 +3,14 @@ import { accessOf } from "../../disk/access.ts";
 import { tryLstat } from "../../disk/calls.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
 import { ancestorsOf } from "../keys.ts";
-import type { ActivePair } from "../pairs/active-pair.ts";
+import type { PairView } from "../pairs/active-pair.ts";
 import { localPathOf } from "../scan/local-paths.ts";
 
 // A file may be private by its folder alone, and a folder that an undo makes anew is not.
 
 /** The permission bits that are of no use at a key, since a folder above it shuts the group or the others out. */
 export const shutOutAt = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: PairView,
   key: string,
 ): Effect.fn.Return<number, LedgerError> {
   let bits = 0;
@@ -24,7 +24,7 @@ export const shutOutAt = Effect.fnUntraced(function* (
 
 /** What the local file at a key allows in effect. Null if there is none. */
 export const effectiveModeAt = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: PairView,
   key: string,
 ): Effect.fn.Return<number | null, LedgerError> {
   const stats = yield* tryLstat(yield* localPathOf(active, key));

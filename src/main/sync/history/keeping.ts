@@ -11,7 +11,7 @@ import type { AroundTrash } from "../../remote/single-files.ts";
 import { LocalError } from "../../system/local-error.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { ancestorsOf } from "../keys.ts";
-import type { ActivePair } from "../pairs/active-pair.ts";
+import type { JobContext, PairView } from "../pairs/active-pair.ts";
 import { sameContent } from "../planner/compare.ts";
 import { remoteIdOf } from "../scan/nodes.ts";
 import { effectiveModeAt } from "./exposure.ts";
@@ -27,7 +27,7 @@ type DoomedHere = Doomed & { readonly path: string };
 type Draft = Omit<Version, "number">;
 
 export const draft = Effect.fnUntraced(function* (
-  { pair, restoring }: ActivePair,
+  { pair, restoring }: JobContext,
   { key, node }: Doomed,
   what: Pick<Version, "side" | "change">,
 ): Effect.fn.Return<Draft, never, History> {
@@ -51,7 +51,7 @@ export const draft = Effect.fnUntraced(function* (
 });
 
 const beginLocal = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: JobContext,
   doomed: DoomedHere,
   change: Version["change"],
 ): Effect.fn.Return<Version, JobError, History> {
@@ -73,7 +73,7 @@ const isOutOfReach = ({ code }: LocalError) => ["EXDEV", "EACCES", "EPERM", "ERO
 
 /** Renames the file into a .putaway-history. If that fails, the file stays and the row goes. */
 const keep = Effect.fnUntraced(
-  function* ({ pair: { local: root } }: ActivePair, version: Version, path: string) {
+  function* ({ pair: { local: root } }: PairView, version: Version, path: string) {
     const history = yield* History;
     const file = pathBelow(root, path);
     const keepAt = Effect.fnUntraced(function* (top: string) {
@@ -110,7 +110,7 @@ export const unkeep = Effect.fnUntraced(function* (
  * back. The caller holds the pair's lock.
  */
 export const replaceLocalFile = <A, E, R>(
-  active: ActivePair,
+  active: JobContext,
   doomed: DoomedHere,
   succeed: Effect.Effect<A, E, R>,
 ): Effect.Effect<A, E | JobError, R | History> =>
@@ -125,7 +125,7 @@ export const replaceLocalFile = <A, E, R>(
 
 /** To the system's trash, or where there is none, to the kept versions. The caller holds the pair's lock. */
 export const deleteLocalFile = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: JobContext,
   doomed: DoomedHere,
 ): Effect.fn.Return<void, JobError, History> {
   const version = yield* beginLocal(active, doomed, "deleted");
@@ -137,13 +137,13 @@ export const deleteLocalFile = Effect.fnUntraced(function* (
 }, Effect.uninterruptible);
 
 /** That of the file at the path here, or of the one that was deleted there. */
-const lastModeAt = Effect.fnUntraced(function* (active: ActivePair, key: string) {
+const lastModeAt = Effect.fnUntraced(function* (active: PairView, key: string) {
   return (yield* effectiveModeAt(active, key)) ?? (yield* active.trees.get(key))?.agreed?.mode ?? null;
 });
 
 /** Gives a history row to the request that sends this file to put.io's trash. */
 export const recordingTrash = (
-  active: ActivePair,
+  active: JobContext,
   doomed: Doomed & Pick<Version, "change">,
 ): Effect.Effect<AroundTrash<LedgerError>, never, History> =>
   History.useSync((history) =>
@@ -166,7 +166,7 @@ export const recordingTrash = (
 
 /** Sends a file to put.io's trash. Deletes take turns, and `check` runs when this one's has come. */
 export const trashRemoteFile = Effect.fnUntraced(function* <E = never>(
-  active: ActivePair,
+  active: JobContext,
   doomed: Doomed & Pick<Version, "change">,
   check: Effect.Effect<void, E> = Effect.void,
 ): Effect.fn.Return<void, E | JobError, Remote | History> {

@@ -7,12 +7,12 @@ import type { JobError } from "../../transfers/errors.ts";
 import { moveLocally } from "../actions/local-move.ts";
 import { moveRemotely } from "../actions/remote-move.ts";
 import { ancestorsOf, childKey, nameOf, parentOf } from "../keys.ts";
-import type { ActivePair } from "../pairs/active-pair.ts";
+import type { JobContext } from "../pairs/active-pair.ts";
 import { conflictLabelAt } from "../pairs/plan-input.ts";
 
 /** A folder at a file's path, or a file where it needs a folder, gets a conflict name: the same on both sides. */
 export const makeWay = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: JobContext,
   file: string,
 ): Effect.fn.Return<void, JobError, Remote | History> {
   for (const key of [...ancestorsOf(file), file]) {

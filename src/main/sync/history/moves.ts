@@ -4,7 +4,7 @@ import type { Action } from "../../ledger/sync-record.ts";
 import { hasRandomEnding, isNumbered } from "../../remote/names.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { nameOf } from "../keys.ts";
-import type { ActivePair } from "../pairs/active-pair.ts";
+import type { JobContext } from "../pairs/active-pair.ts";
 import { opposite } from "../planner/operation.ts";
 import { draft } from "./keeping.ts";
 
@@ -16,7 +16,7 @@ const spellMillis = 3_600_000;
  * another's: an undo could otherwise not bring back shuffled files, or would push this one out of the folder.
  */
 export const recordingMove = Effect.fnUntraced(function* <R>(
-  active: ActivePair,
+  active: JobContext,
   action: Action & { type: "move" },
   move: Effect.Effect<void, JobError, R>,
 ): Effect.fn.Return<void, JobError, R | History> {

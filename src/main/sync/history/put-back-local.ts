@@ -12,7 +12,7 @@ import { partNameOf } from "../actions/part-files.ts";
 import { isStill, outdated } from "../actions/preconditions.ts";
 import { renameInto } from "../actions/rename-into.ts";
 import { nameOf, parentOf } from "../keys.ts";
-import type { ActivePair } from "../pairs/active-pair.ts";
+import type { JobContext } from "../pairs/active-pair.ts";
 import { contentKey } from "../planner/compare.ts";
 import { patchEntry } from "../planner/outcome.ts";
 import { shutOutAt } from "./exposure.ts";
@@ -43,7 +43,7 @@ function accessFor(
 }
 
 /** False if the source turns out to hold something else. */
-const putBackFrom = Effect.fnUntraced(function* (active: ActivePair, version: Version, source: LocalSource) {
+const putBackFrom = Effect.fnUntraced(function* (active: JobContext, version: Version, source: LocalSource) {
   const { key, crc32 } = version;
   const root = active.pair.local;
   const folder = yield* active.lock.exclusive(enterLocalFolder(active, parentOf(key), { make: true }));
@@ -79,7 +79,7 @@ const putBackFrom = Effect.fnUntraced(function* (active: ActivePair, version: Ve
 
 /** Puts a version at its path from these sources on this computer. False if none of them has it. */
 export const putBackLocally = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: JobContext,
   version: Version,
   copies: Copies,
 ): Effect.fn.Return<boolean, JobError, History> {

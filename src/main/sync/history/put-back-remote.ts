@@ -12,7 +12,7 @@ import type { JobError } from "../../transfers/errors.ts";
 import { outdated } from "../actions/preconditions.ts";
 import { knownRemoteFolder } from "../actions/remote-folders.ts";
 import { ancestorsOf, nameOf } from "../keys.ts";
-import type { ActivePair } from "../pairs/active-pair.ts";
+import type { JobContext } from "../pairs/active-pair.ts";
 import { setConsent } from "../pairs/consent.ts";
 import { remoteIdOf, remoteNode } from "../scan/nodes.ts";
 import { trashRemoteFile } from "./keeping.ts";
@@ -63,7 +63,7 @@ export const awaitRestored = Effect.fnUntraced(function* (
 });
 
 /** The folders down to a file on put.io, made if need be, whether or not this computer has one. */
-const foldersFor = Effect.fnUntraced(function* (active: ActivePair, file: string) {
+const foldersFor = Effect.fnUntraced(function* (active: JobContext, file: string) {
   let parent: FileId = active.remoteRoot ?? (yield* outdated());
   const chain: FileId[] = [];
   for (const key of ancestorsOf(file)) {
@@ -82,7 +82,7 @@ const foldersFor = Effect.fnUntraced(function* (active: ActivePair, file: string
  * Gives the folders that it now lies in.
  */
 export const moveIntoPlace = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: JobContext,
   wish: Wish,
   file: RemoteFile,
 ): Effect.fn.Return<FileId[], JobError, Remote | History> {

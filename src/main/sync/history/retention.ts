@@ -6,7 +6,7 @@ import type { LedgerError } from "../../ledger/errors.ts";
 import { History, type Version } from "../../ledger/history.ts";
 import { Undos } from "../../ledger/undos.ts";
 import { Tuning } from "../../transfers/queue/tuning.ts";
-import type { ActivePair } from "../pairs/active-pair.ts";
+import type { PairView, PairWriter } from "../pairs/active-pair.ts";
 import { localPathOf } from "../scan/local-paths.ts";
 import { listKept, pathBelow, removeKept, storeOf } from "./kept-folder.ts";
 
@@ -19,7 +19,7 @@ const bogusMillis = 365 * dayMillis;
 const lowBytes = 256 * 1024 * 1024;
 
 /** Oldest first. What an undo is about to use is left out. */
-const expendable = Effect.fnUntraced(function* ({ pair }: ActivePair) {
+const expendable = Effect.fnUntraced(function* ({ pair }: PairView) {
   const wanted = new Set((yield* (yield* Undos).pending(pair.id)).map(({ crc32 }) => crc32));
   return (yield* (yield* History).kept(pair.id)).filter(
     (version): version is Kept => version.isDone && !wanted.has(version.crc32),
@@ -27,7 +27,7 @@ const expendable = Effect.fnUntraced(function* ({ pair }: ActivePair) {
 });
 
 /** One that cannot be removed stays on the books, and holds up nothing. */
-const discard = (active: ActivePair, version: Kept) =>
+const discard = (active: PairView, version: Kept) =>
   removeKept(active.pair.local, version.kept).pipe(
     Effect.andThen(History.use(({ amend }) => amend({ ...version, kept: null }))),
     Effect.catchTag("LocalError", () => Effect.void),
@@ -38,7 +38,7 @@ const discard = (active: ActivePair, version: Kept) =>
  * of them would not be enough.
  */
 export const makeRoom = (
-  active: ActivePair,
+  active: PairWriter,
   folder: string,
   bytes: number,
 ): Effect.Effect<void, LedgerError, History | Undos> =>
@@ -66,7 +66,7 @@ export const makeRoom = (
   );
 
 /** The pair's folder, and those in it in which a scan has seen a store. */
-const topsOf = Effect.fnUntraced(function* (active: ActivePair) {
+const topsOf = Effect.fnUntraced(function* (active: PairView) {
   const inner = (yield* active.trees.skips).filter(
     ({ side, name, parent }) => side === "local" && name === keptFolderName && parent !== "",
   );
@@ -75,7 +75,7 @@ const topsOf = Effect.fnUntraced(function* (active: ActivePair) {
 });
 
 /** Gives a row to each kept file that has none, as after a lost ledger or when a folder is paired again. */
-export const adoptStrays = (active: ActivePair): Effect.Effect<void, LedgerError, History> =>
+export const adoptStrays = (active: PairWriter): Effect.Effect<void, LedgerError, History> =>
   Effect.gen(function* () {
     const history = yield* History;
     const root = active.pair.local;
@@ -119,7 +119,7 @@ function surplusOf(versions: ReadonlyArray<Kept>, { now, limit }: { now: number;
 
 /** Holds the pair's history to its age and its size, and gives way on a disk that runs low. */
 export const trimHistory = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: PairWriter,
   { isThorough }: { isThorough: boolean },
 ): Effect.fn.Return<void, LedgerError, History | Undos | Tuning> {
   const history = yield* History;

@@ -9,7 +9,7 @@ import type { LedgerError } from "../../ledger/errors.ts";
 import { type Content, History, type Version } from "../../ledger/history.ts";
 import type { RemoteFile } from "../../putio/remote-file.ts";
 import { ancestorsOf } from "../keys.ts";
-import type { ActivePair } from "../pairs/active-pair.ts";
+import type { PairView, ScanContext } from "../pairs/active-pair.ts";
 import { contentKey } from "../planner/compare.ts";
 import { localPathOf } from "../scan/local-paths.ts";
 import { findKept } from "./kept-folder.ts";
@@ -33,7 +33,7 @@ export const noChecksum: Problem = problem(
 
 const ignored = problem("ignored", "It matches an ignore rule now.", "Change the rules, then undo it again.");
 
-export const ruledOut = ({ rules }: Pick<ActivePair, "rules">, key: string): Problem | null =>
+export const ruledOut = ({ rules }: Pick<ScanContext, "rules">, key: string): Problem | null =>
   rules.ignores(key, false) || ancestorsOf(key).some((folder) => rules.ignores(folder, true))
     ? ignored
     : null;
@@ -58,7 +58,7 @@ export interface LocalSource {
 export type Copies = Map<string, string[]>;
 
 export const copiesIn = Effect.fnUntraced(function* (
-  { batchId, trees }: ActivePair,
+  { batchId, trees }: PairView,
   wanted: ReadonlyArray<Content>,
 ): Effect.fn.Return<Copies, LedgerError, History> {
   const copies: Copies = new Map();
@@ -72,7 +72,7 @@ export const copiesIn = Effect.fnUntraced(function* (
 
 /** The path of the file at `key`, if the tree says that it has this content and it has not changed since. */
 export const copyAt = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: PairView,
   key: string,
   wanted: Content,
 ): Effect.fn.Return<string | null, LedgerError> {
@@ -97,7 +97,7 @@ export const rowsLike = (version: Version): Effect.Effect<Version[], LedgerError
 
 /** The best few files on this computer that should have a version's content. Only reading one can prove it. */
 export const localSources = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: PairView,
   version: Version,
   copies: Copies,
 ): Effect.fn.Return<LocalSource[], LedgerError, History> {

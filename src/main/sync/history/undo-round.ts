@@ -7,14 +7,14 @@ import { Remote } from "../../remote/remote.ts";
 import { steadyMillis } from "../../system/steady-time.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { localizeJobError } from "../../transfers/localize.ts";
-import type { ActivePair } from "../pairs/active-pair.ts";
+import type { UndoContext } from "../pairs/active-pair.ts";
 import { askToRestore, awaitRestored, moveIntoPlace, whenTrashIsFree } from "./put-back-remote.ts";
 import { type Copies, holds, noSource, type TrashIndex } from "./sources.ts";
 import { changedMeanwhile, giveUp, holdersOf } from "./wishes.ts";
 
 /** What the wishes of one round share. */
 export interface Round {
-  readonly active: ActivePair;
+  readonly active: UndoContext;
   readonly isLast: boolean;
   /** Of every pending wish. */
   readonly keys: ReadonlySet<string>;

@@ -12,7 +12,7 @@ import { Remote } from "../../remote/remote.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { PairJobs } from "../actions/pair-jobs.ts";
 import { ancestorsOf, isAtOrBelow } from "../keys.ts";
-import type { ActivePair } from "../pairs/active-pair.ts";
+import type { JobContext, UndoContext } from "../pairs/active-pair.ts";
 import { contentKey } from "../planner/compare.ts";
 import { makeWay } from "./make-way.ts";
 import { putBackLocally } from "./put-back-local.ts";
@@ -42,7 +42,7 @@ function jobsAbout(jobs: ReadonlyArray<OpenJob>): (key: string) => OpenJob[] {
 
 /** Comes before a pass scans. False if no undo is pending. */
 export const prepareUndos = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: JobContext,
   withdrawn: Set<JobId>,
 ): Effect.fn.Return<boolean, LedgerError, UndoNeeds> {
   const wishes = yield* (yield* Undos).pending(active.pair.id);
@@ -117,7 +117,7 @@ const begin = Effect.fnUntraced(function* (round: Round, wish: Wish) {
  * that were just scanned, and leaves them so by `rescan`, so that no plan sees a half-done state.
  */
 export const carryOutUndos = Effect.fnUntraced(function* <E, R>(
-  active: ActivePair,
+  active: UndoContext,
   rescan: Effect.Effect<unknown, E, R>,
 ): Effect.fn.Return<void, JobError | E, UndoNeeds | R> {
   for (let count = 1; count <= rounds; count++) {

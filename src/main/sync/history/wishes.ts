@@ -12,7 +12,7 @@ import { record } from "../actions/record.ts";
 import { knownRemoteFolder } from "../actions/remote-folders.ts";
 import { localizeSkip } from "../errors.ts";
 import { ancestorsOf, childKey, parentOf } from "../keys.ts";
-import type { ActivePair } from "../pairs/active-pair.ts";
+import type { PairView, PairWriter, ScanContext, UndoContext } from "../pairs/active-pair.ts";
 import { setConsent } from "../pairs/consent.ts";
 import { entriesToPlan } from "../pairs/plan-input.ts";
 import { patchEntry } from "../planner/outcome.ts";
@@ -34,7 +34,7 @@ export const giveUp = (wish: Wish, why: Problem): Effect.Effect<void, LedgerErro
 
 /** Which sides have the version at its path. A local file that could be it is hashed. */
 export const holdersOf = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: PairView,
   wish: Wish,
 ): Effect.fn.Return<{ local: boolean; remote: boolean }, LedgerError> {
   const { key } = wish;
@@ -52,7 +52,7 @@ export const holdersOf = Effect.fnUntraced(function* (
 
 /** For a wish whose version both sides hold. */
 export const fulfil = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: PairWriter,
   wish: Wish,
 ): Effect.fn.Return<void, LedgerError, Undos> {
   yield* active.lock.exclusive(record(active, { type: "agree", key: wish.key }));
@@ -63,7 +63,7 @@ export const fulfil = Effect.fnUntraced(function* (
 
 /** Gives a test for why sync would leave a key alone, if it would. */
 export const obstaclesIn = (
-  active: ActivePair,
+  active: PairView & Pick<ScanContext, "rules">,
 ): Effect.Effect<(key: string) => Problem | null, LedgerError> =>
   Effect.zipWith(active.trees.skips, entriesToPlan(active), (skips, entries) => {
     const reasons = new Map(
@@ -81,7 +81,7 @@ export const obstaclesIn = (
 
 /** A listing can go on showing a version that has gone, which would pass for one that is back. */
 export const requireListedTruly = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: PairView,
   wishes: ReadonlyArray<Wish>,
 ): Effect.fn.Return<void, JobError, Remote> {
   const remote = yield* Remote;
@@ -98,7 +98,7 @@ export const requireListedTruly = Effect.fnUntraced(function* (
 
 /** For a restored file that the tree lacks: whether put.io, asked by id, has it at its path, and no successor. */
 const isListingBehind = Effect.fnUntraced(function* (
-  { remoteRoot, trees }: ActivePair,
+  { remoteRoot, trees }: PairView,
   { key, restore }: Wish,
 ) {
   const remote = yield* Remote;
@@ -115,7 +115,7 @@ const isListingBehind = Effect.fnUntraced(function* (
 
 /** Ends the wishes that are fulfilled or hopeless, and tells the planner of those that one side holds. */
 export const reviewWishes = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: UndoContext,
 ): Effect.fn.Return<void, JobError, Undos | SyncJobs | JobQueries | Remote> {
   const queries = yield* JobQueries;
   const open = yield* (yield* SyncJobs).open(active.batchId);

@@ -12,28 +12,49 @@ import { type IgnoreRules, ignoreRulesOf } from "../scan/ignore-rules.ts";
 import { type ChangedFolders, makeChangedFolders } from "../watch/changed-folders.ts";
 import { makeTreeLock, type TreeLock } from "./tree-lock.ts";
 
-/** A pair while it runs: what its scans, its plans and its jobs share. */
-export interface ActivePair {
+// Each part of a pair takes the narrowest of these that will do.
+
+/** To read a pair's trees and find its files. It need not run. */
+export interface PairView {
   readonly pair: Pair;
   readonly policy: Policy;
   readonly batchId: BatchId;
   readonly trees: SyncTrees;
-  readonly changed: ChangedFolders;
+  readonly remoteRoot: FileId | null;
+}
+
+/** To change the trees, and say where they may be wrong. */
+export interface PairWriter extends PairView {
   readonly lock: TreeLock;
+  readonly changed: ChangedFolders;
+}
+
+export interface ScanContext extends PairWriter {
+  readonly rules: IgnoreRules;
+  readonly foldsCase: boolean;
+}
+
+/** To change files. */
+export interface JobContext extends PairWriter {
+  /** Of a local root that has no marker. */
+  readonly rootIdentity: string | null;
+  readonly foldsCase: boolean;
   /** By key, so that each remote folder is made once. */
   readonly folderLock: KeyedLock<string>;
   /** Files that an undo has put back on one side, by key. Plans copy them to the other, whatever the mode. */
-  readonly restoring: Map<string, Side>;
+  readonly restoring: ReadonlyMap<string, Side>;
+}
 
-  // Each pass sets these before it scans.
-  /** Of a local root that has no marker. */
+export interface UndoContext extends JobContext, ScanContext {
+  readonly restoring: Map<string, Side>;
+}
+
+/** All of a running pair. Only its pass has this, and sets these fields. */
+export interface ActivePair extends UndoContext {
   rootIdentity: string | null;
   remoteRoot: FileId | null;
   rules: IgnoreRules;
   foldsCase: boolean;
-
-  /** Local folders appeared, which the watcher may not cover. */
-  hasNewFolders: boolean;
   /** When jobs were last queued. They rely on no listing from before. */
   plannedAt: Moment;
 }
@@ -42,7 +63,7 @@ export const activate = (
   pair: Pair,
   state: PairState,
   trees: SyncTrees,
-  onChange: () => void,
+  onChange?: () => void,
 ): ActivePair => ({
   pair,
   policy: policyOf(pair),
@@ -56,22 +77,19 @@ export const activate = (
   remoteRoot: state.remoteRoot,
   rules: ignoreRulesOf(""),
   foldsCase: false,
-  hasNewFolders: false,
   plannedAt: thisMoment(),
 });
 
-/** A pair to look at, whether or not it runs. */
-export const viewOf = Effect.fnUntraced(function* (
-  pair: Pair,
-): Effect.fn.Return<ActivePair, LedgerError, PairStates> {
-  const states = yield* PairStates;
-  const state = yield* states.open(pair);
-  return activate(pair, state, states.treesOf(state.batchId), () => {});
-});
+/** For a caller outside the pair's loop, whether or not that runs. */
+export const viewOf = (pair: Pair): Effect.Effect<PairWriter, LedgerError, PairStates> =>
+  PairStates.use(({ open, treesOf }) =>
+    Effect.map(open(pair), (state) => activate(pair, state, treesOf(state.batchId))),
+  );
 
 /** The pairs that are running, for their jobs to find them by. */
-export class ActivePairs extends Context.Service<ActivePairs, Map<BatchId, ActivePair>>()(
-  "putaway/ActivePairs",
-) {
+export class ActivePairs extends Context.Service<
+  ActivePairs,
+  Map<BatchId, JobContext & { readonly plannedAt: Moment }>
+>()("putaway/ActivePairs") {
   static readonly layer: Layer.Layer<ActivePairs> = Layer.sync(ActivePairs, () => new Map());
 }

@@ -20,7 +20,7 @@ import { parentOf } from "../keys.ts";
 import { localPathOf } from "../scan/local-paths.ts";
 import { type PairScan, type ScanNeeds, scanPair } from "../scan/scan-pair.ts";
 import { makeSettling, type Settling } from "../watch/settling.ts";
-import type { ActivePair } from "./active-pair.ts";
+import type { ActivePair, PairView } from "./active-pair.ts";
 import { type PlanNeeds, type QueuedPlan, queuePlan } from "./queue-plan.ts";
 import { foldsCase, requirePairedRoot } from "./root.ts";
 
@@ -63,7 +63,7 @@ export interface Pass {
  * shape no download is planned, and it is enough that its file is still to come.
  */
 const removeStaleParts = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: PairView,
   parts: Set<string>,
   { isReshaping }: QueuedPlan,
 ) {

@@ -4,7 +4,7 @@ import type { LedgerError } from "../../ledger/errors.ts";
 import type { Entries } from "../../ledger/sync-record.ts";
 import { Session } from "../../putio/session.ts";
 import type { Guards } from "../planner/guards.ts";
-import type { ActivePair } from "./active-pair.ts";
+import type { PairView } from "./active-pair.ts";
 
 /** The computer and the local date, in characters that every system allows in a name. */
 export function conflictLabelAt(now: number): string {
@@ -18,7 +18,7 @@ export function conflictLabelAt(now: number): string {
 }
 
 /** A file that is in sync needs nothing more, except in a pair that then removes it from put.io. */
-export const entriesToPlan = ({ policy, trees }: ActivePair): Effect.Effect<Entries, LedgerError> =>
+export const entriesToPlan = ({ policy, trees }: PairView): Effect.Effect<Entries, LedgerError> =>
   policy.drainsRemote
     ? trees.all
     : Effect.zipWith(trees.unsettled, trees.mountPoints, (entries, mountPoints) => {
@@ -27,7 +27,7 @@ export const entriesToPlan = ({ policy, trees }: ActivePair): Effect.Effect<Entr
       });
 
 export const guardsOf = Effect.fnUntraced(function* (
-  { pair, trees }: ActivePair,
+  { pair, trees }: PairView,
   entries: Entries,
   isVanishing: boolean,
 ): Effect.fn.Return<Guards, LedgerError, Session> {

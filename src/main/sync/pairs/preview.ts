@@ -37,7 +37,7 @@ export const preview = Effect.fnUntraced(function* (
     states.openScratch({ ...pair, id: newPairId() }, yield* states.find(pair)),
     ({ batchId }) => Effect.ignore(states.drop(batchId)),
   );
-  const active = activate(pair, scratch, states.treesOf(scratch.batchId), () => {});
+  const active = activate(pair, scratch, states.treesOf(scratch.batchId));
   active.foldsCase = yield* foldsCase(pair);
   yield* noteWhatIsOutOfSight(active);
   yield* scanPair(active, { local: "everything", remote: "everything" }, { mayCreateRoot: false });

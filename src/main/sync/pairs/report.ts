@@ -4,7 +4,7 @@ import { Blocked } from "../../system/blocked.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { localizeJobError } from "../../transfers/localize.ts";
 import { isTrouble } from "../errors.ts";
-import type { ActivePair } from "./active-pair.ts";
+import type { PairView } from "./active-pair.ts";
 import type { QueuedPlan } from "./queue-plan.ts";
 import { maxReported } from "./waiting.ts";
 
@@ -18,7 +18,7 @@ const stillChanging = localizeJobError(new Blocked({ reason: "changing" }));
 
 /** The figures that a person sees for a pair, after a plan. */
 export const reportOn = Effect.fnUntraced(function* (
-  { trees }: ActivePair,
+  { trees }: PairView,
   plan: QueuedPlan,
   before: StoredReport,
 ): Effect.fn.Return<StoredReport, JobError> {

@@ -12,7 +12,7 @@ import type { SyncTrees } from "../../ledger/sync-trees.ts";
 import { type LocalError, localizeLocalError } from "../../system/local-error.ts";
 import { anotherRoot, localRootMissing, markerMissing, type PairStopped } from "../errors.ts";
 import { policyOf } from "../planner/policy.ts";
-import type { ActivePair } from "./active-pair.ts";
+import type { ActivePair, JobContext } from "./active-pair.ts";
 
 // A root is known by its marker file. One that cannot be written to is known by its identity.
 
@@ -77,7 +77,7 @@ export const requirePairedRoot = (active: ActivePair): Effect.Effect<void, PairS
   });
 
 /** Whether the root is still the one that the last pass found. */
-export const isRootStillThere = ({ pair, rootIdentity }: ActivePair): Effect.Effect<boolean> =>
+export const isRootStillThere = ({ pair, rootIdentity }: JobContext): Effect.Effect<boolean> =>
   pair.rootIdentity === undefined
     ? Effect.isSuccess(requireMarker(pair))
     : Effect.match(identityOfRoot(pair), {

@@ -5,7 +5,7 @@ import type { LedgerError } from "../../ledger/errors.ts";
 import type { Entries, Node } from "../../ledger/sync-record.ts";
 import { Blocked } from "../../system/blocked.ts";
 import { isMissing, isPassing } from "../../system/local-error.ts";
-import type { ActivePair } from "../pairs/active-pair.ts";
+import type { PairView } from "../pairs/active-pair.ts";
 import { filesToHash } from "../planner/files-to-hash.ts";
 import { patchEntry } from "../planner/outcome.ts";
 import { localPathOf } from "./local-paths.ts";
@@ -18,7 +18,7 @@ const parallelReads = 4;
 
 /** Hashes the files whose checksum the plan depends on, and records each in `entries` and in the ledger. */
 export const hashAsNeeded = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: PairView,
   entries: Entries,
   settleMillis: number,
 ): Effect.fn.Return<Unhashed, LedgerError> {

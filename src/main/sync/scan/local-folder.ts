@@ -11,7 +11,7 @@ import { Home } from "../../system/home.ts";
 import type { LocalError } from "../../system/local-error.ts";
 import { isPartName } from "../actions/part-files.ts";
 import { ancestorsOf, childKey, nameOf } from "../keys.ts";
-import type { ActivePair } from "../pairs/active-pair.ts";
+import type { ScanContext } from "../pairs/active-pair.ts";
 import { skipIdentityOf } from "../planner/sight.ts";
 import { isOwnName } from "./ignore-rules.ts";
 import { localNode } from "./nodes.ts";
@@ -25,7 +25,7 @@ type ScanFolder = (folder: string, path: string) => Effect.Effect<FolderScan, Lo
 
 /** Gives a way to read one folder into nodes and skips, for the length of one scan. Part files go to `onPart`. */
 export const makeFolderScanner = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: ScanContext,
   onPart: (path: string) => void,
 ): Effect.fn.Return<ScanFolder, never, Home> {
   const { pair, rules } = active;

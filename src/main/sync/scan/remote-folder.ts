@@ -4,7 +4,7 @@ import type { Node, Skip, SkipReason } from "../../ledger/sync-record.ts";
 import type { RemoteFile } from "../../putio/remote-file.ts";
 import { type Twins, twinsAmong } from "../../remote/twins.ts";
 import { ancestorsOf, childKey, nameOf } from "../keys.ts";
-import type { ActivePair } from "../pairs/active-pair.ts";
+import type { ScanContext } from "../pairs/active-pair.ts";
 import { isOwnName } from "./ignore-rules.ts";
 import { remoteNode } from "./nodes.ts";
 import type { FolderScan, Known } from "./update-tree.ts";
@@ -32,7 +32,7 @@ function unreadableIn(folder: string, known: Known, listed: ReadonlyArray<Remote
 
 /** Decides which of a folder's files stand for which keys. The choice is the same every time. */
 export function scanRemoteFolder(
-  { rules, foldsCase, allowsName }: Pick<ActivePair, "rules" | "foldsCase"> & Pick<Disk, "allowsName">,
+  { rules, foldsCase, allowsName }: Pick<ScanContext, "rules" | "foldsCase"> & Pick<Disk, "allowsName">,
   { folder, known }: { folder: string; known: Known },
   listing: { files: ReadonlyArray<RemoteFile>; isComplete: boolean },
 ): RemoteFolderScan {

@@ -6,7 +6,7 @@ import type { Home } from "../../system/home.ts";
 import { isMissing, LocalError } from "../../system/local-error.ts";
 import { localRootMissing, type PairStopped } from "../errors.ts";
 import { childKey, nameOf, parentOf } from "../keys.ts";
-import type { ActivePair } from "../pairs/active-pair.ts";
+import type { ScanContext } from "../pairs/active-pair.ts";
 import type { Targets } from "../watch/changed-folders.ts";
 import { makeFolderScanner } from "./local-folder.ts";
 import { localPathOf } from "./local-paths.ts";
@@ -19,7 +19,7 @@ export interface LocalFindings extends Findings {
 
 /** Reads folders into the local tree: these and any new ones below them, or all of it. */
 export const scanLocal = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: ScanContext,
   targets: Targets,
 ): Effect.fn.Return<LocalFindings, LedgerError | PairStopped, Home> {
   const { trees } = active;
@@ -63,7 +63,7 @@ export const scanLocal = Effect.fnUntraced(function* (
     if (!isDeep && folder !== "" && !lost.has(folder)) yield* requireSameFolder(folder, path);
     const subfolders = subfoldersIn(scan).map(([key]) => key);
     // The watcher takes on a new folder by itself, but not the folders that came inside it.
-    if (appeared.has(folder) && subfolders.length > 0) active.hasNewFolders = true;
+    if (appeared.has(folder) && subfolders.length > 0) active.changed.hasNewFolders = true;
     if (yield* isAsLastSeen(trees, { side: "local", folder }, scan)) return isDeep ? subfolders : [];
 
     const known = yield* trees.nodesIn("local", folder);
@@ -74,7 +74,8 @@ export const scanLocal = Effect.fnUntraced(function* (
     for (const key of newFolders) {
       appeared.add(key);
       // The watcher is not told of a drive that comes or goes.
-      if (scan.nodes.get(key)?.isMountPoint || known.get(key)?.isMountPoint) active.hasNewFolders = true;
+      if (scan.nodes.get(key)?.isMountPoint || known.get(key)?.isMountPoint)
+        active.changed.hasNewFolders = true;
     }
 
     const needsReading = (key: string) =>

@@ -6,7 +6,7 @@ import { hasStatus, type PutioError } from "../../putio/errors.ts";
 import type { AccountListingOffer, ListFolder, Listing } from "../../remote/listings.ts";
 import { Remote } from "../../remote/remote.ts";
 import type { Twins } from "../../remote/twins.ts";
-import type { ActivePair } from "../pairs/active-pair.ts";
+import type { ScanContext } from "../pairs/active-pair.ts";
 import { patchEntry } from "../planner/outcome.ts";
 import type { Targets } from "../watch/changed-folders.ts";
 import { remoteIdOf } from "./nodes.ts";
@@ -41,7 +41,7 @@ const fewFolders = 4;
  * fails the scan, and nothing is planned from a failed scan.
  */
 export const scanRemote = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: ScanContext,
   root: FileId,
   targets: Targets,
 ): Effect.fn.Return<RemoteFindings, LedgerError | PutioError, Remote> {

@@ -3,11 +3,11 @@ import { Session } from "../../putio/session.ts";
 import { Remote } from "../../remote/remote.ts";
 import { removeSpare, type Twins } from "../../remote/twins.ts";
 import type { RemoteError } from "../../remote/upload-parts.ts";
-import type { ActivePair } from "../pairs/active-pair.ts";
+import type { PairView } from "../pairs/active-pair.ts";
 
 /** Leaves one of each set of twins. While put.io's trash is off, a computer takes back only what it sent itself. */
 export const removeSpareTwins = Effect.fnUntraced(function* (
-  { pair }: ActivePair,
+  { pair }: PairView,
   found: ReadonlyArray<Twins>,
 ): Effect.fn.Return<void, RemoteError, Remote | Session> {
   if (found.length === 0) return;

@@ -17,11 +17,13 @@ export interface ChangedFolders {
   noteYoungFile(folder: string): void;
   /** For each of the watcher's reports: marks the folders that it may be silent about. */
   markYoungFiles(): void;
+  /** Local folders have appeared since the watch began, and it may not cover them. */
+  hasNewFolders: boolean;
   any(): boolean;
   take(): Record<Side, Targets>;
 }
 
-export function makeChangedFolders(onMark: () => void): ChangedFolders {
+export function makeChangedFolders(onMark?: () => void): ChangedFolders {
   const clean = (): Record<Side, Set<string> | "everything"> => ({ local: new Set(), remote: new Set() });
   let marked = clean();
   let young = new Set<string>();
@@ -31,7 +33,7 @@ export function makeChangedFolders(onMark: () => void): ChangedFolders {
     const targets = marked[side];
     if (targets === "everything") return;
     if (folder === undefined || targets.add(folder).size > maxTargets) marked[side] = "everything";
-    onMark();
+    onMark?.();
   }
 
   return {
@@ -42,6 +44,7 @@ export function makeChangedFolders(onMark: () => void): ChangedFolders {
       for (const folder of [...young, ...youngAtLastReport]) mark("local", folder);
       [young, youngAtLastReport] = [new Set(), young];
     },
+    hasNewFolders: false,
     any: () => !isEmpty(marked.local) || !isEmpty(marked.remote),
     take: () => {
       const taken = marked;

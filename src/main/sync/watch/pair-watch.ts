@@ -1,6 +1,6 @@
 import { Effect, Exit, Scope } from "effect";
 import type { Problem } from "../../../shared/problem.ts";
-import type { ActivePair } from "../pairs/active-pair.ts";
+import type { PairWriter } from "../pairs/active-pair.ts";
 import { watch } from "./watcher.ts";
 
 /** A pair's watch on its local folder, from pass to pass. */
@@ -15,14 +15,14 @@ export interface PairWatch {
 }
 
 export const makePairWatch = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: PairWriter,
   shown: { watchProblem: Problem | null },
   isWanted: boolean,
 ): Effect.fn.Return<PairWatch, never, Scope.Scope> {
   const scope = yield* Effect.scope;
   let watching: Scope.Closeable | null = null;
 
-  const isOutgrown = () => isWanted && active.hasNewFolders && process.platform === "linux";
+  const isOutgrown = () => isWanted && active.changed.hasNewFolders && process.platform === "linux";
 
   const stop = Effect.gen(function* () {
     if (watching) yield* Scope.close(watching, Exit.void);
@@ -33,7 +33,7 @@ export const makePairWatch = Effect.fnUntraced(function* (
     if (watching && !isOutgrown()) return;
     yield* stop;
     watching = yield* Scope.fork(scope);
-    active.hasNewFolders = false;
+    active.changed.hasNewFolders = false;
     active.changed.mark("local");
     if (isWanted)
       shown.watchProblem = yield* Scope.provide(watch(active.pair.local, active.changed), watching);

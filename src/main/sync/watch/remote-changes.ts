@@ -4,20 +4,17 @@ import type { LedgerError } from "../../ledger/errors.ts";
 import type { RemoteFile } from "../../putio/remote-file.ts";
 import type { News } from "../../remote/facts.ts";
 import { childKey, isAtOrBelowAny, parentOf } from "../keys.ts";
-import type { ActivePair } from "../pairs/active-pair.ts";
+import type { PairView, PairWriter } from "../pairs/active-pair.ts";
 import { isOwnName } from "../scan/ignore-rules.ts";
 import { stillHolds } from "../scan/nodes.ts";
 
 /** Where the remote tree has this file or folder, if anywhere. */
-export const keyOf = (
-  active: ActivePair,
-  id: FileId | null,
-): Effect.Effect<string | undefined, LedgerError> =>
+export const keyOf = (active: PairView, id: FileId | null): Effect.Effect<string | undefined, LedgerError> =>
   id === active.remoteRoot ? Effect.succeed("") : active.trees.keyOfRemote(String(id));
 
 /** Where the remote tree is wrong about a file, which is null if it is gone: at the keys that it has left or entered. */
 export const staleKeysOf = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: PairView,
   [id, file]: [FileId, RemoteFile | null],
 ): Effect.fn.Return<string[], LedgerError> {
   const was = yield* keyOf(active, id);
@@ -34,7 +31,7 @@ export const staleKeysOf = Effect.fnUntraced(function* (
  * those are scanned. News of a `busy` key is kept for later, as its job is about to record it.
  */
 export const followNews = Effect.fnUntraced(function* (
-  active: ActivePair,
+  active: PairWriter,
   news: News,
   busy: ReadonlySet<string> = new Set(),
 ): Effect.fn.Return<{ stale: string[]; isScanDue: boolean }, LedgerError> {
