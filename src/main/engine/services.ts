@@ -32,13 +32,11 @@ import { Remote } from "../remote/remote.ts";
 import { SettingsStore } from "../settings/settings-store.ts";
 import { TokenStore } from "../settings/token-store.ts";
 import { PairJobs } from "../sync/actions/pair-jobs.ts";
-import { SyncWorkers } from "../sync/actions/run-action.ts";
 import { ActivePairs } from "../sync/pairs/active-pair.ts";
 import { PairList, Supervisor } from "../sync/pairs/supervisor.ts";
 import { Changes } from "../system/changes.ts";
 import { type Environment, Home, homeOf } from "../system/home.ts";
 import { Downloader } from "../transfers/download/downloader.ts";
-import { Torrents } from "../transfers/links/torrents.ts";
 import { Controls } from "../transfers/queue/controls.ts";
 import { Meter } from "../transfers/queue/meter.ts";
 import { Queue } from "../transfers/queue/queue.ts";
@@ -47,8 +45,6 @@ import { Streams } from "../transfers/queue/streams.ts";
 import { Tuning } from "../transfers/queue/tuning.ts";
 import { Placements } from "../transfers/upload/placement.ts";
 import { Quota } from "../transfers/upload/quota.ts";
-import { SentFiles } from "../transfers/upload/sent-files.ts";
-import { Uploader } from "../transfers/upload/uploader.ts";
 import { Walker } from "../transfers/upload/walker.ts";
 import { EngineOptions } from "./options.ts";
 import { Reporter } from "./reporter.ts";
@@ -110,10 +106,7 @@ const work = (rehearsal: boolean) =>
     Layer.provideMerge(Queue.layer),
     Layer.provideMerge(Runner.layer),
     Layer.provideMerge(workersLayer({ rehearsal })),
-    Layer.provideMerge(Layer.mergeAll(SentFiles.layer, SyncWorkers.layer)),
-    Layer.provideMerge(Layer.mergeAll(Torrents.layer, ActivePairs.layer)),
-    Layer.provideMerge(Layer.mergeAll(Uploader.layer, Downloader.layer)),
-    Layer.provideMerge(Layer.mergeAll(Streams.layer, Placements.layer)),
+    Layer.provideMerge(Layer.mergeAll(ActivePairs.layer, Downloader.layer, Streams.layer, Placements.layer)),
     Layer.provideMerge(Layer.mergeAll(Remote.layer, Quota.layer, Walker.layer, Meter.layer, tuning)),
   );
 

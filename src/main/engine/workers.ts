@@ -1,29 +1,34 @@
 import { Effect, Layer } from "effect";
 import { Remote } from "../remote/remote.ts";
-import { SyncWorkers } from "../sync/actions/run-action.ts";
+import { type ActionNeeds, lookAgain, runAction } from "../sync/actions/run-action.ts";
+import { ActivePairs } from "../sync/pairs/active-pair.ts";
 import { Workers } from "../transfers/queue/attempt.ts";
-import { makeSendWorker, type SendWorkerNeeds } from "../transfers/upload/send-worker.ts";
+import { runSend, type SendNeeds } from "../transfers/upload/send-worker.ts";
 
 /** Hands each job to whoever does its kind. The queue sits below sync, so the two are joined here. */
 export const workersLayer = (options: {
   readonly rehearsal: boolean;
-}): Layer.Layer<Workers, never, SendWorkerNeeds | SyncWorkers> =>
+}): Layer.Layer<Workers, never, SendNeeds | ActionNeeds> =>
   Layer.effect(
     Workers,
     Effect.gen(function* () {
-      const send = yield* makeSendWorker(options);
-      const sync = yield* SyncWorkers;
+      const withServices = Effect.provideContext(yield* Effect.context<SendNeeds | ActionNeeds>());
       const remote = yield* Remote;
+      const pairs = yield* ActivePairs;
 
       return Workers.of({
         run: (attempt) => {
           const { task } = attempt.job;
-          return task.kind === "sync" ? sync.run(attempt, task.action) : send(attempt, task);
+          return task.kind === "sync"
+            ? withServices(runAction(attempt, task.action))
+            : withServices(runSend(attempt, task, options));
         },
         cleanUp: Effect.fnUntraced(function* ({ batchId, checkpoint, task }, save) {
           if (checkpoint)
             yield* Effect.andThen(remote.removeIfDamaged(checkpoint, save), remote.abandonUpload(checkpoint));
-          if (task.kind === "sync") sync.lookAgain(batchId, task.action);
+          const active = pairs.get(batchId);
+          // Its path can now be planned again.
+          if (active && task.kind === "sync") lookAgain(active, task.action);
         }),
       });
     }),

@@ -17,3 +17,6 @@ export type BlockedReason =
 
 /** Something that stops a job although no request and no disk call failed. */
 export class Blocked extends Data.TaggedError("Blocked")<{ readonly reason: BlockedReason }> {}
+
+export const isBlocked = (error: unknown, reason: BlockedReason): boolean =>
+  error instanceof Blocked && error.reason === reason;

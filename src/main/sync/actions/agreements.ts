@@ -3,7 +3,7 @@ import type { LedgerError } from "../../ledger/errors.ts";
 import type { Entries } from "../../ledger/sync-record.ts";
 import type { PairView, PairWriter } from "../pairs/active-pair.ts";
 import { setConsent } from "../pairs/consent.ts";
-import { entriesToPlan } from "../pairs/plan-input.ts";
+import { planInputOf } from "../pairs/plan-input.ts";
 import { likelyMountPoints } from "../planner/drives.ts";
 import { type Holding, isApproved } from "../planner/guards.ts";
 import { isAction, loseSightOf, type Operation } from "../planner/operation.ts";
@@ -45,12 +45,8 @@ export function markAsked(
 }
 
 /** For scans that no plan has followed, as after a kill. The next scan could erase what they had to leave out. */
-export const noteWhatIsOutOfSight = Effect.fnUntraced(function* (
-  active: PairWriter,
-): Effect.fn.Return<void, LedgerError> {
-  const [entries, skips] = yield* Effect.all([entriesToPlan(active), active.trees.skips]);
-  yield* recordAgreements(active, sightOf({ entries, skips, policy: active.policy }).lostSight);
-});
+export const noteWhatIsOutOfSight = (active: PairWriter): Effect.Effect<void, LedgerError> =>
+  Effect.flatMap(planInputOf(active), (input) => recordAgreements(active, sightOf(input).lostSight));
 
 /** After a full scan. A drive may have gone before any scan that records mount points had seen it. */
 export const guessMountPoints = Effect.fnUntraced(function* ({

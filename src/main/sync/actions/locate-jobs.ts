@@ -1,13 +1,14 @@
 import { Effect } from "effect";
 import type { FileId } from "../../../shared/ids.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
+import { Jobs } from "../../ledger/jobs.ts";
 import { type OpenJob, resized } from "../../ledger/sync-jobs.ts";
 import type { Entries, Entry } from "../../ledger/sync-record.ts";
 import { childKey, nameOf } from "../keys.ts";
 import type { PairView } from "../pairs/active-pair.ts";
 import type { LocatedJob } from "../planner/jobs.ts";
 import { keyOf } from "../watch/remote-changes.ts";
-import { PairJobs } from "./pair-jobs.ts";
+import { placeOf } from "./pair-jobs.ts";
 
 interface Begun {
   readonly identity: string;
@@ -56,13 +57,13 @@ export const locateJobs = Effect.fnUntraced(function* (
   active: PairView,
   jobs: ReadonlyArray<OpenJob>,
   entries: Entries,
-): Effect.fn.Return<LocatedJob[], LedgerError, PairJobs> {
+): Effect.fn.Return<LocatedJob[], LedgerError, Jobs> {
   const located: LocatedJob[] = [];
   for (const job of jobs) {
     const { uploadsInto, sourceIdentity: identity, sourceSize: size } = job;
     const isBegun = uploadsInto !== null && identity !== null && size !== null && job.state !== "cancelled";
     const key = isBegun ? yield* landingKeyOf(active, job.key, uploadsInto) : job.key;
-    if (key !== job.key) yield* (yield* PairJobs).relabel(active.pair, { ...job, key });
+    if (key !== job.key) yield* (yield* Jobs).relabel(job.id, placeOf(active.pair, key));
     const folder = uploadsInto === null ? undefined : yield* keyOf(active, uploadsInto);
     const copyKey = job.arrivedAs === null ? undefined : yield* keyOf(active, job.arrivedAs);
     const local = entries.get(job.key)?.local;

@@ -20,8 +20,6 @@ export class PairJobs extends Context.Service<
     enqueue(pair: Pair, batch: BatchId, actions: ReadonlyArray<Action>): Work;
     /** Stops and removes these. One that has left something on put.io stays, cancelled, until that is tidied. */
     withdraw(jobs: ReadonlyArray<{ id: JobId }>): Work;
-    /** Shows an upload at the key that a move of its folder has given it. */
-    relabel(pair: Pair, job: OpenJob): Work;
     /** For a pair that stops running. Only uploads that have begun, or are timing a changing file, are kept, paused. */
     suspend(batch: BatchId): Work;
     /** Gives paused, failed and cancelled jobs another go. */
@@ -40,8 +38,21 @@ const pageSize = 250;
 const priorityOf = (action: Action): number =>
   isStructural(action) ? 0 : action.type === "make-folder" ? -1 : -2;
 
-const sizeOf = (action: Action): number =>
-  action.type === "upload" ? action.size : action.type === "download" ? action.node.size : 0;
+/** Where a job for this key is shown to be. */
+export const placeOf = (pair: Pair, key: string): { localPath: string; remoteFolder: string } => ({
+  localPath: join(pair.local, key),
+  remoteFolder: joinRemote(pair.remote, parentOf(key)),
+});
+
+const jobFor = (pair: Pair, action: Action) => ({
+  ...placeOf(pair, action.key),
+  ...(action.type === "start-transfer" && { remoteFolder: pair.remote }),
+  task: { kind: "sync" as const, action },
+  syncKey: action.key,
+  priority: priorityOf(action),
+  name: nameOf(action.key),
+  size: action.type === "upload" ? action.size : action.type === "download" ? action.node.size : 0,
+});
 
 function inPages<A>(items: ReadonlyArray<A>, work: (page: ReadonlyArray<A>) => Work): Work {
   const starts = Array.from({ length: Math.ceil(items.length / pageSize) }, (_, page) => page * pageSize);
@@ -71,25 +82,9 @@ function makePairJobs() {
         inPages(actions, (page) =>
           jobs.addPlanned(
             batch,
-            page.map((action) => ({
-              task: { kind: "sync", action },
-              syncKey: action.key,
-              priority: priorityOf(action),
-              localPath: join(pair.local, action.key),
-              remoteFolder: joinRemote(
-                pair.remote,
-                action.type === "start-transfer" ? "" : parentOf(action.key),
-              ),
-              name: nameOf(action.key),
-              size: sizeOf(action),
-            })),
+            page.map((action) => jobFor(pair, action)),
           ),
         ),
-      relabel: (pair, { id, key }) =>
-        jobs.relabel(id, {
-          localPath: join(pair.local, key),
-          remoteFolder: joinRemote(pair.remote, parentOf(key)),
-        }),
       withdraw: (open) => stopWith("CANCEL", open),
       suspend: Effect.fnUntraced(function* (batch) {
         const open = yield* syncJobs.open(batch);

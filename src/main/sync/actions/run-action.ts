@@ -1,20 +1,18 @@
-import { Context, Effect, Layer } from "effect";
-import type { BatchId } from "../../../shared/ids.ts";
-import type { Outcome } from "../../../shared/transfer.ts";
+import { Effect } from "effect";
 import type { History } from "../../ledger/history.ts";
 import type { Action } from "../../ledger/sync-record.ts";
 import type { Undos } from "../../ledger/undos.ts";
 import { hasStatus } from "../../putio/errors.ts";
 import { notBefore } from "../../remote/folder-cache.ts";
-import type { Remote } from "../../remote/remote.ts";
-import { Blocked } from "../../system/blocked.ts";
+import { Blocked, isBlocked } from "../../system/blocked.ts";
 import { isMissing } from "../../system/local-error.ts";
 import { thisMoment } from "../../system/steady-time.ts";
 import type { Downloader } from "../../transfers/download/downloader.ts";
 import type { JobError } from "../../transfers/errors.ts";
-import { Torrents } from "../../transfers/links/torrents.ts";
+import { type LinkNeeds, startTorrent } from "../../transfers/links/torrents.ts";
 import type { Attempt, Finish } from "../../transfers/queue/attempt.ts";
-import type { Uploader } from "../../transfers/upload/uploader.ts";
+import { finishOf } from "../../transfers/queue/attempt.ts";
+import type { UploaderNeeds } from "../../transfers/upload/uploader.ts";
 import { recordingMove } from "../history/moves.ts";
 import { ancestorsOf, parentOf } from "../keys.ts";
 import { ActivePairs, type JobContext, type PairWriter } from "../pairs/active-pair.ts";
@@ -32,67 +30,49 @@ import { ensureRemoteFolder } from "./remote-folders.ts";
 import { moveRemotely } from "./remote-move.ts";
 import { upload } from "./upload.ts";
 
-type Needs = Remote | Uploader | Downloader | Torrents | History | Undos;
-
-/** The workers for a pair's jobs. */
-export class SyncWorkers extends Context.Service<
-  SyncWorkers,
-  {
-    run(attempt: Attempt, action: Action): Effect.Effect<Finish, JobError>;
-    /** For a cancelled job that has been cleaned up, so that its path can be planned again. */
-    lookAgain(batchId: BatchId, action: Action): void;
-  }
->()("putaway/SyncWorkers") {
-  static readonly layer: Layer.Layer<SyncWorkers, never, ActivePairs | Needs> = Layer.effect(
-    SyncWorkers,
-    Effect.suspend(makeSyncWorkers),
-  );
-}
+export type ActionNeeds = UploaderNeeds | LinkNeeds | Downloader | History | Undos | ActivePairs;
 
 const perform = Effect.fnUntraced(function* (
   active: JobContext,
   attempt: Attempt,
   action: Action,
-): Effect.fn.Return<Finish, JobError, Needs> {
-  const done = (outcome: Outcome): Finish => ({
-    outcome,
-    note: null,
-    fileId: null,
-    crc32: null,
-    name: attempt.job.name,
-  });
+): Effect.fn.Return<Finish, JobError, ActionNeeds> {
   switch (action.type) {
     case "upload":
       return yield* upload(active, attempt, action);
     case "download":
       yield* download(active, attempt, action);
-      return { ...done("downloaded"), fileId: remoteIdOf(action.node), crc32: action.node.crc32 };
+      return {
+        ...finishOf(attempt, "downloaded"),
+        fileId: remoteIdOf(action.node),
+        crc32: action.node.crc32,
+      };
     case "make-folder":
       if (action.side === "remote")
-        return { ...done("folder"), fileId: yield* ensureRemoteFolder(active, action.key) };
+        return { ...finishOf(attempt, "folder"), fileId: yield* ensureRemoteFolder(active, action.key) };
       yield* active.lock.exclusive(enterLocalFolder(active, action.key, { make: true }));
       // Someone else made it since the scan. Until a scan has read it, every plan would ask for it again.
-      return (yield* active.trees.get(action.key))?.local ? done("folder") : yield* outdated();
+      return (yield* active.trees.get(action.key))?.local ? finishOf(attempt, "folder") : yield* outdated();
     case "move":
     case "set-aside": {
       if (action.type === "set-aside" && action.side === "local") yield* requireRival(active, action.key);
       const move = action.side === "local" ? moveLocally(active, action) : moveRemotely(active, action);
       yield* action.type === "move" ? recordingMove(active, action, move) : move;
-      return done("changed");
+      return finishOf(attempt, "changed");
     }
     case "delete":
       yield* action.side === "local" ? deleteLocally(active, action) : deleteRemotely(active, action);
-      return done("changed");
+      return finishOf(attempt, "changed");
     case "start-transfer": {
       if (active.remoteRoot === null) return yield* outdated();
       const path = yield* localPathOf(active, action.key);
       const finish = yield* Effect.catchTag(
-        (yield* Torrents).start(attempt, path, active.remoteRoot),
+        startTorrent(attempt, path, active.remoteRoot),
         "TorrentError",
         (error) =>
           // It may have started. Left as a failure, every later pass would start it again.
           error.problem.code === "unverified"
-            ? Effect.succeed({ ...done("skipped"), note: error.problem })
+            ? Effect.succeed(finishOf(attempt, "skipped", error.problem))
             : error,
       );
       yield* active.lock.exclusive(record(active, action));
@@ -102,7 +82,7 @@ const perform = Effect.fnUntraced(function* (
 });
 
 /** The whole way down is read again, since any folder on it may be what changed. */
-function lookAgain({ changed }: PairWriter, action: Action): void {
+export function lookAgain({ changed }: PairWriter, action: Action): void {
   for (const folder of ["", ...keysOf(action).flatMap(ancestorsOf)]) {
     changed.mark("local", folder);
     changed.mark("remote", folder);
@@ -113,34 +93,21 @@ function lookAgain({ changed }: PairWriter, action: Action): void {
 }
 
 const isOutdated = (error: JobError): boolean =>
-  (error._tag === "Blocked" && error.reason === "outdated") ||
-  (error._tag === "LocalError" && isMissing(error)) ||
-  hasStatus(404)(error);
+  isBlocked(error, "outdated") || (error._tag === "LocalError" && isMissing(error)) || hasStatus(404)(error);
 
-function makeSyncWorkers() {
-  return Effect.gen(function* () {
-    const pairs = yield* ActivePairs;
-    const services = yield* Effect.context<Needs>();
-
-    return SyncWorkers.of({
-      run: (attempt, action) => {
-        const active = pairs.get(attempt.job.batchId);
-        if (!active) return Effect.fail(new Blocked({ reason: "pair-stopped" }));
-        const work = Effect.provideContext(perform(active, attempt, action), services);
-        // What made an earlier attempt fail may not show in the listing that it went by.
-        const since = attempt.job.transfer.retry.attemptCount > 0 ? thisMoment() : active.plannedAt;
-        return Effect.catch(notBefore(since, work), (error): Effect.Effect<never, JobError> => {
-          if (error._tag === "Blocked" && error.reason === "no-checksum")
-            active.changed.mark("remote", parentOf(action.key));
-          if (!isOutdated(error)) return error;
-          lookAgain(active, action);
-          return outdated();
-        });
-      },
-      lookAgain: (batchId, action) => {
-        const active = pairs.get(batchId);
-        if (active) lookAgain(active, action);
-      },
-    });
+/** Runs one of a pair's jobs. If the facts have changed since the plan, the pair looks again. */
+export const runAction = Effect.fnUntraced(function* (
+  attempt: Attempt,
+  action: Action,
+): Effect.fn.Return<Finish, JobError, ActionNeeds> {
+  const active = (yield* ActivePairs).get(attempt.job.batchId);
+  if (!active) return yield* new Blocked({ reason: "pair-stopped" });
+  // What made an earlier attempt fail may not show in the listing that it went by.
+  const since = attempt.job.transfer.retry.attemptCount > 0 ? thisMoment() : active.plannedAt;
+  return yield* Effect.catch(notBefore(since, perform(active, attempt, action)), (error) => {
+    if (isBlocked(error, "no-checksum")) active.changed.mark("remote", parentOf(action.key));
+    if (!isOutdated(error)) return Effect.fail(error);
+    lookAgain(active, action);
+    return outdated();
   });
-}
+});

@@ -5,12 +5,13 @@ import { problem } from "../../../shared/problem.ts";
 import type { History } from "../../ledger/history.ts";
 import type { Action } from "../../ledger/sync-record.ts";
 import { Remote } from "../../remote/remote.ts";
-import { Blocked } from "../../system/blocked.ts";
+import { Blocked, isBlocked } from "../../system/blocked.ts";
 import { isMissing } from "../../system/local-error.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import type { Attempt, Finish } from "../../transfers/queue/attempt.ts";
+import { openToSend } from "../../transfers/upload/growing-file.ts";
 import type { Placement } from "../../transfers/upload/placement.ts";
-import { Uploader } from "../../transfers/upload/uploader.ts";
+import { type UploaderNeeds, uploadFile } from "../../transfers/upload/uploader.ts";
 import { recordingTrash } from "../history/keeping.ts";
 import { nameOf, parentOf } from "../keys.ts";
 import type { JobContext } from "../pairs/active-pair.ts";
@@ -34,15 +35,13 @@ const partNote = problem(
 );
 
 const isGone = (error: JobError): boolean =>
-  error._tag === "LocalError" ? isMissing(error) : error._tag === "Blocked" && error.reason === "outdated";
+  error._tag === "LocalError" ? isMissing(error) : isBlocked(error, "outdated");
 
 export const upload = Effect.fnUntraced(function* (
   active: JobContext,
   attempt: Attempt,
   action: Action & { type: "upload" },
-): Effect.fn.Return<Finish, JobError, Uploader | Remote | History | Scope.Scope> {
-  const uploader = yield* Uploader;
-  const services = yield* Effect.context<Remote>();
+): Effect.fn.Return<Finish, JobError, UploaderNeeds | History | Scope.Scope> {
   const remote = yield* Remote;
   const { replaces } = action;
   const { checkpoint } = attempt.job;
@@ -53,7 +52,7 @@ export const upload = Effect.fnUntraced(function* (
 
   const source = yield* enterLocalFolder(active, parentOf(fileKey), { make: false }).pipe(
     Effect.andThen(localPathOf(active, fileKey)),
-    Effect.flatMap((path) => uploader.open(attempt, path, { followLink: false, mayGrow: true })),
+    Effect.flatMap((path) => openToSend(attempt, path, { followLink: false, mayGrow: true })),
     // It may have moved to anywhere in the pair, and the next plan gives the upload up unless a scan has found it.
     Effect.tapError((error) => Effect.sync(() => begun && isGone(error) && active.changed.mark("local"))),
   );
@@ -98,9 +97,11 @@ export const upload = Effect.fnUntraced(function* (
     if (yield* isNameHeld) return yield* outdated();
     const file = yield* renameDisplaced(active, { key, parentId, name }, source);
     return file ? { action: "already-there", file } : { action: "send", name, replaces: [] };
-  }, Effect.provideContext(services));
+  });
 
-  const finish = yield* uploader.send(attempt, source, {
+  const finish = yield* uploadFile({
+    attempt,
+    source,
     parentId,
     mayReplace: replaces !== null,
     insistsOnName: true,
@@ -111,10 +112,7 @@ export const upload = Effect.fnUntraced(function* (
       : undefined,
     place,
     superseded: (earlier) =>
-      keyIn(earlier.parentId).pipe(
-        Effect.flatMap((at) => agreeOnEarlierVersion(active, at, earlier)),
-        Effect.provideContext(services),
-      ),
+      Effect.flatMap(keyIn(earlier.parentId), (at) => agreeOnEarlierVersion(active, at, earlier)),
   });
   if (finish.fileId !== null)
     yield* recordUpload(active, action, { source, parentId, name, fileId: finish.fileId, finish });

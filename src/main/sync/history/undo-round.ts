@@ -4,6 +4,7 @@ import { problem } from "../../../shared/problem.ts";
 import type { History } from "../../ledger/history.ts";
 import { Undos, type Wish } from "../../ledger/undos.ts";
 import { Remote } from "../../remote/remote.ts";
+import { isBlocked } from "../../system/blocked.ts";
 import { steadyMillis } from "../../system/steady-time.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { localizeJobError } from "../../transfers/localize.ts";
@@ -33,7 +34,7 @@ export const onItsOwn = <A, R>(
   work: Effect.Effect<A, JobError, R>,
 ): Effect.Effect<A | null, JobError, R | Undos> =>
   Effect.catch(work, (error): Effect.Effect<null, JobError, Undos> => {
-    const isOutdated = error._tag === "Blocked" && error.reason === "outdated";
+    const isOutdated = isBlocked(error, "outdated");
     if (isOutdated) return Effect.as(isLast ? giveUp(wish, changedMeanwhile) : Effect.void, null);
     const isItsOwn =
       error._tag === "Blocked" ||

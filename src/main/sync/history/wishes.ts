@@ -14,7 +14,7 @@ import { localizeSkip } from "../errors.ts";
 import { ancestorsOf, childKey, parentOf } from "../keys.ts";
 import type { PairView, PairWriter, ScanContext, UndoContext } from "../pairs/active-pair.ts";
 import { setConsent } from "../pairs/consent.ts";
-import { entriesToPlan } from "../pairs/plan-input.ts";
+import { planInputOf } from "../pairs/plan-input.ts";
 import { patchEntry } from "../planner/outcome.ts";
 import { sightOf } from "../planner/sight.ts";
 import { localPathOf } from "../scan/local-paths.ts";
@@ -65,14 +65,13 @@ export const fulfil = Effect.fnUntraced(function* (
 export const obstaclesIn = (
   active: PairView & Pick<ScanContext, "rules">,
 ): Effect.Effect<(key: string) => Problem | null, LedgerError> =>
-  Effect.zipWith(active.trees.skips, entriesToPlan(active), (skips, entries) => {
+  Effect.map(planInputOf(active), (input) => {
     const reasons = new Map(
-      skips.flatMap(({ parent, name, reason }) =>
+      input.skips.flatMap(({ parent, name, reason }) =>
         reason === "duplicate" ? [] : [[childKey(parent, name), reason]],
       ),
     );
-    for (const key of sightOf({ entries, skips, policy: active.policy }).missingDrives)
-      reasons.set(key, "drive-missing");
+    for (const key of sightOf(input).missingDrives) reasons.set(key, "drive-missing");
     return (key) => {
       const reason = [...ancestorsOf(key), key].map((step) => reasons.get(step)).find(Boolean);
       return ruledOut(active, key) ?? (reason ? localizeSkip(reason) : null);

@@ -1,30 +1,31 @@
 import { hostname } from "node:os";
-import { Effect } from "effect";
+import { Clock, Effect } from "effect";
 import type { LedgerError } from "../../ledger/errors.ts";
 import type { Entries } from "../../ledger/sync-record.ts";
 import { Session } from "../../putio/session.ts";
 import type { Guards } from "../planner/guards.ts";
+import type { PlanInput } from "../planner/situation.ts";
 import type { PairView } from "./active-pair.ts";
 
 /** The computer and the local date, in characters that every system allows in a name. */
 export function conflictLabelAt(now: number): string {
   const date = new Date(now - new Date(now).getTimezoneOffset() * 60_000).toISOString().slice(0, 10);
-  return `${
-    hostname()
-      .split(".")[0]
-      ?.replace(/[^\w-]/g, "")
-      .slice(0, 32) || "computer"
-  } ${date}`;
+  const computer = hostname()
+    .replace(/\..*|[^\w-]/g, "")
+    .slice(0, 32);
+  return `${computer || "computer"} ${date}`;
 }
 
-/** A file that is in sync needs nothing more, except in a pair that then removes it from put.io. */
-export const entriesToPlan = ({ policy, trees }: PairView): Effect.Effect<Entries, LedgerError> =>
-  policy.drainsRemote
-    ? trees.all
-    : Effect.zipWith(trees.unsettled, trees.mountPoints, (entries, mountPoints) => {
-        for (const [key, entry] of mountPoints) entries.set(key, entry);
-        return entries;
-      });
+/** The trees as the planner takes them. A file that is in sync needs nothing more, unless the pair drains put.io. */
+export const planInputOf = Effect.fnUntraced(function* (
+  { policy, trees }: PairView,
+  restoring: PlanInput["restoring"] = new Map(),
+): Effect.fn.Return<PlanInput, LedgerError> {
+  const entries = yield* policy.drainsRemote ? trees.all : trees.unsettled;
+  for (const [key, entry] of policy.drainsRemote ? [] : yield* trees.mountPoints) entries.set(key, entry);
+  const conflictLabel = conflictLabelAt(yield* Clock.currentTimeMillis);
+  return { entries, skips: yield* trees.skips, untouchable: new Set(), restoring, policy, conflictLabel };
+});
 
 export const guardsOf = Effect.fnUntraced(function* (
   { pair, trees }: PairView,

@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import { Clock, Effect, type Scope } from "effect";
+import { Effect, type Scope } from "effect";
 import { PairId } from "../../../shared/ids.ts";
 import type { Pair, PlannedStep, Preview } from "../../../shared/pair.ts";
 import { PairStates } from "../../ledger/pair-states.ts";
@@ -14,7 +14,7 @@ import { planAll } from "../planner/plan.ts";
 import { hashAsNeeded } from "../scan/hashing.ts";
 import { type ScanNeeds, scanPair } from "../scan/scan-pair.ts";
 import { activate } from "./active-pair.ts";
-import { conflictLabelAt, entriesToPlan, guardsOf } from "./plan-input.ts";
+import { guardsOf, planInputOf } from "./plan-input.ts";
 import { foldsCase } from "./root.ts";
 
 export const newPairId = (): PairId => PairId.make(randomBytes(6).toString("hex"));
@@ -42,18 +42,11 @@ export const preview = Effect.fnUntraced(function* (
   yield* noteWhatIsOutOfSight(active);
   yield* scanPair(active, { local: "everything", remote: "everything" }, { mayCreateRoot: false });
 
-  const [entries, skips] = yield* Effect.all([entriesToPlan(active), active.trees.skips]);
+  const input = yield* planInputOf(active);
+  const { entries, skips } = input;
   const untouchable = new Set((yield* hashAsNeeded(active, entries, 0)).keys());
-  const conflictLabel = conflictLabelAt(yield* Clock.currentTimeMillis);
-  const input = {
-    entries,
-    skips,
-    untouchable,
-    restoring: active.restoring,
-    policy: active.policy,
-    conflictLabel,
-  };
-  const { operations, holding, remarks } = planAll(input, yield* guardsOf(active, entries, false));
+  const guards = yield* guardsOf(active, entries, false);
+  const { operations, holding, remarks } = planAll({ ...input, untouchable }, guards);
 
   const steps = operations.filter(isAction).map(stepOf);
   const named = (action: PlannedStep["action"]) => steps.filter((step) => step.action === action);

@@ -1,6 +1,7 @@
-import { Clock, Effect } from "effect";
+import { Effect } from "effect";
 import type { JobId } from "../../../shared/ids.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
+import type { Jobs } from "../../ledger/jobs.ts";
 import { SyncJobs } from "../../ledger/sync-jobs.ts";
 import type { PutioError } from "../../putio/errors.ts";
 import { Session } from "../../putio/session.ts";
@@ -17,9 +18,9 @@ import { isAction } from "../planner/operation.ts";
 import { hashAsNeeded, type Unhashed } from "../scan/hashing.ts";
 import { followNews } from "../watch/remote-changes.ts";
 import type { ActivePair } from "./active-pair.ts";
-import { conflictLabelAt, entriesToPlan, guardsOf } from "./plan-input.ts";
+import { guardsOf, planInputOf } from "./plan-input.ts";
 
-export type PlanNeeds = SyncJobs | PairJobs | Session | Tuning | Remote;
+export type PlanNeeds = Jobs | SyncJobs | PairJobs | Session | Tuning | Remote;
 
 export interface QueuedPlan extends JobPlan {
   readonly unhashed: Unhashed;
@@ -32,18 +33,16 @@ export const queuePlan = Effect.fnUntraced(function* (
   active: ActivePair,
   { isVanishing, withdrawn, news }: { isVanishing: boolean; withdrawn: Set<JobId>; news: News },
 ): Effect.fn.Return<QueuedPlan, LedgerError | PutioError, PlanNeeds> {
-  const { pair, batchId, trees, policy, restoring } = active;
+  const { pair, batchId, restoring } = active;
   const syncJobs = yield* SyncJobs;
   const pairJobs = yield* PairJobs;
   const session = yield* Session;
-  const conflictLabel = conflictLabelAt(yield* Clock.currentTimeMillis);
   const stale = new Set<string>();
   let [isProvisional, hasAskedAboutTrash] = [false, false];
 
   const readState = Effect.gen(function* () {
-    const [open, entries] = [yield* syncJobs.open(batchId), yield* entriesToPlan(active)];
-    const jobs = yield* locateJobs(active, open, entries);
-    return { jobs, entries, skips: yield* trees.skips };
+    const [open, input] = [yield* syncJobs.open(batchId), yield* planInputOf(active, restoring)];
+    return { ...input, jobs: yield* locateJobs(active, open, input.entries) };
   });
 
   const withdraw = (jobs: ReadonlyArray<LocatedJob>) => {
@@ -53,7 +52,8 @@ export const queuePlan = Effect.fnUntraced(function* (
   };
 
   for (;;) {
-    const { jobs, entries, skips } = yield* active.lock.exclusive(readState);
+    const input = yield* active.lock.exclusive(readState);
+    const { jobs, entries } = input;
     const spent = spentJobs(jobs, entries, withdrawn);
     if (spent.length > 0) {
       yield* withdraw(spent);
@@ -66,11 +66,8 @@ export const queuePlan = Effect.fnUntraced(function* (
     const behind = yield* followNews(active, news, new Set(jobs.filter(isRunning).flatMap(pathsOf)));
     for (const key of behind.stale) stale.add(key);
     isProvisional ||= behind.isScanDue;
-    const input = { entries, skips, jobs, untouchable: stale, unhashed: new Set(unhashed.keys()) };
-    const plan = planJobs(
-      { ...input, restoring, policy, conflictLabel },
-      yield* guardsOf(active, entries, isVanishing),
-    );
+    const guards = yield* guardsOf(active, entries, isVanishing);
+    const plan = planJobs({ ...input, untouchable: stale, unhashed: new Set(unhashed.keys()) }, guards);
     const { operations, holding } = plan.stage;
 
     // The trash can be switched on or off at any time, so it is asked about just before it matters.

@@ -1,9 +1,10 @@
 import { basename } from "node:path";
-import { Context, Effect, Layer, Result } from "effect";
+import { Effect, Result } from "effect";
 import { formatBytes } from "../../../shared/format.ts";
 import type { FileId } from "../../../shared/ids.ts";
 import { isLink } from "../../../shared/link.ts";
 import { problem } from "../../../shared/problem.ts";
+import type { Jobs } from "../../ledger/jobs.ts";
 import type { Client } from "../../putio/client.ts";
 import type { Endpoints } from "../../putio/endpoints.ts";
 import { Links } from "../../putio/links.ts";
@@ -12,21 +13,11 @@ import { decodeText, listedLines } from "../../system/text-file.ts";
 import { type JobError, TorrentError } from "../errors.ts";
 import { notes } from "../localize.ts";
 import type { Attempt, Finish } from "../queue/attempt.ts";
-import { Uploader } from "../upload/uploader.ts";
+import { finishOf } from "../queue/attempt.ts";
+import type { Tuning } from "../queue/tuning.ts";
+import { openToSend } from "../upload/growing-file.ts";
 
-/** Turns .torrent and .magnet files into put.io transfers. */
-export class Torrents extends Context.Service<
-  Torrents,
-  {
-    /** Never starts one twice unasked. It may use the job's checkpoint. */
-    start(attempt: Attempt, path: string, folder: FileId): Effect.Effect<Finish, JobError>;
-  }
->()("putaway/Torrents") {
-  static readonly layer: Layer.Layer<Torrents, never, Client | Endpoints | Links | Uploader> = Layer.effect(
-    Torrents,
-    Effect.suspend(makeTorrents),
-  );
-}
+export type LinkNeeds = Client | Endpoints | Links | Jobs | Tuning;
 
 const maxBytes = 16 * 1024 * 1024;
 
@@ -58,69 +49,69 @@ function linksOf(content: Buffer): Result.Result<string[], TorrentError> {
   return links.length > 0 ? Result.succeed(links) : Result.fail(unusable("The file holds no link.", advice));
 }
 
-function makeTorrents() {
-  return Effect.gen(function* () {
-    const links = yield* Links;
-    const uploader = yield* Uploader;
-    const upload = yield* makeUploadTorrent;
+const readSettled = Effect.fnUntraced(function* (attempt: Attempt, path: string) {
+  const { size, version, read } = yield* openToSend(attempt, path, { followLink: true, mayGrow: false });
+  if (size > maxBytes) {
+    return yield* unusable(
+      `It is over the limit of ${formatBytes(maxBytes)} for starting a transfer.`,
+      "Send its magnet link instead.",
+    );
+  }
+  const pieces: Buffer[] = [];
+  yield* read(0, size, (piece) => Effect.sync(() => void pieces.push(Buffer.from(piece))));
+  return { version, name: basename(path), content: Buffer.concat(pieces) };
+}, Effect.scoped);
 
-    const readSettled = Effect.fnUntraced(function* (attempt: Attempt, path: string) {
-      const { size, version, read } = yield* uploader.open(attempt, path);
-      if (size > maxBytes) {
-        return yield* unusable(
-          `It is over the limit of ${formatBytes(maxBytes)} for starting a transfer.`,
-          "Send its magnet link instead.",
-        );
-      }
-      const pieces: Buffer[] = [];
-      yield* read(0, size, (piece) => Effect.sync(() => void pieces.push(Buffer.from(piece))));
-      return { version, name: basename(path), content: Buffer.concat(pieces) };
-    }, Effect.scoped);
-
-    // put.io refuses a link that it has, but is not known to refuse a torrent. So doubt goes to the person.
-    const sendTorrent = Effect.fnUntraced(function* (
-      { job: { checkpoint }, save }: Attempt,
-      { version, name, content }: { version: string; name: string; content: Buffer },
-      folder: FileId,
-    ) {
-      if (!/^d\d+:/.test(content.toString("latin1", 0, 16)))
-        return yield* unusable("This is not a torrent file.", "Download it again, then retry.");
-      if (checkpoint?.version === version && checkpoint.url === null)
-        return yield* Effect.andThen(save(null), unconfirmed);
-      const markSent = save({
-        kind: "upload",
-        version,
-        parentId: folder,
-        name,
-        temporaryName: null,
-        replaces: [],
-        insistsOnName: false,
-        url: null,
-        arrived: null,
-        misses: 0,
-      });
-      return yield* Effect.tapError(upload({ name, content, folder }, markSent), (error) =>
-        startedNothing(error) ? save(null) : Effect.void,
-      );
-    });
-
-    const start = Effect.fnUntraced(function* (
-      attempt: Attempt,
-      path: string,
-      folder: FileId,
-    ): Effect.fn.Return<Finish, JobError> {
-      const file = yield* readSettled(attempt, path);
-      const answers = /\.magnet$/i.test(path)
-        ? yield* Effect.forEach(yield* Effect.fromResult(linksOf(file.content)), (link) =>
-            links.add(link, folder),
-          )
-        : [yield* sendTorrent(attempt, file, folder)];
-      const delivery = { fileId: null, crc32: null, name: attempt.job.name };
-      return answers.includes("added")
-        ? { ...delivery, outcome: "transferred", note: null }
-        : { ...delivery, outcome: "skipped", note: notes.alreadyAdded };
-    });
-
-    return Torrents.of({ start });
+// put.io refuses a link that it has, but is not known to refuse a torrent. So doubt goes to the person.
+const sendTorrent = Effect.fnUntraced(function* (
+  { job: { checkpoint }, save }: Attempt,
+  { version, name, content }: { version: string; name: string; content: Buffer },
+  folder: FileId,
+) {
+  if (!/^d\d+:/.test(content.toString("latin1", 0, 16)))
+    return yield* unusable("This is not a torrent file.", "Download it again, then retry.");
+  if (checkpoint?.version === version && checkpoint.url === null)
+    return yield* Effect.andThen(save(null), unconfirmed);
+  const markSent = save({
+    kind: "upload",
+    version,
+    parentId: folder,
+    name,
+    temporaryName: null,
+    replaces: [],
+    insistsOnName: false,
+    url: null,
+    arrived: null,
+    misses: 0,
   });
-}
+  const upload = yield* makeUploadTorrent;
+  return yield* Effect.tapError(upload({ name, content, folder }, markSent), (error) =>
+    startedNothing(error) ? save(null) : Effect.void,
+  );
+});
+
+const finishAfter = (attempt: Attempt, answers: ReadonlyArray<string>): Finish =>
+  answers.includes("added")
+    ? finishOf(attempt, "transferred")
+    : finishOf(attempt, "skipped", notes.alreadyAdded);
+
+export const addLinks = (
+  attempt: Attempt,
+  links: ReadonlyArray<string>,
+  folder: FileId,
+): Effect.Effect<Finish, JobError, Links> =>
+  Links.use(({ add }) => Effect.forEach(links, (link) => add(link, folder))).pipe(
+    Effect.map((answers) => finishAfter(attempt, answers)),
+  );
+
+/** Turns a .torrent or .magnet file into put.io transfers, and never starts one twice unasked. */
+export const startTorrent = Effect.fnUntraced(function* (
+  attempt: Attempt,
+  path: string,
+  folder: FileId,
+): Effect.fn.Return<Finish, JobError, LinkNeeds> {
+  const file = yield* readSettled(attempt, path);
+  if (/\.magnet$/i.test(path))
+    return yield* addLinks(attempt, yield* Effect.fromResult(linksOf(file.content)), folder);
+  return finishAfter(attempt, [yield* sendTorrent(attempt, file, folder)]);
+});

@@ -38,6 +38,15 @@ export interface Finish extends Delivery {
   readonly note: Problem | null;
 }
 
+/** For a job that has delivered no file. */
+export const finishOf = ({ job }: Attempt, outcome: Outcome, note: Problem | null = null): Finish => ({
+  outcome,
+  note,
+  fileId: null,
+  crc32: null,
+  name: job.name,
+});
+
 /** Does the work of each kind of job. The queue decides when, and what a failure means. */
 export class Workers extends Context.Service<
   Workers,

@@ -8,7 +8,7 @@ import type { JobRecord } from "../../ledger/job-record.ts";
 import { Jobs } from "../../ledger/jobs.ts";
 import { usualSlots } from "../../putio/gate.ts";
 import { Session } from "../../putio/session.ts";
-import { Blocked } from "../../system/blocked.ts";
+import { Blocked, isBlocked } from "../../system/blocked.ts";
 import { reportUnexpected } from "../../system/unexpected.ts";
 import type { JobError } from "../errors.ts";
 import { localizeJobError } from "../localize.ts";
@@ -33,10 +33,7 @@ export class Runner extends Context.Service<
 
 /** A pair looks again at every full pass, so it need not hold up this one for a checksum that may never come. */
 const hasWaitedForChecksum = ({ task, transfer }: JobRecord, error: JobError): boolean =>
-  task.kind === "sync" &&
-  transfer.retry.attemptCount >= 3 &&
-  error._tag === "Blocked" &&
-  error.reason === "no-checksum";
+  task.kind === "sync" && transfer.retry.attemptCount >= 3 && isBlocked(error, "no-checksum");
 
 function makeRunner() {
   return Effect.gen(function* () {

@@ -1,6 +1,8 @@
 import { Context, Effect, Layer, type Scope } from "effect";
+import type { FileId } from "../../../shared/ids.ts";
 import type { OnConflict } from "../../../shared/job.ts";
 import type { SourceFile } from "../../disk/source-file.ts";
+import type { JobRecord } from "../../ledger/job-record.ts";
 import type { RemoteFile } from "../../putio/remote-file.ts";
 import { isSameName, labelledName } from "../../remote/names.ts";
 import { type Place, Remote } from "../../remote/remote.ts";
@@ -12,12 +14,11 @@ export type Placement =
   | { readonly action: "already-there"; readonly file: RemoteFile }
   | { readonly action: "leave" };
 
-export interface PlacementQuery {
-  readonly place: Place;
+interface PlacementQuery {
+  readonly job: JobRecord;
+  readonly parentId: FileId;
   readonly source: SourceFile;
   readonly onConflict: OnConflict;
-  /** Stop waiting for put.io to produce a missing checksum, and take that file as different. */
-  readonly impatient: boolean;
   /** put.io refused the name, so anything that it might take for the same name is in the way too. */
   readonly refused: boolean;
 }
@@ -37,6 +38,9 @@ export class Placements extends Context.Service<
     Effect.suspend(makePlacements),
   );
 }
+
+/** After this many tries, a file for which put.io gives no checksum is taken as different. */
+const checksumRetries = 3;
 
 function makePlacements() {
   return Effect.gen(function* () {
@@ -72,7 +76,8 @@ function makePlacements() {
         // It may have got its checksum since it was listed.
         const file = yield* remote.get(id);
         if (file?.crc32 === crc32) return file;
-        if (file?.crc32 === null && !query.impatient) return yield* new Blocked({ reason: "no-checksum" });
+        if (file?.crc32 === null && query.job.transfer.retry.attemptCount < checksumRetries)
+          return yield* new Blocked({ reason: "no-checksum" });
       }
       return undefined;
     });
@@ -81,8 +86,8 @@ function makePlacements() {
       query: PlacementQuery,
     ): Effect.fn.Return<Placement, JobError, Scope.Scope> {
       for (let copy = 1; ; copy++) {
-        const name = copy === 1 ? query.place.name : labelledName(query.place.name, copy);
-        const place = { ...query.place, name };
+        const name = copy === 1 ? query.job.name : labelledName(query.job.name, copy);
+        const place = { parentId: query.parentId, name };
         const { alike, holders } = yield* holdersOf(place);
         const identical = yield* identicalAmong(holders, query);
         if (identical) return { action: "already-there", file: identical };

@@ -1,7 +1,7 @@
 import { Clock, Effect } from "effect";
 import type { RangeReader } from "../../disk/range-reader.ts";
 import { BadReply } from "../../putio/errors.ts";
-import type { Tus, UploadPosition } from "../../putio/tus.ts";
+import { Tus, type UploadPosition } from "../../putio/tus.ts";
 import { steadyMillisOf } from "../../system/steady-time.ts";
 import type { JobError } from "../errors.ts";
 import type { Attempt } from "../queue/attempt.ts";
@@ -12,7 +12,6 @@ const smallestWrite = 32 * 1024;
 
 /** Sends the rest of an upload from `offset`, a chunk to a request, and gives the server's last answer. */
 export const sendBytes = Effect.fnUntraced(function* (
-  tus: Tus["Service"],
   attempt: Attempt,
   reader: RangeReader,
   upload: {
@@ -23,7 +22,8 @@ export const sendBytes = Effect.fnUntraced(function* (
     /** Runs once a piece has been read, while the server cannot yet have it. */
     beforePiece(): Effect.Effect<void, JobError>;
   },
-): Effect.fn.Return<UploadPosition, JobError> {
+): Effect.fn.Return<UploadPosition, JobError, Tus> {
+  const tus = yield* Tus;
   const clock = yield* Clock.Clock;
   // A broken request may keep none of its bytes, so a line that keeps breaking gets smaller chunks.
   const chunk = chunkBytes >> attempt.job.transfer.retry.attemptCount;

@@ -1,7 +1,7 @@
 import { Effect } from "effect";
 import type { RangeReader } from "../../disk/range-reader.ts";
 import type { SourceFile } from "../../disk/source-file.ts";
-import type { Tus } from "../../putio/tus.ts";
+import { Tus } from "../../putio/tus.ts";
 import type { JobError } from "../errors.ts";
 import type { Attempt } from "../queue/attempt.ts";
 import { rangesOf } from "../ranges.ts";
@@ -13,15 +13,15 @@ import { sendBytes } from "./send-bytes.ts";
  * if the file no longer holds what an earlier attempt sent.
  */
 export const sendParts = Effect.fnUntraced(function* (
-  tus: Tus["Service"],
   attempt: Attempt,
   source: SourceFile,
   { live, streams }: { live: LiveCheckpoint; streams: number },
-): Effect.fn.Return<string[] | null, JobError> {
+): Effect.fn.Return<string[] | null, JobError, Tus> {
+  const tus = yield* Tus;
   const { parts = [], version, sent } = live.checkpoint();
   const urls = [...parts];
   const readers = rangesOf(source.size, urls.length).map(source.reader);
-  const inParallel = <A>(work: (reader: RangeReader, index: number) => Effect.Effect<A, JobError>) =>
+  const inParallel = <A>(work: (reader: RangeReader, index: number) => Effect.Effect<A, JobError, Tus>) =>
     Effect.forEach(readers, work, { concurrency: streams });
 
   /** Null if the part must be sent afresh. A server that holds more than the part is not holding ours. */
@@ -54,7 +54,7 @@ export const sendParts = Effect.fnUntraced(function* (
         return attempt.confirmed(confirmed());
       });
     const beforePiece = () => live.announce(index, reader.soFar());
-    yield* sendBytes(tus, attempt, reader, { url, offset, beforeChunk: reached, beforePiece });
+    yield* sendBytes(attempt, reader, { url, offset, beforeChunk: reached, beforePiece });
     yield* reached(length);
     return url;
   });

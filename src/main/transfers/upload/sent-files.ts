@@ -1,4 +1,4 @@
-import { Context, Effect, Layer, type Scope } from "effect";
+import { Effect } from "effect";
 import type { FileId } from "../../../shared/ids.ts";
 import type { OnConflict } from "../../../shared/job.ts";
 import { Disk } from "../../disk/disk.ts";
@@ -10,109 +10,78 @@ import { Blocked } from "../../system/blocked.ts";
 import { isPassing } from "../../system/local-error.ts";
 import type { JobError } from "../errors.ts";
 import type { Attempt, Finish } from "../queue/attempt.ts";
-import { beginWaiting, unrestOf } from "./growing-file.ts";
+import { beginWaiting, openToSend, unrestOf } from "./growing-file.ts";
 import { type Placement, Placements } from "./placement.ts";
 import { smallFileBytes } from "./send-content.ts";
-import { finishWithoutSending, Uploader } from "./uploader.ts";
+import { finishWithoutSending, type UploaderNeeds, uploadFile } from "./uploader.ts";
+
+type SendFile = (attempt: Attempt, onConflict: OnConflict) => Effect.Effect<Finish, JobError, UploaderNeeds>;
+
+/** The part of this file that the job sent earlier, unless someone has changed or moved it since. */
+const partIn = Effect.fnUntraced(function* ({ job }: Attempt, parentId: FileId) {
+  const part = unrestOf(job)?.part;
+  const file = part ? yield* (yield* Remote).get(part.id) : null;
+  return part && file?.parentId === parentId && (file.crc32 ?? part.crc32) === part.crc32 ? file : null;
+});
+
+/** A file that is sent again from where it was moved to goes on with the upload that began at its old path. */
+const withEarlierUpload = Effect.fnUntraced(function* (attempt: Attempt, source: SourceFile) {
+  const { job } = attempt;
+  if (job.checkpoint || source.size <= smallFileBytes) return attempt;
+  const { existsSync } = yield* Disk;
+  const checkpoint = yield* (yield* Jobs).inherit(
+    job,
+    identityOf(source.stats()),
+    (path) => !existsSync(path),
+  );
+  return { ...attempt, job: { ...job, checkpoint } };
+});
 
 /** Uploads a file that a person sent: to a folder given by its path, under their rule for taken names. */
-export class SentFiles extends Context.Service<
-  SentFiles,
-  {
-    upload(attempt: Attempt, onConflict: OnConflict): Effect.Effect<Finish, JobError>;
-    /** What `upload` would do. Changes nothing on put.io. */
-    rehearse(attempt: Attempt, onConflict: OnConflict): Effect.Effect<Finish, JobError>;
-  }
->()("putaway/SentFiles") {
-  static readonly layer: Layer.Layer<SentFiles, never, Uploader | Remote | Jobs | Placements> = Layer.effect(
-    SentFiles,
-    Effect.suspend(makeSentFiles),
+export const sendFile: SendFile = Effect.fnUntraced(function* (attempt, onConflict) {
+  const { job, save } = attempt;
+  const remote = yield* Remote;
+  // The job is about to fail, and may never run again to remove its temporary file.
+  const giveUp = (error: JobError) =>
+    job.checkpoint && error._tag === "LocalError" && !isPassing(error)
+      ? remote.abandonIfArrived(job.checkpoint, save)
+      : Effect.void;
+  const source = yield* Effect.tapError(
+    openToSend(attempt, job.localPath, { followLink: true, mayGrow: true }),
+    giveUp,
   );
-}
-
-function makeSentFiles() {
-  return Effect.gen(function* () {
-    const uploader = yield* Uploader;
-    const remote = yield* Remote;
-    const jobs = yield* Jobs;
-    const placements = yield* Placements;
-
-    const placer =
-      ({ job }: Attempt, source: SourceFile, parentId: FileId, onConflict: OnConflict) =>
-      (refused: boolean) =>
-        placements.decide({
-          place: { parentId, name: job.name },
-          source,
-          onConflict,
-          impatient: job.transfer.retry.attemptCount >= 3,
-          refused,
-        });
-
-    /** The part of this file that the job sent earlier, unless someone has changed or moved it since. */
-    const partIn = Effect.fnUntraced(function* ({ job }: Attempt, parentId: FileId) {
-      const part = unrestOf(job)?.part;
-      const file = part ? yield* remote.get(part.id) : null;
-      return part && file?.parentId === parentId && (file.crc32 ?? part.crc32) === part.crc32 ? file : null;
-    });
-
-    /** A file that is sent again from where it was moved to goes on with the upload that began at its old path. */
-    const withEarlierUpload = Effect.fnUntraced(function* (attempt: Attempt, source: SourceFile) {
-      const { job } = attempt;
-      if (job.checkpoint || source.size <= smallFileBytes) return attempt;
-      const { existsSync } = yield* Disk;
-      const checkpoint = yield* jobs.inherit(job, identityOf(source.stats()), (path) => !existsSync(path));
-      return { ...attempt, job: { ...job, checkpoint } };
-    });
-
-    const upload = Effect.fnUntraced(function* (attempt: Attempt, onConflict: OnConflict) {
-      const { checkpoint } = attempt.job;
-      const source = yield* uploader
-        .open(attempt, attempt.job.localPath, { followLink: true, mayGrow: true })
-        .pipe(
-          // The job is about to fail, and may never run again to remove its temporary file.
-          Effect.tapError((error) =>
-            checkpoint && error._tag === "LocalError" && !isPassing(error)
-              ? remote.abandonIfArrived(checkpoint, attempt.save)
-              : Effect.void,
-          ),
-        );
-      const parentId = yield* remote.ensureFolder(attempt.job.remoteFolder);
-      const decide = placer(attempt, source, parentId, onConflict);
-      const place = Effect.fnUntraced(function* (
-        refused: boolean,
-      ): Effect.fn.Return<Placement, JobError, Scope.Scope> {
-        const part = refused ? null : yield* partIn(attempt, parentId);
-        return part ? { action: "send", name: part.name, replaces: [part] } : yield* decide(refused);
-      });
-      const finish = yield* uploader.send(yield* withEarlierUpload(attempt, source), source, {
-        parentId,
-        mayReplace: onConflict === "replace" || unrestOf(attempt.job)?.part !== undefined,
-        insistsOnName: false,
-        readsBack: false,
-        place,
-      });
-      const { outcome, fileId: id, crc32 } = finish;
-      if (id === null || crc32 === null || !(yield* source.hasGrown)) return finish;
-
-      // Not done until all of it is there. A copy that was there already is not ours to replace.
-      yield* beginWaiting(jobs, attempt.job, outcome === "transferred" ? { id, crc32 } : undefined);
-      yield* attempt.save(null);
-      yield* attempt.startOver;
-      return yield* new Blocked({ reason: "changing" });
-    }, Effect.scoped);
-
-    const rehearse = Effect.fnUntraced(function* (attempt: Attempt, onConflict: OnConflict) {
-      const { name, localPath, remoteFolder } = attempt.job;
-      const source = yield* openSource(localPath);
-      yield* attempt.measured(source.size);
-      const parentId = yield* remote.findFolder(remoteFolder);
-      const placement: Placement =
-        parentId === null
-          ? { action: "send", name, replaces: [] }
-          : yield* placer(attempt, source, parentId, onConflict)(false);
-      return finishWithoutSending(placement, name);
-    }, Effect.scoped);
-
-    return SentFiles.of({ upload, rehearse });
+  const parentId = yield* remote.ensureFolder(job.remoteFolder);
+  const finish = yield* uploadFile({
+    attempt: yield* withEarlierUpload(attempt, source),
+    source,
+    parentId,
+    mayReplace: onConflict === "replace" || unrestOf(job)?.part !== undefined,
+    insistsOnName: false,
+    readsBack: false,
+    place: Effect.fnUntraced(function* (refused) {
+      const part = refused ? null : yield* partIn(attempt, parentId);
+      if (part) return { action: "send", name: part.name, replaces: [part] } as const;
+      return yield* (yield* Placements).decide({ job, parentId, source, onConflict, refused });
+    }),
   });
-}
+  const { outcome, fileId: id, crc32 } = finish;
+  if (id === null || crc32 === null || !(yield* source.hasGrown)) return finish;
+
+  // Not done until all of it is there. A copy that was there already is not ours to replace.
+  yield* beginWaiting(job, outcome === "transferred" ? { id, crc32 } : undefined);
+  yield* save(null);
+  yield* attempt.startOver;
+  return yield* new Blocked({ reason: "changing" });
+}, Effect.scoped);
+
+/** What `sendFile` would do. Changes nothing on put.io. */
+export const rehearseFile: SendFile = Effect.fnUntraced(function* ({ job, measured }, onConflict) {
+  const source = yield* openSource(job.localPath);
+  yield* measured(source.size);
+  const parentId = yield* (yield* Remote).findFolder(job.remoteFolder);
+  const placement: Placement =
+    parentId === null
+      ? { action: "send", name: job.name, replaces: [] }
+      : yield* (yield* Placements).decide({ job, parentId, source, onConflict, refused: false });
+  return finishWithoutSending(placement, job.name);
+}, Effect.scoped);

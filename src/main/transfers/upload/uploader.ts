@@ -1,8 +1,7 @@
-import { Clock, Context, Effect, Layer, type Scope } from "effect";
+import { Effect, type Scope } from "effect";
 import type { FileId } from "../../../shared/ids.ts";
 import { identityOf } from "../../disk/identity.ts";
-import { openFile } from "../../disk/open-file.ts";
-import { isUnsettled, type SourceFile, sourceOf } from "../../disk/source-file.ts";
+import type { SourceFile } from "../../disk/source-file.ts";
 import type { UploadCheckpoint } from "../../ledger/job-record.ts";
 import { Jobs } from "../../ledger/jobs.ts";
 import { isNameTaken } from "../../putio/errors.ts";
@@ -10,53 +9,39 @@ import { Tus } from "../../putio/tus.ts";
 import { afresh } from "../../remote/folder-cache.ts";
 import { temporaryNameFor } from "../../remote/names.ts";
 import { Remote } from "../../remote/remote.ts";
-import type { EndedUpload, Verified } from "../../remote/verify-upload.ts";
-import { Blocked } from "../../system/blocked.ts";
+import type { Verified } from "../../remote/verify-upload.ts";
+import { Blocked, isBlocked } from "../../system/blocked.ts";
 import type { JobError } from "../errors.ts";
 import { notes } from "../localize.ts";
-import type { Attempt, Finish } from "../queue/attempt.ts";
-import { Tuning } from "../queue/tuning.ts";
+import type { Finish } from "../queue/attempt.ts";
+import type { Tuning } from "../queue/tuning.ts";
 import { usefulRanges } from "../ranges.ts";
-import { beginWaiting, sendableOf, unrestOf } from "./growing-file.ts";
+import { beginWaiting, unrestOf } from "./growing-file.ts";
 import { type Placement, Placements } from "./placement.ts";
 import { Quota } from "./quota.ts";
-import { contentOf, makeSendContent, smallFileBytes } from "./send-content.ts";
+import {
+  contentOf,
+  fileFor,
+  type Sending,
+  sendInParts,
+  sendRest,
+  smallFileBytes,
+  type UploadNeeds,
+  verify,
+} from "./send-content.ts";
 
-export interface Destination extends Pick<EndedUpload, "readsBack" | "aroundTrash"> {
+interface Upload extends Sending {
   readonly parentId: FileId;
   /** Whether a replacement that an earlier attempt began may go on. */
   readonly mayReplace: boolean;
   readonly insistsOnName: boolean;
   /** Asked just before sending afresh, and again with `refused` if put.io then turns the name down. */
-  place(refused: boolean): Effect.Effect<Placement, JobError, Scope.Scope>;
+  place(refused: boolean): Effect.Effect<Placement, JobError, UploaderNeeds | Scope.Scope>;
   /** Told of an upload of an earlier version, once that is given up and before it is forgotten. */
-  superseded?(checkpoint: UploadCheckpoint): Effect.Effect<void, JobError>;
+  superseded?(checkpoint: UploadCheckpoint): Effect.Effect<void, JobError, Remote>;
 }
 
-/** Takes one file to put.io: resumes what an earlier attempt began, or places and sends it afresh. */
-export class Uploader extends Context.Service<
-  Uploader,
-  {
-    /**
-     * Fails as "changing" if the file was written to a moment ago. With `mayGrow`, one that has been appended to for
-     * a long time is given as far as it has got.
-     */
-    open(
-      attempt: Attempt,
-      path: string,
-      options?: { followLink: boolean; mayGrow: boolean },
-    ): Effect.Effect<SourceFile, JobError, Scope.Scope>;
-    send(attempt: Attempt, source: SourceFile, destination: Destination): Effect.Effect<Finish, JobError>;
-  }
->()("putaway/Uploader") {
-  static readonly layer: Layer.Layer<Uploader, never, Tus | Remote | Jobs | Placements | Quota | Tuning> =
-    Layer.effect(Uploader, Effect.suspend(makeUploader));
-}
-
-interface Upload extends Destination {
-  readonly attempt: Attempt;
-  readonly source: SourceFile;
-}
+export type UploaderNeeds = UploadNeeds | Placements | Tuning;
 
 /** Whether the file may be what the checkpoint was made for. What the server has of it is then still to be proven. */
 const mayGoOn = Effect.fnUntraced(function* (checkpoint: UploadCheckpoint, source: SourceFile) {
@@ -80,142 +65,116 @@ export function finishWithoutSending(placement: Placement, jobName: string): Fin
   }
 }
 
-function makeUploader() {
-  return Effect.gen(function* () {
-    const tus = yield* Tus;
-    const remote = yield* Remote;
-    const jobs = yield* Jobs;
-    const placements = yield* Placements;
-    const quota = yield* Quota;
-    const tuning = yield* Tuning;
-    const { sendRest, sendInParts, verify } = yield* makeSendContent;
+/** Null when there is nothing to go on from. */
+const resume = Effect.fnUntraced(function* (upload: Upload, checkpoint: UploadCheckpoint) {
+  const { attempt, source, parentId } = upload;
+  const { url, name, temporaryName } = checkpoint;
+  if (checkpoint.parentId !== parentId || !(yield* mayGoOn(checkpoint, source)))
+    return yield* Effect.as((yield* Remote).removeIfDamaged(checkpoint, attempt.save), null);
+  // Sent again with another choice, the file must not go on to replace anything.
+  if (temporaryName && !upload.mayReplace) return null;
+  if (checkpoint.arrived) return yield* verify(upload, checkpoint);
+  const isNameFree = temporaryName ? Effect.succeed(true) : (yield* Placements).reclaim({ parentId, name });
+  if (checkpoint.parts) {
+    const { parts } = checkpoint;
+    const joined = checkpoint.isJoining ? yield* verify(upload, checkpoint) : null;
+    if (joined || !(yield* isNameFree)) return joined;
+    const streams = 1 + (yield* attempt.borrowStreams(parts.length - 1));
+    return yield* sendInParts(upload, { ...checkpoint, url: null, isJoining: false, misses: 0 }, streams);
+  }
+  // Only an empty file can have come into being without a URL.
+  if (url === null) return source.size === 0 ? yield* verify(upload, checkpoint) : null;
 
-    /** Null when there is nothing to go on from. */
-    const resume = Effect.fnUntraced(function* (upload: Upload, checkpoint: UploadCheckpoint) {
-      const { attempt, source, parentId } = upload;
-      const { url, name, temporaryName } = checkpoint;
-      if (checkpoint.parentId !== parentId || !(yield* mayGoOn(checkpoint, source)))
-        return yield* Effect.as(remote.removeIfDamaged(checkpoint, attempt.save), null);
-      // Sent again with another choice, the file must not go on to replace anything.
-      if (temporaryName && !upload.mayReplace) return null;
-      if (checkpoint.arrived) return yield* verify(upload, checkpoint);
-      const isNameFree = temporaryName ? Effect.succeed(true) : placements.reclaim({ parentId, name });
-      if (checkpoint.parts) {
-        const { parts } = checkpoint;
-        const joined = checkpoint.isJoining ? yield* verify(upload, checkpoint) : null;
-        if (joined || !(yield* isNameFree)) return joined;
-        const streams = 1 + (yield* attempt.borrowStreams(parts.length - 1));
-        return yield* sendInParts(upload, { ...checkpoint, url: null, isJoining: false, misses: 0 }, streams);
-      }
-      // Only an empty file can have come into being without a URL.
-      if (url === null) return source.size === 0 ? yield* verify(upload, checkpoint) : null;
+  const position = yield* (yield* Tus).position(url);
+  if (position && position.offset > source.size) return null;
+  if (!position || position.offset === source.size) {
+    // The content is stored before the last piece goes, so without it an edit since cannot be ruled out.
+    if (!checkpoint.content && checkpoint.version !== source.version) return null;
+    return yield* verify(upload, checkpoint, position);
+  }
+  if (!(yield* isNameFree)) return null;
+  yield* (yield* Quota).reserve(source.size - position.offset);
+  return yield* sendRest(upload, checkpoint, { url, offset: position.offset });
+}, Effect.scoped);
 
-      const position = yield* tus.position(url);
-      if (position && position.offset > source.size) return null;
-      if (!position || position.offset === source.size) {
-        // The content is stored before the last piece goes, so without it an edit since cannot be ruled out.
-        if (!checkpoint.content && checkpoint.version !== source.version) return null;
-        return yield* verify(upload, checkpoint, position);
-      }
-      if (!(yield* isNameFree)) return null;
-      yield* quota.reserve(source.size - position.offset);
-      return yield* sendRest(upload, checkpoint, { url, offset: position.offset });
-    }, Effect.scoped);
+const sendAfresh = Effect.fnUntraced(function* (upload: Upload, refused: boolean) {
+  const { attempt, source, parentId } = upload;
+  const [remote, quota] = [yield* Remote, yield* Quota];
+  const placement = yield* upload.place(refused);
+  if (placement.action !== "send") return finishWithoutSending(placement, attempt.job.name);
+  yield* quota.reserve(source.size);
 
-    const sendAfresh = Effect.fnUntraced(function* (upload: Upload, refused: boolean) {
-      const { attempt, source, parentId } = upload;
-      const placement = yield* upload.place(refused);
-      if (placement.action !== "send") return finishWithoutSending(placement, attempt.job.name);
-      yield* quota.reserve(source.size);
-
-      const { name, replaces } = placement;
-      const temporaryName = replaces.length > 0 ? temporaryNameFor(name) : null;
-      const { version, size, modifiedAt } = source;
-      const planned: UploadCheckpoint = {
-        kind: "upload",
-        version,
-        parentId,
-        name,
-        temporaryName,
-        replaces: replaces.map(({ id, crc32 }) => ({ id, crc32 })),
-        insistsOnName: upload.insistsOnName,
-        url: null,
-        source: { identity: identityOf(source.stats()), size, modifiedAt: modifiedAt.getTime() },
-        arrived: null,
-        misses: 0,
-      };
-      const sendWhole = Effect.gen(function* () {
-        const begun = size <= smallFileBytes ? { ...planned, content: yield* contentOf(source) } : planned;
-        if (size === 0) yield* attempt.save(begun);
-        const url = yield* remote
-          .beginUpload({ name: temporaryName ?? name, parentId, size, modifiedAt })
-          .pipe(Effect.catch((error) => quota.explain(error, size)));
-        yield* attempt.save({ ...begun, url });
-        return yield* sendRest(upload, { ...begun, url }, { url, offset: 0 });
-      });
-      const mostParts = usefulRanges(size);
-      const streams =
-        mostParts > 1 && (yield* tus.joinsParts) ? 1 + (yield* attempt.borrowStreams(mostParts - 1)) : 1;
-      const verified = yield* streams > 1
-        ? sendInParts(upload, { ...planned, parts: Array(streams).fill(null) }, streams)
-        : sendWhole;
-      return verified ? sent(verified) : yield* new Blocked({ reason: "not-listed-yet" });
-    }, Effect.scoped);
-
-    const resumeOrSend = Effect.fnUntraced(function* (upload: Upload) {
-      const { checkpoint } = upload.attempt.job;
-      if (checkpoint) {
-        // The upload carries the time that the file had when it began, and is found again by that.
-        const { source } = upload;
-        const modifiedAt = new Date(checkpoint.source?.modifiedAt ?? source.modifiedAt);
-        const verified = yield* resume({ ...upload, source: { ...source, modifiedAt } }, checkpoint);
-        if (verified && !source.isPart && modifiedAt.getTime() !== source.modifiedAt.getTime())
-          yield* Effect.ignore(remote.touch(verified.fileId, source.modifiedAt));
-        if (verified) return sent(verified);
-        yield* remote.abandonUpload(checkpoint);
-        const hasChanged = checkpoint.version !== upload.source.version;
-        if (hasChanged && upload.superseded) yield* upload.superseded(checkpoint);
-        yield* upload.attempt.save(null);
-        if (hasChanged) yield* upload.attempt.startOver;
-      }
-      return yield* sendAfresh(upload, false);
-    });
-
-    const open: Uploader["Service"]["open"] = Effect.fnUntraced(function* (attempt, path, options) {
-      const file = yield* openFile(path, options);
-      yield* attempt.measured(Number(file.stats.size));
-      if (options?.mayGrow) return yield* sendableOf(jobs, attempt.job, file, tuning.settleMillis());
-      const source = sourceOf(file);
-      if (isUnsettled(source, yield* Clock.currentTimeMillis, tuning.settleMillis()))
-        return yield* new Blocked({ reason: "changing" });
-      return source;
-    });
-
-    const send = Effect.fnUntraced(function* (
-      attempt: Attempt,
-      source: SourceFile,
-      destination: Destination,
-    ) {
-      const upload = { ...destination, attempt, source };
-      const sendPastRefusal = Effect.gen(function* () {
-        // The refusal may have come at the last step of a replacement, with our temporary file still there.
-        const checkpoint = yield* attempt.checkpoint;
-        if (checkpoint) yield* remote.abandonUpload(checkpoint);
-        yield* attempt.save(null);
-        return yield* afresh(sendAfresh(upload, true));
-      });
-      if (source.isPart) yield* jobs.resize(attempt.job.id, source.size);
-      return yield* resumeOrSend(upload).pipe(
-        Effect.catchIf(isNameTaken, () => sendPastRefusal),
-        // A file that rests between its changes, but never for as long as its upload takes.
-        Effect.tapError((error) =>
-          error._tag === "Blocked" && error.reason === "changing" && !unrestOf(attempt.job)
-            ? beginWaiting(jobs, attempt.job)
-            : Effect.void,
-        ),
-      );
-    });
-
-    return Uploader.of({ open, send });
+  const { name, replaces } = placement;
+  const { version, size, modifiedAt } = source;
+  const planned: UploadCheckpoint = {
+    kind: "upload",
+    version,
+    parentId,
+    name,
+    temporaryName: replaces.length > 0 ? temporaryNameFor(name) : null,
+    replaces: replaces.map(({ id, crc32 }) => ({ id, crc32 })),
+    insistsOnName: upload.insistsOnName,
+    url: null,
+    source: { identity: identityOf(source.stats()), size, modifiedAt: modifiedAt.getTime() },
+    arrived: null,
+    misses: 0,
+  };
+  const sendWhole = Effect.gen(function* () {
+    const begun = size <= smallFileBytes ? { ...planned, content: yield* contentOf(source) } : planned;
+    if (size === 0) yield* attempt.save(begun);
+    const url = yield* remote
+      .beginUpload(fileFor(planned, source))
+      .pipe(Effect.catch((error) => quota.explain(error, size)));
+    yield* attempt.save({ ...begun, url });
+    return yield* sendRest(upload, { ...begun, url }, { url, offset: 0 });
   });
-}
+  const mostParts = usefulRanges(size);
+  const streams =
+    mostParts > 1 && (yield* (yield* Tus).joinsParts) ? 1 + (yield* attempt.borrowStreams(mostParts - 1)) : 1;
+  const verified = yield* streams > 1
+    ? sendInParts(upload, { ...planned, parts: Array(streams).fill(null) }, streams)
+    : sendWhole;
+  return verified ? sent(verified) : yield* new Blocked({ reason: "not-listed-yet" });
+}, Effect.scoped);
+
+const resumeOrSend = Effect.fnUntraced(function* (upload: Upload) {
+  const { checkpoint } = upload.attempt.job;
+  if (checkpoint) {
+    // The upload carries the time that the file had when it began, and is found again by that.
+    const { source } = upload;
+    const remote = yield* Remote;
+    const modifiedAt = new Date(checkpoint.source?.modifiedAt ?? source.modifiedAt);
+    const verified = yield* resume({ ...upload, source: { ...source, modifiedAt } }, checkpoint);
+    if (verified && !source.isPart && modifiedAt.getTime() !== source.modifiedAt.getTime())
+      yield* Effect.ignore(remote.touch(verified.fileId, source.modifiedAt));
+    if (verified) return sent(verified);
+    yield* remote.abandonUpload(checkpoint);
+    const hasChanged = checkpoint.version !== upload.source.version;
+    if (hasChanged && upload.superseded) yield* upload.superseded(checkpoint);
+    yield* upload.attempt.save(null);
+    if (hasChanged) yield* upload.attempt.startOver;
+  }
+  return yield* sendAfresh(upload, false);
+});
+
+/** Takes one file to put.io: resumes what an earlier attempt began, or places and sends it afresh. */
+export const uploadFile = Effect.fnUntraced(function* (
+  upload: Upload,
+): Effect.fn.Return<Finish, JobError, UploaderNeeds> {
+  const { attempt, source } = upload;
+  const sendPastRefusal = Effect.gen(function* () {
+    // The refusal may have come at the last step of a replacement, with our temporary file still there.
+    const checkpoint = yield* attempt.checkpoint;
+    if (checkpoint) yield* (yield* Remote).abandonUpload(checkpoint);
+    yield* attempt.save(null);
+    return yield* afresh(sendAfresh(upload, true));
+  });
+  if (source.isPart) yield* (yield* Jobs).resize(attempt.job.id, source.size);
+  return yield* resumeOrSend(upload).pipe(
+    Effect.catchIf(isNameTaken, () => sendPastRefusal),
+    // A file that rests between its changes, but never for as long as its upload takes.
+    Effect.tapError((error) =>
+      isBlocked(error, "changing") && !unrestOf(attempt.job) ? beginWaiting(attempt.job) : Effect.void,
+    ),
+  );
+});
