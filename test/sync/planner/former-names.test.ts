@@ -33,6 +33,11 @@ function stageFor(node, atOldName = {}) {
 test.each([
   ["a folder", folder, {}],
   ["a file", file, {}],
+  [
+    "a file that was saved again on put.io",
+    file,
+    { agreed: agreementOf({ ...file, identity: "inode" }, { ...file, identity: "5" }) },
+  ],
   ["a file, taken by another here", file, { local: otherFile }],
   ["a file, taken by another on put.io", file, { remote: otherFile }],
 ])("the old name of %s is forgotten before the new one is agreed", (_, node, atOldName) => {

@@ -22,8 +22,10 @@ import { renameInto } from "./rename-into.ts";
 
 /** What the path had when it last held a file, which a delete or a conflict may have taken away since. */
 const accessBefore = Effect.fnUntraced(function* ({ pair, trees }: PairView, key: string, content: Content) {
-  const mode =
-    (yield* trees.get(key))?.agreed?.mode ?? (yield* (yield* History).formerMode(pair.id, key, content));
+  const agreed = (yield* trees.get(key))?.agreed?.mode;
+  const former = yield* (yield* History).formerMode(pair.id, key, content);
+  // Either may be the later, so others get only what both allow.
+  const mode = agreed === undefined ? former : agreed & ((former ?? agreed) | 0o700);
   return mode === null ? null : { mode };
 });
 

@@ -5,6 +5,7 @@ import type { History } from "../../ledger/history.ts";
 import type { Action } from "../../ledger/sync-record.ts";
 import { Remote } from "../../remote/remote.ts";
 import type { JobError } from "../../transfers/errors.ts";
+import { rememberMode } from "../history/moves.ts";
 import { nameOf, parentOf } from "../keys.ts";
 import type { JobContext, PairView } from "../pairs/active-pair.ts";
 import { noteDeleting } from "../pairs/consent.ts";
@@ -55,6 +56,7 @@ export const moveLocally = (
       if (!isStill(yield* lstatOrNull(path), replaces)) return yield* outdated();
       yield* noteDeleting(active.trees, { key: action.to, side: "local" });
     }
+    yield* rememberMode(active, planned);
     const from = { path: source, stats, crc32: action.node.crc32 };
     const local = yield* renameInto(active, from, { key: action.to, path, replaces });
     if (local.isFolder) active.changed.hasNewFolders = true;

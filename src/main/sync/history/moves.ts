@@ -6,7 +6,19 @@ import type { JobError } from "../../transfers/errors.ts";
 import { nameOf } from "../keys.ts";
 import type { JobContext } from "../pairs/active-pair.ts";
 import { opposite } from "../planner/operation.ts";
+import { effectiveModeAt } from "./exposure.ts";
 import { draft } from "./keeping.ts";
+
+/** The file that gets a conflict copy's name takes its mode. The row is older than any time that an undo can name. */
+export const rememberMode = Effect.fnUntraced(function* (
+  active: JobContext,
+  action: Action & { type: "move" | "set-aside" },
+): Effect.fn.Return<void, JobError, History> {
+  const mode = action.type === "set-aside" ? yield* effectiveModeAt(active, action.key) : null;
+  if (mode === null) return;
+  const version = yield* draft(active, action, { side: "local", change: "moved" });
+  yield* (yield* History).add({ ...version, at: Number.MIN_SAFE_INTEGER, mode, isDone: true });
+});
 
 /** The moves of one rearrangement follow each other within this. */
 const spellMillis = 3_600_000;

@@ -100,8 +100,9 @@ export const moveIntoPlace = Effect.fnUntraced(function* (
   for (const holder of new Map(holders.map((one) => [one?.id, one])).values()) {
     if (holder?.parentId !== parent || holder.id === file.id || holder.name.normalize() !== name.normalize())
       continue;
-    if (holder.isFolder) return yield* outdated();
     const crc32 = holder.crc32 ?? (known?.identity === String(holder.id) ? known.crc32 : null);
+    // A history row with no checksum could never be undone.
+    if (holder.isFolder || crc32 === null) return yield* outdated();
     // Should the rest fail, the empty path must not read as a person's delete.
     yield* setConsent(active.trees, [key], "deleting-remote");
     yield* whenTrashIsFree(

@@ -1,5 +1,5 @@
 import { Effect } from "effect";
-import type { FileId } from "../../../shared/ids.ts";
+import { type FileId, rootFolderId } from "../../../shared/ids.ts";
 import { problem } from "../../../shared/problem.ts";
 import type { History } from "../../ledger/history.ts";
 import { Undos, type Wish } from "../../ledger/undos.ts";
@@ -95,6 +95,12 @@ export const restoreAll = Effect.fnUntraced(function* (
   for (const folder of back.values()) {
     if (!folder.isFolder || usedFolders.has(folder.id)) continue;
     yield* whenTrashIsFree(remote.trash(folder.id));
+  }
+  // So does a file that put.io restored to its root, for want of its folder, and that did not get its place.
+  for (const { restore } of wishes.filter((_, index) => !placed[index])) {
+    const file = back.has(restore.file) ? yield* remote.get(restore.file) : null;
+    if (file?.parentId === rootFolderId && active.remoteRoot !== rootFolderId)
+      yield* whenTrashIsFree(remote.trash(file.id));
   }
   for (const wish of placed) if (wish) yield* (yield* Undos).amend(wish);
 });

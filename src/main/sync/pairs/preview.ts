@@ -46,7 +46,10 @@ export const preview = Effect.fnUntraced(function* (
   const { entries, skips } = input;
   const untouchable = new Set((yield* hashAsNeeded(active, entries, 0)).keys());
   const guards = yield* guardsOf(active, entries, false);
-  const { operations, holding, remarks } = planAll({ ...input, untouchable }, guards);
+  const { operations, holding, remarks } = planAll(
+    { ...input, untouchable, foldsCase: active.foldsCase },
+    guards,
+  );
 
   const steps = operations.filter(isAction).map(stepOf);
   const named = (action: PlannedStep["action"]) => steps.filter((step) => step.action === action);

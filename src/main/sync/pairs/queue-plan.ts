@@ -67,7 +67,10 @@ export const queuePlan = Effect.fnUntraced(function* (
     for (const key of behind.stale) stale.add(key);
     isProvisional ||= behind.isScanDue;
     const guards = yield* guardsOf(active, entries, isVanishing);
-    const plan = planJobs({ ...input, untouchable: stale, unhashed: new Set(unhashed.keys()) }, guards);
+    const plan = planJobs(
+      { ...input, foldsCase: active.foldsCase, untouchable: stale, unhashed: new Set(unhashed.keys()) },
+      guards,
+    );
     const { operations, holding } = plan.stage;
 
     // The trash can be switched on or off at any time, so it is asked about just before it matters.

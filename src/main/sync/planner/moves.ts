@@ -40,11 +40,13 @@ function independent(moves: Move[]): Move[] {
 const driveOf = (key: string, { entries }: Situation) =>
   ancestorsOf(key).findLast((folder) => entries.get(folder)?.local?.isMountPoint);
 
-/** The moves on `side` that the other side is to follow. A rename here cannot lead to another drive. */
+/** The moves on `side` that the other side is to follow. A rename here cannot lead to another drive, or clash in case. */
 function matchesOn(side: Side, match: typeof matchFiles, situation: Situation): Matches {
   if (!situation.policy.writes[opposite(side)]) return new Map();
   const isPossible = ([key, to]: [string, string]) =>
-    side === "local" || !situation.open.get(key)?.local || driveOf(key, situation) === driveOf(to, situation);
+    side === "local" ||
+    !situation.open.get(key)?.local ||
+    (driveOf(key, situation) === driveOf(to, situation) && !situation.caseClashAt(to, key));
   return new Map([...match(side, situation)].filter(isPossible));
 }
 

@@ -10,7 +10,7 @@ import type { Situation } from "./situation.ts";
 export interface Remark {
   readonly type: "remark";
   readonly key: string;
-  readonly reason: "no-checksum" | "changed-remotely" | "drive-missing";
+  readonly reason: "no-checksum" | "changed-remotely" | "drive-missing" | "case-clash";
 }
 
 type Ruling = Operation | Remark | null;

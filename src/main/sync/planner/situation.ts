@@ -1,5 +1,5 @@
 import type { Entries, Side, Skip } from "../../ledger/sync-record.ts";
-import { isAtOrBelowAny, parentOf } from "../keys.ts";
+import { ancestorsOf, childKey, isAtOrBelowAny, parentOf } from "../keys.ts";
 import type { Policy } from "./policy.ts";
 import { type Sight, sightOf } from "./sight.ts";
 
@@ -15,6 +15,8 @@ export interface PlanInput {
   readonly policy: Policy;
   /** Goes into the names of conflict copies: the computer and the date. */
   readonly conflictLabel: string;
+  /** This disk takes names that differ only in case for one. */
+  readonly foldsCase?: boolean;
 }
 
 /** The input, indexed for the questions that the rules ask of it. */
@@ -25,6 +27,8 @@ export interface Situation extends PlanInput, Sight {
   /** Keys that are a file on one side and a folder on the other. */
   readonly mismatched: ReadonlySet<string>;
   isEmpty(side: Side, folder: string): boolean;
+  /** The key at or above this one that cannot be made here, as another spelling, other than `leaving`, has its name. */
+  caseClashAt(key: string, leaving?: string): string | undefined;
   /** Whether this remote file now has a conflict name. */
   wasSetAside(identity: string): boolean;
 }
@@ -41,8 +45,15 @@ export function situationOf(input: PlanInput): Situation {
   const occupied = { local: new Set<string>(), remote: new Set<string>() };
   const setAside = new Set<string>();
 
-  for (const { side, parent } of input.skips) occupied[side].add(parent);
+  const spellings = new Map<string, string>();
+  const noteSpelling = (key: string) => input.foldsCase && spellings.set(key.toLowerCase(), key);
+
+  for (const { side, parent, name } of input.skips) {
+    occupied[side].add(parent);
+    if (side === "local") noteSpelling(childKey(parent, name));
+  }
   for (const [key, entry] of input.entries) {
+    if (entry.local) noteSpelling(key);
     if (entry.local && entry.remote && entry.local.isFolder !== entry.remote.isFolder) mismatched.add(key);
     for (const side of sides) if (entry[side]) occupied[side].add(parentOf(key));
     if (entry.remote?.name.includes(" (conflict ")) setAside.add(entry.remote.identity);
@@ -55,6 +66,11 @@ export function situationOf(input: PlanInput): Situation {
     open: outside(inSight, input.untouchable),
     mismatched,
     isEmpty: (side, folder) => !occupied[side].has(folder),
+    caseClashAt: (key, leaving) =>
+      (spellings.size > 0 ? [...ancestorsOf(key), key] : []).find((step) => {
+        const holder = spellings.get(step.toLowerCase()) ?? step;
+        return holder !== step && (step !== key || holder !== leaving);
+      }),
     wasSetAside: (identity) => setAside.has(identity),
   };
 }

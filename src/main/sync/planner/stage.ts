@@ -1,5 +1,5 @@
 import { ancestorsOf, isBelowAny } from "../keys.ts";
-import { isUnchanged } from "./compare.ts";
+import { contentKey, isUnchanged } from "./compare.ts";
 import { type Guards, type Holding, holdingOf } from "./guards.ts";
 import { fileMoves, folderMoves } from "./moves.ts";
 import type { Operation } from "./operation.ts";
@@ -28,11 +28,17 @@ function rulingsOf(situation: Situation): { operations: Operation[]; remarks: Re
   const remarks = situation.missingDrives.map(
     (key): Remark => ({ type: "remark", key, reason: "drive-missing" }),
   );
+  const clashes = new Set<string>();
   for (const [key, entry] of situation.open) {
     const ruling = ruleOn(key, entry, situation);
-    if (ruling?.type === "remark") remarks.push(ruling);
+    const arrivesHere =
+      ruling?.type === "download" || (ruling?.type === "make-folder" && ruling.side === "local");
+    const clash = arrivesHere ? situation.caseClashAt(key) : undefined;
+    if (clash !== undefined) clashes.add(clash);
+    else if (ruling?.type === "remark") remarks.push(ruling);
     else if (ruling) operations.push(ruling);
   }
+  for (const key of clashes) remarks.push({ type: "remark", key, reason: "case-clash" });
   return { operations, remarks };
 }
 
@@ -42,10 +48,15 @@ function rulingsOf(situation: Situation): { operations: Operation[]; remarks: Re
  */
 function formerNames(agreements: Operation[], { open }: Situation): Operation[] {
   const newKeys = new Set(agreements.map(({ key }) => key));
-  const identities = new Set(agreements.map(({ key }) => open.get(key)?.remote?.identity));
+  const nodes = agreements.flatMap(({ key }) => open.get(key)?.remote ?? []);
+  const identities = new Set(nodes.map(({ identity }) => identity));
+  // A file may have been saved again on put.io, under another id.
+  const contents = new Set(nodes.filter(({ isFolder }) => !isFolder).map(contentKey));
   const forgets: Operation[] = [];
   for (const [key, entry] of open) {
-    if (!entry.agreed || !identities.has(entry.agreed.remote) || newKeys.has(key)) continue;
+    const { agreed } = entry;
+    if (!agreed || newKeys.has(key) || !(identities.has(agreed.remote) || contents.has(contentKey(agreed))))
+      continue;
     if (!isUnchanged(entry, "local") && !isUnchanged(entry, "remote")) forgets.push({ type: "forget", key });
   }
   return forgets;
