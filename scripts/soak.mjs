@@ -1,15 +1,17 @@
-// Usage: npm run soak -- [--seeds 1000] [--from 1] [--jobs 1] [--trace]
+// Usage: npm run soak -- [--seeds 1000] [--from 1] [--jobs 1] [--trace] [--without safeguard]
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { main, run, ScriptError } from "./lib/process.mjs";
 import { cache, readJson, root } from "./lib/project.mjs";
+import { without } from "./lib/safeguards.mjs";
 import { setup } from "./lib/setup.mjs";
 
 const options = {
   seeds: { type: "string", default: "1000" },
   from: { type: "string", default: "1" },
   jobs: { type: "string", default: "1" },
+  without: { type: "string" },
   trace: { type: "boolean", default: false },
 };
 
@@ -21,12 +23,13 @@ function readArguments() {
     // The usage below says more than the parser's message.
   }
   throw new ScriptError(
-    "Usage: npm run soak -- [--seeds N] [--from S] [--jobs N] [--trace], with whole numbers from 1.",
+    "Usage: npm run soak -- [--seeds N] [--from S] [--jobs N] [--trace] [--without SAFEGUARD], with whole numbers from 1.",
   );
 }
 
 await main(async () => {
-  const { seeds, from, jobs, trace } = readArguments();
+  const { seeds, from, jobs, trace, without: safeguard } = readArguments();
+  const plugins = safeguard === undefined ? [] : [without(safeguard)];
   await setup(["cli"]);
   // On a fresh clone, it is there only now.
   const { build } = await import("vite");
@@ -36,6 +39,7 @@ await main(async () => {
   await build({
     root,
     configFile: false,
+    plugins,
     logLevel: "warn",
     ssr: { noExternal: true, external: [...Object.keys(dependencies), "ws"] },
     build: { ssr: "test/simulation/soak.ts", outDir },

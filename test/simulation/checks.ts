@@ -11,8 +11,8 @@ export const isSending = (mode: Mode) => mode === "keep-both" || mode === "repla
 
 interface Contents {
   readonly name: string;
-  readonly files: File[];
-  readonly folders: string[];
+  readonly files: ReadonlyArray<File>;
+  readonly folders: ReadonlyArray<string>;
 }
 
 interface LocalContents extends Contents {
@@ -25,6 +25,7 @@ export interface Outcome {
   readonly versions: ReadonlyMap<string, Version>;
   readonly cleared: ReadonlyArray<string>;
   readonly movedAway: ReadonlyArray<string>;
+  readonly movedFolders: ReadonlyArray<string>;
   /** Texts that an undo put out of the way, and that can be had back. */
   readonly displaced: ReadonlyArray<string>;
   /** What the races in races.ts did, by text. */
@@ -38,7 +39,7 @@ export interface Outcome {
   isTrashed(text: string): boolean;
 }
 
-const holds = (files: File[], text: string) => files.some((file) => file.text === text);
+const holds = (files: ReadonlyArray<File>, text: string) => files.some((file) => file.text === text);
 const show = ({ path, text }: File) => `${path} = ${text}`;
 
 function lost({ mode, versions, locals, remote, isTrashed, swept, displaced }: Outcome) {
@@ -88,9 +89,9 @@ function strays(outcome: Outcome) {
 }
 
 /** What the mode promises to carry across, and has neither carried nor reported. */
-function notCarried({ mode, versions, remote: there }: Outcome, here: LocalContents) {
+function notCarried({ mode, versions, movedFolders, remote: there }: Outcome, here: LocalContents) {
   const [local, remote, { reported }] = [here.files, there.files, here];
-  const isAt = (files: File[], { path, text }: File) =>
+  const isAt = (files: ReadonlyArray<File>, { path, text }: File) =>
     files.some((file) => file.path === path && file.text === text);
   const isSent = (file: File) =>
     remote.some(({ path, text }) => text === file.text && dirname(path) === dirname(file.path));
@@ -118,11 +119,18 @@ function notCarried({ mode, versions, remote: there }: Outcome, here: LocalConte
         )
       : [];
   const isReported = ({ path }: File) => reported.some((told) => isAtOrBelow(path, told));
-  // A file that was moved on put.io to a name that cannot be synced keeps its old place here.
+  // What was moved on put.io to a name that cannot be synced keeps its old place here, and so do the folders above it.
   const withheld = remote.filter(isReported);
+  const kept = [
+    ...local.flatMap(({ path, text }) => (holds(withheld, text) ? path : [])),
+    ...(there.folders.some((path) => reported.includes(path)) ? movedFolders : []),
+  ];
+  const isKept = (folder: string) =>
+    here.folders.includes(folder) &&
+    kept.some((path) => isAtOrBelow(path, folder) || isAtOrBelow(folder, path));
   return [
     ...missing.filter(({ text }) => !holds(withheld, text)),
-    ...oddFolders.map((path) => ({ path, text: "a folder" })),
+    ...oddFolders.filter((path) => !isKept(path)).map((path) => ({ path, text: "a folder" })),
   ]
     .filter((file) => !isReported(file) && !file.path.startsWith("../"))
     .map((file) => `not carried: ${here.name} ${show(file)}`);

@@ -1,13 +1,15 @@
-import { once } from "node:events";
 import { mkdirSync } from "node:fs";
-import { createServer, type Socket } from "node:net";
 import { join } from "node:path";
 import { Cause, type Effect, Exit } from "effect";
 import type { Emulator } from "../../src/emulator/index.ts";
 import type { EngineChannel, EngineRequest } from "../../src/shared/channels.ts";
 import type { TestClock } from "../support/clock.ts";
+import { localPlace } from "./disks/local-place.ts";
+import type { Traits } from "./disks/traits.ts";
+import { makeVolume } from "./disks/volume.ts";
 import type { Journal } from "./journal.ts";
-import { localPlace, remoteRoot } from "./places.ts";
+import { openLine } from "./line.ts";
+import { remoteRoot } from "./places.ts";
 import { ioLanded, makeProcess } from "./process.ts";
 import type { Stepper } from "./stepper.ts";
 
@@ -18,37 +20,20 @@ interface Parts {
   journal: Journal;
 }
 
-/** A port of one computer's own, so that its requests can be told from another's and its connections cut. */
-async function openLine(emulator: Emulator) {
-  const sockets = new Set<Socket>();
-  const server = createServer({ noDelay: true, allowHalfOpen: true }, (socket) => {
-    sockets.add(socket);
-    emulator.accept(socket);
-  });
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  const address = server.address();
-  if (address === null || typeof address === "string") throw new Error("The line has no port.");
-  return {
-    port: address.port,
-    cut() {
-      for (const socket of sockets) socket.destroy();
-      sockets.clear();
-    },
-    close: () => void server.close(),
-  };
-}
-
 export type Computer = Awaited<ReturnType<typeof startComputer>>;
 
 /** A home, a folder, and an engine that is started again after each crash. */
 export async function startComputer(
   name: string,
   root: string,
+  traits: Traits,
   { clock, emulator, stepper, journal }: Parts,
 ) {
   const [home, folder] = [join(root, name, "home"), join(root, name, remoteRoot)];
-  for (const path of [home, folder]) mkdirSync(path, { recursive: true });
-  const line = await openLine(emulator);
+  mkdirSync(home, { recursive: true });
+  const volume = makeVolume(folder, traits, clock);
+  for (const trait of traits) journal.count(`disk ${trait}`, name);
+  const line = openLine(emulator);
   const url = `http://127.0.0.1:${line.port}`;
   const env = {
     PUTIO_API_URL: url,
@@ -77,11 +62,11 @@ export async function startComputer(
     await stepper.flush(host);
     line.cut();
     await ioLanded();
-    life = makeProcess(clock, env, journal.note);
+    life = makeProcess(clock, volume, env, journal.note);
     ask = answerIn(await finish(life.start));
   }
 
-  let life = makeProcess(clock, env, journal.note);
+  let life = makeProcess(clock, volume, env, journal.note);
   const host = { name, address: `:${line.port}`, process: () => life, restart };
   stepper.hosts.push(host);
   let ask = answerIn(await finish(life.start));
@@ -89,7 +74,8 @@ export async function startComputer(
   return {
     name,
     folder,
-    place: localPlace(name, folder),
+    volume,
+    place: localPlace(name, volume),
     /** Null if the engine refused, or died before it answered. */
     async tryTo<C extends EngineChannel>(channel: C, request: EngineRequest<C>) {
       if (life.isDead()) await restart();

@@ -1,12 +1,25 @@
+import { nameOf } from "../../src/main/sync/keys.ts";
 import type { Status } from "../../src/shared/status.ts";
 import { faultsIn, hasLandedInRoot, isDamagedAndMoved, isSending } from "./checks.ts";
 import type { Computer } from "./computer.ts";
-import { remoteRoot } from "./places.ts";
+import { type Place, remoteRoot } from "./places.ts";
 import { checksumOf } from "./user/undos.ts";
 import type { World } from "./world.ts";
 
+/** Why this computer's disk has no place for something that put.io holds, if it has none. */
+function cannotHold({ volume, place }: Computer, remote: Place, path: string) {
+  const pathsOn = ({ folders, files }: Place) => [...folders(), ...files().map((file) => file.path)];
+  if (!pathsOn(remote).includes(path)) return null;
+  if (!volume.allowsName(nameOf(path))) return "forbidden-name";
+  const hasRival = [remote, place]
+    .flatMap(pathsOn)
+    .some((other) => other !== path && other.toLowerCase() === path.toLowerCase());
+  return hasRival && volume.traits.has("folds case") ? "case-clash" : null;
+}
+
 /** What the engine says that it has not done. Only a clash that a user must settle may be among that. */
-async function complaints({ mode, journal }: World, { ask }: Computer, status: Status) {
+async function complaints({ mode, journal, remote }: World, computer: Computer, status: Status) {
+  const { ask } = computer;
   const {
     folders: [pair],
     problems,
@@ -19,6 +32,8 @@ async function complaints({ mode, journal }: World, { ask }: Computer, status: S
   for (const { path, problem } of skipped) {
     if (["duplicate", "changed-remotely"].includes(problem.code))
       journal.count(`ends with ${problem.code}`, path);
+    else if (cannotHold(computer, remote, path) === problem.code)
+      journal.count(`reported as ${problem.code}`, path);
     else faults.push(`skipped: ${path} ${problem.code}`);
   }
   for (const { name, remoteFolder, transfer } of jobs) {
@@ -40,7 +55,7 @@ export async function judge(world: World) {
   const { account } = emulator;
   const trashed = account.trashed().map((file) => file.crc32);
   const isTrashed = (text: string) => !account.trashEnabled || trashed.includes(checksumOf(text));
-  const faults = [...user.widened(), ...emulator.violations];
+  const faults = [...world.faults, ...user.widened(), ...emulator.violations];
   const displaced: string[] = [];
   const locals = [];
   for (const computer of computers) {
@@ -64,6 +79,7 @@ export async function judge(world: World) {
     versions: user.versions.byText,
     cleared: user.versions.cleared,
     movedAway: user.versions.movedAway,
+    movedFolders: user.versions.movedFolders,
     displaced,
     swept: races.swept,
     disowned: races.disowned(),

@@ -2,11 +2,13 @@ import { unwatchFile } from "node:fs";
 import { join } from "node:path";
 import Database from "better-sqlite3";
 import { Clock, Context, Effect, Logger, Scheduler, Scope } from "effect";
-import { Disk, realDisk } from "../../src/main/disk/disk.ts";
+import { Disk } from "../../src/main/disk/disk.ts";
 import { startEngine } from "../../src/main/engine/engine.ts";
 import { engineChannels } from "../../src/shared/channels.ts";
 import { askThrough } from "../../src/shared/envelope.ts";
 import type { TestClock } from "../support/clock.ts";
+import { playedDisk } from "./disks/played-disk.ts";
+import type { Volume } from "./disks/volume.ts";
 
 /** The ledger connections of the process that took the latest step. */
 let running: Set<Database.Database> | undefined;
@@ -16,14 +18,12 @@ Database.prototype.pragma = function (this: Database.Database, ...request) {
   return pragma.apply(this, request);
 };
 
-const isUnderWay = (resource: string) => /Req|Connect|WriteWrap|Shutdown/.test(resource);
+const isUnderWay = (resource: string) => /Req/.test(resource);
 
-/** Returns once no disk call is under way, and what was written to a loopback socket has been read. */
+/** Returns once no call to the system is under way, and what was written to a connection has been read. */
 export async function ioLanded() {
-  for (let quietTurns = 0; quietTurns < 4; ) {
-    await new Promise(setImmediate);
-    quietTurns = process.getActiveResourcesInfo().some(isUnderWay) ? 0 : quietTurns + 1;
-  }
+  do await new Promise(setImmediate);
+  while (process.getActiveResourcesInfo().some(isUnderWay));
 }
 
 export type Process = ReturnType<typeof makeProcess>;
@@ -32,24 +32,16 @@ export type Process = ReturnType<typeof makeProcess>;
  * One life of the engine, run in steps. A fiber whose I/O has landed waits in `ready` until it is picked, so the
  * seed decides every race. After `killAfter` operations no fiber ever runs again, finalizers included.
  */
-export function makeProcess(clock: TestClock, env: Record<string, string>, log: (line: string) => void) {
+export function makeProcess(
+  clock: TestClock,
+  volume: Volume,
+  env: Record<string, string>,
+  log: (line: string) => void,
+) {
   const ready: { fiber: number; resume(): void }[] = [];
   // What the system would close for a killed process.
   const connections = new Set<Database.Database>();
-  const closers: (() => Promise<void>)[] = [];
-  const disk: Disk = {
-    ...realDisk,
-    async open(...request) {
-      const handle = await realDisk.open(...request);
-      closers.push(() => realDisk.close(handle));
-      return handle;
-    },
-    async opendir(path) {
-      const folder = await realDisk.opendir(path);
-      closers.push(() => folder.close());
-      return folder;
-    },
-  };
+  const disk = playedDisk(volume);
   let operationsLeft = Number.POSITIVE_INFINITY;
   let isInStep = false;
   let latestFiber = 0;
@@ -118,7 +110,7 @@ export function makeProcess(clock: TestClock, env: Record<string, string>, log: 
       operationsLeft = 0;
       closeLedger();
       await ioLanded();
-      await Promise.allSettled(closers.splice(0).map(async (close) => close()));
+      await disk.closeAll();
     },
   };
 }

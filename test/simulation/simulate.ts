@@ -5,22 +5,24 @@ import { isSending } from "./checks.ts";
 import type { Computer } from "./computer.ts";
 import type { Journal } from "./journal.ts";
 import { judge } from "./judge.ts";
-import { remoteRoot } from "./places.ts";
 import { storm } from "./storm.ts";
-import { makeWorld, type World } from "./world.ts";
+import { drawSetting, makeWorld, type Setting, type World } from "./world.ts";
 
+/** Both sides have files before they are paired. */
 async function begin(world: World) {
-  const { dice, mode, stepper, computers, user, emulator } = world;
-  emulator.account.mkdir(remoteRoot);
+  const { dice, stepper, computers, user } = world;
   for (const { place } of computers) user.fill(place, dice.below(place === computers[0].place ? 5 : 3));
   user.fill(world.remote, dice.below(4));
   await stepper.wait(5000);
   for (const computer of computers) {
-    await world.signIn(computer);
-    if (isSending(mode)) return void (await world.askForWork(computer));
-    await computer.ask("folders.add", { local: computer.folder, remote: remoteRoot, mode });
-    if (dice.chance(0.6)) await world.comeToRest(computer);
+    await world.setUp(computer);
+    if (!isSending(world.mode) && dice.chance(0.7)) await world.comeToRest(computer);
   }
+}
+
+async function wholeStory(world: World) {
+  await begin(world);
+  await storm(world);
 }
 
 /** A sign-in is refused during a rate limit, so the user tries again when that ends. */
@@ -69,12 +71,11 @@ async function end(world: World) {
   for (const computer of computers) await world.comeToRest(computer);
 }
 
-async function play(seed: number, trouble: typeof storm, journal: Journal) {
+async function play(seed: number, story: typeof wholeStory, setting: Setting, journal: Journal) {
   const root = realpathSync(mkdtempSync(join(tmpdir(), "putaway-")));
-  const world = await makeWorld(seed, root, journal);
+  const world = await makeWorld(seed, setting, root, journal);
   try {
-    await begin(world);
-    await trouble(world);
+    await story(world);
     await end(world);
     return await judge(world);
   } catch (error) {
@@ -86,10 +87,10 @@ async function play(seed: number, trouble: typeof storm, journal: Journal) {
 }
 
 /** Plays one seed's story. `faults` has every promise that the engine broke in it. */
-export async function simulate(seed: number, trouble = storm) {
+export async function simulate(seed: number, story = wholeStory, setting = drawSetting(seed)) {
   const trace: string[] = [];
   const injected: string[] = [];
-  const faults = await play(seed, trouble, {
+  const faults = await play(seed, story, setting, {
     note: (line) => void trace.push(line),
     count(what, detail = "") {
       injected.push(what);

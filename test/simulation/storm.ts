@@ -41,10 +41,35 @@ async function regret(world: World, computer: Computer) {
   await user.runUndo(computer);
 }
 
+function mount({ journal, faults, rested }: World, computer: Computer) {
+  const { name, volume } = computer;
+  const isKnown = rested.has(computer) || volume.isAway(volume.root);
+  const written = volume.mount();
+  if (written) journal.count("drive is back", name);
+  if (isKnown && written?.length) faults.push(`written to an empty mount point: ${written}`);
+  return written !== null;
+}
+
+/** What the computer's own disk can do to it. */
+function disturbDisk(world: World, computer: Computer) {
+  const { dice, user, journal } = world;
+  const { traits, root, mountPoints, unmount } = computer.volume;
+  const drives = [...(traits.has("comes and goes") ? [root] : []), ...mountPoints()];
+  if (traits.has("locks files") && dice.chance(0.3)) user.lock(computer);
+  if (!dice.chance(0.25) || mount(world, computer) || drives.length === 0) return;
+  const drive = dice.pick(drives);
+  unmount(drive);
+  journal.count(
+    drive === root ? "drive with the folder goes" : "drive inside the folder goes",
+    computer.name,
+  );
+}
+
 async function act(world: World, oddsOfUndoing: number) {
   const { dice, user, remote } = world;
   const computer = dice.pick(world.computers);
   const isPaired = !isSending(world.mode);
+  disturbDisk(world, computer);
   const roll = dice.below(100);
   if (dice.chance(oddsOfUndoing)) user.undoLastChange();
   else if (roll < 4) user.stepClock();
@@ -81,8 +106,9 @@ export async function storm(world: World) {
   }
   const stops = [
     () => ({ requests: dice.below(14) }),
-    () => ({ requests: 30, writes: 1 }),
-    () => ({ requests: 30, beforeWrite: true }),
+    () => ({ writes: 1 }),
+    () => ({ writes: 1 }),
+    () => ({ beforeWrite: true }),
   ];
 
   for (let rounds = 3 + dice.below(5); rounds > 0; rounds--) {
@@ -92,11 +118,11 @@ export async function storm(world: World) {
       if (dice.chance(0.25)) computer.killAfter(1 + dice.below(dice.pick([500, 5000])));
       if (dice.chance(isSending(world.mode) ? 0.4 : 0.8)) await world.askForWork(computer);
     }
-    for (let stretches = 1 + dice.below(4); stretches > 0; stretches--) {
+    for (let stretches = 2 + dice.below(5); stretches > 0; stretches--) {
       const isIdle = await stepper.run(dice.pick(stops)());
-      if (dice.chance(isIdle ? 0.15 : 0.6)) await act(world, 0.4);
+      if (dice.chance(isIdle ? 0.1 : 0.5)) await act(world, 0.5);
       else if (isIdle) await waitAWhile(world);
-      if (dice.chance(0.08)) {
+      if (dice.chance(0.05)) {
         const [name, trouble] = dice.pick(Object.entries(troubles));
         journal.count(name);
         trouble();
@@ -105,5 +131,10 @@ export async function storm(world: World) {
     if (dice.chance(0.4)) await mend();
   }
   await stepper.calm();
+  await pause(world);
+  for (const computer of computers) {
+    mount(world, computer);
+    computer.volume.unlockAll();
+  }
   await mend();
 }

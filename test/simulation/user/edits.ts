@@ -1,4 +1,4 @@
-import { ancestorsOf, isAtOrBelow } from "../../../src/main/sync/keys.ts";
+import { ancestorsOf, isAtOrBelow, parentOf } from "../../../src/main/sync/keys.ts";
 import type { File, Place } from "../places.ts";
 import type { Ignoring } from "./ignoring.ts";
 import type { Privacy } from "./privacy.ts";
@@ -14,6 +14,7 @@ interface Parts {
   versions: Versions;
   ignoring: Ignoring;
   privacy: Privacy;
+  isFixed(path: string): boolean;
   /** The time that a written file is given. */
   stamp(place: Place): Date;
   /** Whether a deleted item comes back out of the trash, or as a copy. */
@@ -26,7 +27,13 @@ const isFile = (place: Place, path: string) => place.files().some((file) => file
 export const isReachable = (place: Place, path: string) =>
   !ancestorsOf(path).some((folder) => isFile(place, folder));
 
-const hasRoom = (place: Place, path: string) => !place.folders().includes(path) && isReachable(place, path);
+const hasRoom = (place: Place, path: string) =>
+  place.allows(path) &&
+  place.spell(path) === path &&
+  !place.folders().includes(path) &&
+  isReachable(place, path);
+const exists = (place: Place, path: string) =>
+  isReachable(place, path) && (isFile(place, path) || place.folders().includes(path));
 const isFree = (place: Place, path: string) => hasRoom(place, path) && !isFile(place, path);
 
 /** Of two files with one name, the website acts on the newer. */
@@ -36,7 +43,7 @@ function filesAt(place: Place, path: string) {
 }
 
 /** Writes, moves and deletes, each of which the user remembers and can take back. */
-export function makeEdits({ versions, ignoring, privacy, stamp, prefersTrash }: Parts) {
+export function makeEdits({ versions, ignoring, privacy, isFixed, stamp, prefersTrash }: Parts) {
   function put(place: Place, file: File) {
     if (!isFile(place, file.path)) privacy.release(file.path, place);
     ignoring.noteArrival(place, file);
@@ -59,11 +66,18 @@ export function makeEdits({ versions, ignoring, privacy, stamp, prefersTrash }: 
     };
   }
 
-  const write = (place: Place, path: string, length: number) =>
-    hasRoom(place, path) ? overwrite(place, path, versions.add(place, length)) : null;
+  function write(place: Place, name: string, length: number) {
+    const path = place.spell(name);
+    return hasRoom(place, path) && !isFixed(path)
+      ? overwrite(place, path, versions.add(place, length))
+      : null;
+  }
 
-  function move(place: Place, from: string, to: string): Edit | null {
-    if (isAtOrBelow(to, from) || !hasRoom(place, to)) return null;
+  function move(place: Place, from: string, name: string): Edit | null {
+    const isRespelling = name !== from && place.spell(name) === from && parentOf(name) === parentOf(from);
+    const to = isRespelling ? name : place.spell(name);
+    if (isAtOrBelow(to, from) || isFixed(from) || isFixed(to)) return null;
+    if (!isRespelling && !hasRoom(place, to)) return null;
     if (isFile(place, to) && (place.side === "remote" || !isFile(place, from))) return null;
     for (const { text } of filesAt(place, to)) versions.giveUp(place, text);
     for (const { path, text } of place.files().filter((file) => isAtOrBelow(file.path, from))) {
@@ -73,11 +87,12 @@ export function makeEdits({ versions, ignoring, privacy, stamp, prefersTrash }: 
         versions.movedAway.push(text);
     }
     for (const path of [from, to]) privacy.noteMove(path);
+    if (place.folders().includes(from)) versions.movedFolders.push(from);
     place.move(from, to);
     if (place.side === "remote") versions.cleared.push(from);
     return {
       description: `${from} to ${to}`,
-      undo: () => (isReachable(place, to) && !isFree(place, to) ? move(place, to, from) : null),
+      undo: () => (exists(place, to) ? move(place, to, from) : null),
     };
   }
 
@@ -105,7 +120,7 @@ export function makeEdits({ versions, ignoring, privacy, stamp, prefersTrash }: 
         }
         return {
           description: `${path} is back${isRestored ? " from the trash" : ""}`,
-          undo: () => (isReachable(place, path) && !isFree(place, path) ? remove(place, path) : null),
+          undo: () => (exists(place, path) ? remove(place, path) : null),
         };
       },
     };

@@ -1,5 +1,6 @@
 import { isAtOrBelow } from "../../../src/main/sync/keys.ts";
-import type { File, LocalPlace, Place } from "../places.ts";
+import type { LocalPlace } from "../disks/local-place.ts";
+import type { File, Place } from "../places.ts";
 import type { Versions } from "./versions.ts";
 
 const isOpenToOthers = (mode: number) => (mode & 0o077) !== 0;

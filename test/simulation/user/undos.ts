@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { crc32 } from "node:zlib";
 import { formatCrc32 } from "../../../src/main/putio/remote-file.ts";
 import { describeChange, type UndoFile, type UndoTarget } from "../../../src/shared/history.ts";
@@ -19,7 +20,19 @@ interface Asked {
 }
 
 /** What a user's own doings can bring about. No fault of the network or crash may make an undo fail. */
-const fairReasons = ["gone", "changed", "not-found", "superseded", "ignored", "trash-off"];
+const fairReasons = [
+  ...[
+    "gone",
+    "changed",
+    "not-found",
+    "name-taken",
+    "file-in-the-way",
+    "restore-queued",
+    "superseded",
+    "trash-off",
+  ],
+  ...["ignored", "drive-missing", "locked", "case-clash"],
+];
 
 /** Runs `undo`, and in the end holds each one to its report. */
 export function makeUndos(versions: Versions, remote: Place, dice: Dice, journal: Journal) {
@@ -52,7 +65,12 @@ export function makeUndos(versions: Versions, remote: Place, dice: Dice, journal
     const own = asked.filter((one) => one.computer === computer);
     if (own.length === 0) return { faults: [], displaced: [] };
     observe();
-    const { rows } = await computer.ask("history.list", { limit: 500 });
+    // A kept file may not have been hashed yet.
+    const rows = (await computer.ask("history.list", { limit: 500 })).rows.map((row) => ({
+      ...row,
+      crc32:
+        row.crc32 ?? (row.keptAt && checksumOf(readFileSync(computer.volume.resolve(row.keptAt), "utf8"))),
+    }));
     for (const row of rows)
       journal.note(
         `history of ${computer.name}: ${row.number} ${describeChange(row)} ${row.path} ${row.crc32}`,

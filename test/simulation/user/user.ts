@@ -2,27 +2,29 @@ import type { TestClock } from "../../support/clock.ts";
 import type { Computer } from "../computer.ts";
 import type { Dice } from "../dice.ts";
 import type { Journal } from "../journal.ts";
-import type { Place } from "../places.ts";
+import type { File, Place } from "../places.ts";
 import { type Edit, isReachable, makeEdits } from "./edits.ts";
 import { makeIgnoring } from "./ignoring.ts";
+import type { Names } from "./names.ts";
 import { makePrivacy } from "./privacy.ts";
 import { makeUndos } from "./undos.ts";
 import { makeVersions } from "./versions.ts";
 
-const fileNames = ["a", "b.txt", "ü 1"];
-const folderNames = ["d", "e", "d/f"];
-const filePaths = [...fileNames, ...folderNames.flatMap((folder) => [`${folder}/a`, `${folder}/b.txt`])];
 const hour = 3_600_000;
+
+const inOtherCase = (path: string) =>
+  path.replace(/[a-z](?=[^/]*$)/i, (letter) => (letter < "a" ? letter.toLowerCase() : letter.toUpperCase()));
 
 interface Parts {
   dice: Dice;
   clock: TestClock;
   journal: Journal;
   remote: Place;
+  names: Names;
 }
 
 /** Someone who changes files on put.io and on their computers, and remembers every version that they wrote. */
-export function makeUser({ dice, clock, journal, remote }: Parts) {
+export function makeUser({ dice, clock, journal, remote, names }: Parts) {
   const versions = makeVersions();
   const ignoring = makeIgnoring(versions, remote);
   const privacy = makePrivacy(versions);
@@ -32,6 +34,7 @@ export function makeUser({ dice, clock, journal, remote }: Parts) {
     versions,
     ignoring,
     privacy,
+    isFixed: names.isFixed,
     stamp: () => new Date(timeOfDay() - dice.pick([0, hour]) - versions.byText.size),
     prefersTrash: () => dice.chance(0.5),
   });
@@ -50,9 +53,15 @@ export function makeUser({ dice, clock, journal, remote }: Parts) {
 
   const filesOf = (place: Place) =>
     [...new Map(place.files().map((file) => [file.path, file])).values()].filter(
-      ({ path }) => !/(^|\/)\.(putaway|\.)/.test(path) && isReachable(place, path),
+      ({ path }) => !/(^|\/)\.(putaway|\.)/.test(path) && isReachable(place, path) && place.allows(path),
     );
-  const foldersOf = (place: Place) => place.folders().filter((path) => isReachable(place, path));
+  const foldersOf = (place: Place) =>
+    place
+      .folders()
+      .filter(
+        (path) =>
+          isReachable(place, path) && place.allows(path) && (place === remote || !names.isFixed(path)),
+      );
   const anyOf = <A>(choices: A[]) => (choices.length > 0 ? dice.pick(choices) : null);
 
   function did(what: string, place: Place, edit: Edit | null) {
@@ -61,18 +70,25 @@ export function makeUser({ dice, clock, journal, remote }: Parts) {
     last = { what, place, edit };
   }
 
-  /** Any change, or one of those named. */
-  function change(place: Place, among?: RegExp) {
+  /** Any change, or one of those named, if it can to the file at a preferred path. */
+  function change(place: Place, among?: RegExp, preferred?: File) {
     look();
     const files = filesOf(place);
-    const [file, folder] = [anyOf(files), anyOf(foldersOf(place))];
+    const [file, folder] = [
+      files.find(({ path }) => path === preferred?.path) ?? anyOf(files),
+      anyOf(foldersOf(place)),
+    ];
     const paths = (count: number) => dice.some(files, count).map(({ path }) => path);
     const actions = {
-      write: () => write(place, dice.pick(filePaths)),
+      write: () => write(place, dice.pick(names.files)),
       edit: () => file && write(place, file.path),
       "same-size edit": () => file && write(place, file.path, file.text.length),
-      "move file": () => file && move(place, file.path, dice.pick(filePaths)),
-      "move folder": () => folder && move(place, folder, dice.pick([...folderNames, "g", "e/h"])),
+      "move file": () => file && move(place, file.path, dice.pick(names.files)),
+      "move folder": () => folder && move(place, folder, dice.pick(names.folders)),
+      "change of case": () => {
+        const path = dice.chance(0.7) ? file?.path : folder;
+        return path ? move(place, path, inOtherCase(path)) : null;
+      },
       "delete file": () => file && remove(place, file.path),
       "delete folder": () => (folder ? remove(place, folder) : null),
       "file-folder swap": () =>
@@ -84,7 +100,9 @@ export function makeUser({ dice, clock, journal, remote }: Parts) {
       "chain of renames": () =>
         files.length > 1 ? shift(place, paths(2 + dice.below(3)), dice.pick(["c", "e/c"]), false) : null,
     };
-    const choices = Object.entries(actions).filter(([what]) => among?.test(what) ?? true);
+    const choices = Object.entries(actions).filter(
+      ([what]) => among?.test(what) ?? (what !== "change of case" || names.variesCase),
+    );
     const [what, action] = !among && dice.chance(0.2) ? ["write", actions.write] : dice.pick(choices);
     did(what, place, action() || null);
   }
@@ -93,10 +111,12 @@ export function makeUser({ dice, clock, journal, remote }: Parts) {
     versions,
     ignoring,
     undos,
+    edits,
+    privacy,
     change,
     fill(place: Place, count: number) {
       for (let made = 0; made < count; made++)
-        journal.note(`${place.name} has ${write(place, dice.pick(filePaths))?.description}`);
+        journal.note(`${place.name} has ${write(place, dice.pick(names.files))?.description}`);
     },
     undoLastChange() {
       look();
@@ -111,19 +131,28 @@ export function makeUser({ dice, clock, journal, remote }: Parts) {
       // A mode matters when sync replaces the file.
       if (dice.chance(0.5)) did("write", remote, write(remote, file.path));
     },
+    lock({ place, volume }: Computer) {
+      const [file, millis] = [anyOf(filesOf(place)), dice.pick([500, 5000, 120_000])];
+      if (!file) return;
+      volume.lock(`${volume.root}/${file.path}`, millis);
+      journal.count("local lock", `(${place.name}) ${file.path} for ${millis} ms`);
+      // A lock matters when sync has to touch the file.
+      if (dice.chance(0.6)) change(remote, /edit|move|delete/, file);
+    },
     stepClock() {
       const millis = dice.pick([-1, 1]) * dice.pick([1500, 60_000, hour, 24 * hour]);
       clock.shiftTimeOfDay(millis);
       journal.count("user steps the clock", `${millis} ms`);
     },
     ignore({ place }: Computer) {
-      const paths = [...filesOf(place).map(({ path }) => path), ...foldersOf(place), dice.pick(filePaths)];
+      if (!place.allows("a")) return;
+      const paths = [...filesOf(place).map(({ path }) => path), ...foldersOf(place), dice.pick(names.files)];
       const rule = dice.chance(0.15) ? "*.txt" : `/${dice.pick(paths)}`;
       ignoring.setRules(place, [...ignoring.rulesOf(place), rule], new Date(timeOfDay()));
       journal.count("user ignores", `(${place.name}) ${rule}`);
     },
     unignore({ place }: Computer) {
-      if (ignoring.rulesOf(place).length === 0) return;
+      if (ignoring.rulesOf(place).length === 0 || !place.allows("a")) return;
       ignoring.setRules(place, [], new Date(timeOfDay()));
       journal.count("user un-ignores", `(${place.name})`);
     },

@@ -1,0 +1,122 @@
+// Faults that seeds have found, each as the shortest story that shows it. A seed's own story changes with the engine.
+import { expect, test } from "vitest";
+import type { Behaviour } from "../../src/emulator/index.ts";
+import type { Mode } from "./checks.ts";
+import type { Computer } from "./computer.ts";
+import type { Trait } from "./disks/traits.ts";
+import { simulate } from "./simulate.ts";
+import type { World } from "./world.ts";
+
+function scene(world: World) {
+  const { user, remote, computers } = world;
+  const [computer] = computers;
+  return {
+    ...world,
+    ...user.edits,
+    computer,
+    here: computer.place,
+    there: remote,
+    write: (place = remote, path = "a", length = 8) => user.edits.write(place, path, length),
+    async sync(one: Computer = computer) {
+      await world.askForWork(one);
+      await world.comeToRest(one);
+    },
+  };
+}
+
+interface Options {
+  mode?: Mode;
+  disk?: Trait[];
+  behaviour?: Partial<Behaviour>;
+  hasSecondComputer?: boolean;
+}
+
+/** Plays the story on an empty pair, then ends it and checks it as any seed. */
+const story = (name: string, options: Options, play: (world: ReturnType<typeof scene>) => Promise<unknown>) =>
+  test(name, async () => {
+    const { mode = "two-way", disk = [], behaviour = {}, hasSecondComputer } = options;
+    const { faults } = await simulate(
+      1,
+      async (world) => {
+        for (const computer of world.computers) {
+          await world.setUp(computer);
+          await world.comeToRest(computer);
+        }
+        await play(scene(world));
+      },
+      {
+        mode,
+        behaviour: { trashWorkMs: 0, ...behaviour },
+        hasTrash: true,
+        disks: hasSecondComputer ? [new Set(disk), new Set()] : [new Set(disk)],
+      },
+    );
+    expect(faults).toEqual([]);
+  });
+
+story(
+  "what put.io has under another spelling of a name here is reported as a clash",
+  { mode: "download", disk: ["folds case"] },
+  async ({ write, move, here, there, sync }) => {
+    write(there, "old");
+    await sync();
+    for (const path of ["A", "D/a", "NEW"]) write(here, path);
+    for (const path of ["a", "d/b"]) write(there, path);
+    move(there, "old", "new");
+  },
+);
+
+for (const isAgreed of [false, true])
+  story(
+    `a download that takes the name of a private conflict copy is private (agreed: ${isAgreed})`,
+    {},
+    async ({ write, here, there, sync, user }) => {
+      write(here);
+      if (isAgreed) await sync();
+      write(here);
+      for (const file of here.files()) user.privacy.setMode(here, file, 0o600);
+      write(there);
+    },
+  );
+
+story(
+  "an undo does not displace a file on put.io before it knows its checksum",
+  { mode: "backup", behaviour: { crc32: "null-briefly" } },
+  async ({ write, here, there, sync, remove, user, computer, stepper, emulator }) => {
+    for (const _ of [1, 2]) {
+      write(here);
+      await sync();
+    }
+    remove(here, "a");
+    await user.runUndo(computer);
+    while (emulator.account.trashed().length > 0) await stepper.step();
+    write(there);
+  },
+);
+
+story(
+  "a file that an undo restored to put.io's root and could not place goes back to the trash",
+  {},
+  async ({ write, here, there, sync, remove, user, computer, stepper, emulator }) => {
+    write(here, "d/a");
+    await sync();
+    remove(here, "d");
+    await sync();
+    await user.runUndo(computer);
+    while (!emulator.account.find("a")) await stepper.step();
+    write(there, "d");
+  },
+);
+
+story("a story that ends signed out under a rate limit still recovers", {}, async (world) => {
+  const { emulator, stepper, computer, askForWork, signIn } = world;
+  emulator.account.revokeToken();
+  await askForWork(computer);
+  await stepper.run();
+  emulator.inject({ path: /account\/info/, action: { type: "status", status: 429 } });
+  await signIn(computer);
+  expect(await computer.ask("status", {})).toMatchObject({
+    session: { state: "rejected" },
+    gate: { state: "rate-limited" },
+  });
+});
