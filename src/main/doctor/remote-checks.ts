@@ -12,7 +12,7 @@ import { Offline, SignInNeeded } from "../putio/errors.ts";
 import { localizePutioError, outOfSpace } from "../putio/localize.ts";
 import { Session } from "../putio/session.ts";
 import { Transport } from "../putio/transport.ts";
-import { otherAccount } from "../sync/errors.ts";
+import { pairStopped } from "../sync/errors.ts";
 import { checking, type Finding, failed, failedAt, ok, promptly, warning } from "./finding.ts";
 
 /** Only the proxy's host is shown, since its address may hold a password. */
@@ -89,7 +89,7 @@ export const checkRemote = Effect.fnUntraced(function* (
   for (const finding of [ok("account", account.username), checkSpace(account), checkTrash(account)])
     tell(finding);
   for (const { accountId, local } of pairs) {
-    if (accountId !== account.userId) tell(failedAt("folder", local, otherAccount().problem));
+    if (accountId !== account.userId) tell(failedAt("folder", local, pairStopped("other-account").problem));
   }
   return account;
 });

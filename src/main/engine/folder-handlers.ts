@@ -14,9 +14,9 @@ import { interactively } from "../putio/client.ts";
 import { Session } from "../putio/session.ts";
 import { SettingsStore } from "../settings/settings-store.ts";
 import { noteIgnoredPaths } from "../sync/actions/agreements.ts";
-import { PairJobs } from "../sync/actions/pair-jobs.ts";
+import { type JobsNeeds, withdraw } from "../sync/actions/pair-jobs.ts";
 import { removeAllParts } from "../sync/actions/part-files.ts";
-import { localizeSkip, otherAccount, type PairStopped } from "../sync/errors.ts";
+import { localizeSkip, type PairStopped, pairStopped } from "../sync/errors.ts";
 import { viewOf } from "../sync/pairs/active-pair.ts";
 import { answerHeld } from "../sync/pairs/consent.ts";
 import { newPairId, preview } from "../sync/pairs/preview.ts";
@@ -50,15 +50,14 @@ const realFolder = (path: string) =>
 export const folderHandlers: Effect.Effect<
   HandlersOf<`folders.${string}`>,
   never,
-  SettingsStore | Supervisor | Session | SyncJobs | PairJobs | JobQueries | ScanNeeds
+  SettingsStore | Supervisor | Session | JobsNeeds | JobQueries | ScanNeeds
 > = Effect.gen(function* () {
   const settings = yield* SettingsStore;
   const supervisor = yield* Supervisor;
   const states = yield* PairStates;
   const syncJobs = yield* SyncJobs;
-  const pairJobs = yield* PairJobs;
   const session = yield* Session;
-  const services = yield* Effect.context<ScanNeeds | Session | JobQueries>();
+  const services = yield* Effect.context<ScanNeeds | Session | JobQueries | JobsNeeds>();
 
   const account = Effect.suspend(() => {
     const known = session.account();
@@ -106,7 +105,7 @@ export const folderHandlers: Effect.Effect<
     Effect.flatMap(states.open(pair), ({ batchId }) => identifyRoot(pair, states.treesOf(batchId)));
 
   const previewOf = Effect.fnUntraced(function* (pair: Pair, maxSteps: number) {
-    if ((yield* account).userId !== pair.accountId) return yield* otherAccount();
+    if ((yield* account).userId !== pair.accountId) return yield* pairStopped("other-account");
     return yield* Effect.provideContext(
       session.pinned(() => preview(pair, maxSteps)),
       services,
@@ -159,7 +158,7 @@ export const folderHandlers: Effect.Effect<
       yield* change((pairs) => pairs.filter((other) => other.id !== id));
       const state = yield* states.find(pair);
       if (state) {
-        yield* Effect.flatMap(syncJobs.open(state.batchId), pairJobs.withdraw);
+        yield* Effect.provideContext(Effect.flatMap(syncJobs.open(state.batchId), withdraw), services);
         yield* removeAllParts(yield* view(pair));
         yield* states.drop(state.batchId);
       }

@@ -17,8 +17,8 @@ import { SettingsStore } from "../settings/settings-store.ts";
 import { availabilityOf, trueRows } from "../sync/history/availability.ts";
 import { findKept } from "../sync/history/kept-folder.ts";
 import { checksumAt, indexTrash, noSource } from "../sync/history/sources.ts";
+import { obstaclesIn } from "../sync/history/undo-items.ts";
 import { blockerOf, undoReportOf } from "../sync/history/undo-report.ts";
-import { obstaclesIn } from "../sync/history/wishes.ts";
 import { type PairView, viewOf } from "../sync/pairs/active-pair.ts";
 import { Supervisor } from "../sync/pairs/supervisor.ts";
 import { ignoreRulesOf, readIgnoreFile } from "../sync/scan/ignore-rules.ts";
@@ -154,13 +154,13 @@ export const historyHandlers: Effect.Effect<
   });
 
   const look = Effect.fnUntraced(function* (undoId: number) {
-    // Read first: a pair that is at rest here has already ended the wishes that it can.
+    // Read first: a pair that is at rest here has already ended the items that it can.
     const pairs = yield* supervisor.statuses;
-    const wishes = yield* undos.wishesOf(undoId);
-    if (wishes.length === 0) return yield* refusal("usage", "There is no such undo.", "Look at the history.");
+    const items = yield* undos.itemsOf(undoId);
+    if (items.length === 0) return yield* refusal("usage", "There is no such undo.", "Look at the history.");
     const blockers = yield* Effect.forEach(
       groupBy(
-        wishes.filter(({ state }) => state === "pending"),
+        items.filter(({ state }) => state === "pending"),
         ({ pairId }) => pairId,
       ),
       ([pairId, pending]) =>
@@ -172,7 +172,7 @@ export const historyHandlers: Effect.Effect<
     const isPaused = blockers.length > 0 && (yield* flags.has("paused"));
     return undoReportOf(
       undoId,
-      wishes.map(({ number, pairId, key, size, state, problem }) => ({
+      items.map(({ number, pairId, key, size, state, problem }) => ({
         number,
         pairId,
         path: key,

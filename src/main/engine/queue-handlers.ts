@@ -109,7 +109,7 @@ export const queueHandlers: Effect.Effect<
         (yield* supervisor.statuses).some((pair) => isPairPending(pair, role) || pair.state === "settling"));
     const isBehind = afterRevision !== undefined && jobs.revision() - afterRevision > maxPageSize;
     if (isBusy && !isBehind && request.waits !== false)
-      yield* Effect.timeoutOption(Effect.raceFirst(queue.nextLull, supervisor.scansEnd), updateMillis);
+      yield* Effect.timeoutOption(Effect.raceFirst(queue.nextIdle, supervisor.scansEnd), updateMillis);
     return yield* look(request);
   });
 

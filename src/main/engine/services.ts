@@ -31,7 +31,6 @@ import { Tus } from "../putio/tus.ts";
 import { Remote } from "../remote/remote.ts";
 import { SettingsStore } from "../settings/settings-store.ts";
 import { TokenStore } from "../settings/token-store.ts";
-import { PairJobs } from "../sync/actions/pair-jobs.ts";
 import { ActivePairs } from "../sync/pairs/active-pair.ts";
 import { PairList, Supervisor } from "../sync/pairs/supervisor.ts";
 import { Changes } from "../system/changes.ts";
@@ -102,7 +101,7 @@ const pairList = Layer.effect(
 
 const work = (rehearsal: boolean) =>
   Supervisor.layer.pipe(
-    Layer.provideMerge(Layer.mergeAll(Controls.layer, PairJobs.layer, pairList)),
+    Layer.provideMerge(Layer.mergeAll(Controls.layer, pairList)),
     Layer.provideMerge(Queue.layer),
     Layer.provideMerge(Runner.layer),
     Layer.provideMerge(workersLayer({ rehearsal })),

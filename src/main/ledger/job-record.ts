@@ -13,16 +13,16 @@ const FirstRead = Schema.Struct({ ...Prefix.fields, version: Schema.String });
 export type FirstRead = typeof FirstRead.Type;
 
 /** What is known of a file that keeps changing. It lasts as long as the file's job, across restarts. */
-const Unrest = Schema.Struct({
+const ChangeWait = Schema.Struct({
   waitedMillis: Schema.Finite,
   seenAt: Schema.Finite,
   firstRead: Schema.optionalKey(FirstRead),
   /** For a file that a person sent: the part of it that is on put.io, which the next upload replaces. */
   part: Schema.optionalKey(Schema.Struct({ id: FileId, crc32: Schema.String })),
 });
-export type Unrest = typeof Unrest.Type;
+export type ChangeWait = typeof ChangeWait.Type;
 
-const unrest = Schema.optionalKey(Unrest);
+const unrest = Schema.optionalKey(ChangeWait);
 
 export const Task = Schema.Union([
   Schema.Struct({ kind: Schema.Literal("upload"), onConflict: OnConflict, unrest }),

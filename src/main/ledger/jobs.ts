@@ -5,7 +5,7 @@ import type { TransferEvent } from "../../shared/transfer-machine.ts";
 import { Database, rowDecoder, type Sql } from "./database.ts";
 import type { LedgerError } from "./errors.ts";
 import { makeIntake, type PlannedJob, targetOf } from "./job-intake.ts";
-import type { JobRecord, NewJob, Unrest } from "./job-record.ts";
+import type { ChangeWait, JobRecord, NewJob } from "./job-record.ts";
 import { decodeTransfer, stepStored } from "./stored-transfer.ts";
 
 export interface Delivery {
@@ -64,7 +64,7 @@ export class Jobs extends Context.Service<
     ): Effect.Effect<JobRecord["checkpoint"], LedgerError>;
     /** Where a job is shown to be, once its folder has moved. */
     relabel(id: JobId, place: Pick<NewJob, "localPath" | "remoteFolder">): Effect.Effect<void, LedgerError>;
-    saveUnrest(id: JobId, unrest: Unrest): Effect.Effect<void, LedgerError>;
+    saveChangeWait(id: JobId, unrest: ChangeWait): Effect.Effect<void, LedgerError>;
     /** Records bytes that are safely across. Getting further than ever before forgives failed attempts. */
     confirm(id: JobId, bytes: number): Effect.Effect<void, LedgerError>;
     /** Makes the next confirmed bytes count as progress, however far the job once got. */
@@ -218,7 +218,7 @@ function makeJobs() {
             id,
           );
         }),
-      saveUnrest: (id, unrest) =>
+      saveChangeWait: (id, unrest) =>
         database.write((sql) => {
           sql("UPDATE jobs SET task = json_set(task, '$.unrest', json(?)) WHERE id = ?").run(
             JSON.stringify(unrest),

@@ -25,7 +25,7 @@ const OpenJob = Schema.Struct({
   /** Some of its file has gone, and not all. */
   isMidway: Schema.BooleanFromBit,
   /** It has found its file changing, and counts how long that goes on. */
-  isRestless: Schema.BooleanFromBit,
+  isChanging: Schema.BooleanFromBit,
 });
 export type OpenJob = typeof OpenJob.Type;
 
@@ -78,7 +78,7 @@ function makeSyncJobs(database: Database["Service"]): SyncJobs["Service"] {
                 checkpoint ->> '$.parentId' AS uploadsInto, checkpoint ->> '$.arrived.id' AS arrivedAs,
                 checkpoint ->> '$.source.identity' AS sourceIdentity, checkpoint ->> '$.source.size' AS sourceSize,
                 checkpoint -> '$.sent' IS NOT NULL AND checkpoint -> '$.content' IS NULL AS isMidway,
-                task -> '$.unrest' IS NOT NULL AS isRestless
+                task -> '$.unrest' IS NOT NULL AS isChanging
               FROM ${openJobs} AND batch_id = ? AND id > ? ORDER BY id LIMIT ${pageSize}`).all(batch, after),
           ),
         );

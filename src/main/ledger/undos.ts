@@ -9,7 +9,7 @@ import { Side } from "./sync-record.ts";
 
 type Query<A> = Effect.Effect<A, LedgerError>;
 
-const Wish = Schema.Struct({
+const UndoItem = Schema.Struct({
   id: Schema.Int,
   pairId: PairId,
   /** Of the history row. */
@@ -25,18 +25,18 @@ const Wish = Schema.Struct({
   restore: Schema.NullOr(jsonColumn(Schema.Struct({ top: FileId, file: FileId }))),
 });
 /** That a path should hold a version again, on both sides. */
-export type Wish = typeof Wish.Type;
+export type UndoItem = typeof UndoItem.Type;
 
-/** Undos, stored before they act. A path has one pending wish at most, which several undos may share. */
+/** Undos, stored before they act. A path has one pending item at most, which several undos may share. */
 export class Undos extends Context.Service<
   Undos,
   {
     /** Gives the undo's id. */
     add(versions: ReadonlyArray<Version>): Query<number>;
-    wishesOf(undoId: number): Query<ReadonlyArray<Wish>>;
-    pending(pair: PairId): Query<ReadonlyArray<Wish>>;
-    /** Changes nothing if the wish has ended. */
-    amend(wish: Wish): Query<void>;
+    itemsOf(undoId: number): Query<ReadonlyArray<UndoItem>>;
+    pending(pair: PairId): Query<ReadonlyArray<UndoItem>>;
+    /** Changes nothing if the item has ended. */
+    amend(item: UndoItem): Query<void>;
   }
 >()("putaway/Undos") {
   static readonly layer: Layer.Layer<Undos, never, Database> = Layer.effect(
@@ -46,7 +46,7 @@ export class Undos extends Context.Service<
 }
 
 const remembered = 50;
-const decodeWishes = rowDecoder(Schema.Array(Wish));
+const decodeItems = rowDecoder(Schema.Array(UndoItem));
 const superseded = problem(
   "superseded",
   "A later undo asked for another version of it.",
@@ -54,19 +54,19 @@ const superseded = problem(
 );
 
 const select = (sql: Sql, where: string, ...parameters: unknown[]) =>
-  decodeWishes(
+  decodeItems(
     sql(`SELECT id, pair_id AS pairId, number, key, size, crc32, state, problem, placed_on AS placedOn, restore
       FROM undo_wishes WHERE ${where} ORDER BY id`).all(...parameters),
   );
 
-function amend(sql: Sql, { id, state, problem, placedOn, restore }: Wish): void {
+function amend(sql: Sql, { id, state, problem, placedOn, restore }: UndoItem): void {
   sql(`UPDATE undo_wishes SET state = ?, problem = ?, placed_on = ?, restore = ?
     WHERE id = ? AND state = 'pending'`).run(
     ...[state, problem && JSON.stringify(problem), placedOn, restore && JSON.stringify(restore), id],
   );
 }
 
-function wishFor(sql: Sql, { pairId, number, key, size, crc32 }: Version): number {
+function itemFor(sql: Sql, { pairId, number, key, size, crc32 }: Version): number {
   const [earlier] = select(sql, "pair_id = ? AND key = ? AND state = 'pending'", pairId, key);
   if (earlier?.size === size && earlier.crc32 === crc32) return earlier.id;
   if (earlier) amend(sql, { ...earlier, state: "failed", problem: superseded });
@@ -81,18 +81,18 @@ function makeUndos({ read, commit }: Database["Service"]): Undos["Service"] {
   return {
     add: (versions) =>
       commit((sql) => {
-        const wishes = JSON.stringify(versions.map((version) => wishFor(sql, version)));
+        const wishes = JSON.stringify(versions.map((version) => itemFor(sql, version)));
         const id = Number(sql("INSERT INTO undos (wishes) VALUES (?)").run(wishes).lastInsertRowid);
         sql("DELETE FROM undos WHERE id <= ?").run(id - remembered);
         sql(`DELETE FROM undo_wishes
           WHERE state <> 'pending' AND id NOT IN (SELECT value FROM undos, json_each(wishes))`).run();
         return id;
       }),
-    wishesOf: (undoId) =>
+    itemsOf: (undoId) =>
       read((sql) =>
         select(sql, "id IN (SELECT value FROM undos, json_each(wishes) WHERE undos.id = ?)", undoId),
       ),
     pending: (pair) => read((sql) => select(sql, "pair_id = ? AND state = 'pending'", pair)),
-    amend: (wish) => commit((sql) => amend(sql, wish)),
+    amend: (item) => commit((sql) => amend(sql, item)),
   };
 }

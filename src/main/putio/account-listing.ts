@@ -8,7 +8,7 @@ import { type RemoteFile, toRemoteFile } from "./remote-file.ts";
 import { makeRest } from "./rest.ts";
 import { FileObject } from "./schemas.ts";
 
-export type FilesByFolder = ReadonlyMap<FileId | null, ReadonlyArray<RemoteFile>>;
+type FilesByFolder = ReadonlyMap<FileId | null, ReadonlyArray<RemoteFile>>;
 
 export interface AccountListingOffer {
   /** Requests that it would take to finish. */

@@ -9,7 +9,7 @@ import type { AroundTrash, SingleFiles } from "./single-files.ts";
 const maxNameClashes = 100;
 
 /** Gives the name that it got, which has a number if the wanted one is taken. */
-export const renameToFree = Effect.fnUntraced(function* (
+const renameToFree = Effect.fnUntraced(function* (
   { rename }: SingleFiles,
   file: RemoteFile,
   wanted: string,

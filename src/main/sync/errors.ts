@@ -5,46 +5,28 @@ import type { SkipReason } from "../ledger/sync-record.ts";
 /** The pair cannot go on until something outside Putaway changes. Nothing is deleted or made meanwhile. */
 export class PairStopped extends Data.TaggedError("PairStopped")<{ readonly problem: Problem }> {}
 
-const stopped = (code: string, message: string, next: string) =>
-  new PairStopped({ problem: problem(code, message, next) });
+const pairAgain = "remove the pair and add it again. Nothing was deleted.";
+const connectDrive = `Connect its drive. If it is the right folder, ${pairAgain}`;
 
-export const localRootMissing = (): PairStopped =>
-  stopped(
-    "root-missing",
+const stops = {
+  "root-missing": [
     "The folder is missing or cannot be read.",
     "Connect its drive, and sync goes on by itself. Nothing was deleted.",
-  );
-
-export const markerMissing = (): PairStopped =>
-  stopped(
-    "marker-missing",
-    "This is no longer the folder that was paired: its marker file is gone.",
-    "Connect its drive. If it is the right folder, remove the pair and add it again. Nothing was deleted.",
-  );
-
-export const anotherRoot = (): PairStopped =>
-  stopped(
-    "root-changed",
-    "This is no longer the folder that was paired.",
-    "Connect its drive. If it is the right folder, remove the pair and add it again. Nothing was deleted.",
-  );
-
-export const remoteRootMissing = (): PairStopped =>
-  stopped(
-    "remote-missing",
-    "The folder is gone from put.io.",
-    "Restore it from put.io's trash, or remove the pair and add it again. Nothing was deleted.",
-  );
-
-export const otherAccount = (): PairStopped =>
-  stopped(
-    "other-account",
+  ],
+  "marker-missing": ["This is no longer the folder that was paired: its marker file is gone.", connectDrive],
+  "root-changed": ["This is no longer the folder that was paired.", connectDrive],
+  "remote-missing": ["The folder is gone from put.io.", `Restore it from put.io's trash, or ${pairAgain}`],
+  "other-account": [
     "This folder was paired with another account.",
     "Sign in to that one, or remove the pair.",
-  );
+  ],
+} as const;
+
+export const pairStopped = (code: keyof typeof stops): PairStopped =>
+  new PairStopped({ problem: problem(code, stops[code][0], stops[code][1]) });
 
 export const unreadableRules = (reason: string): PairStopped =>
-  stopped("ignore-rules", "The .putawayignore file cannot be read.", reason);
+  new PairStopped({ problem: problem("ignore-rules", "The .putawayignore file cannot be read.", reason) });
 
 const skips: Record<SkipReason, [message: string, next: string]> = {
   ignored: ["It matches an ignore rule.", "Change the rules to sync it."],

@@ -1,4 +1,4 @@
-import { Effect } from "effect";
+import { Array as Arrays, Effect } from "effect";
 import type { LedgerError } from "../../ledger/errors.ts";
 import type { Entries } from "../../ledger/sync-record.ts";
 import type { PairView, PairWriter } from "../pairs/active-pair.ts";
@@ -22,8 +22,7 @@ export const recordAgreements = Effect.fnUntraced(function* (
   for (const carry of operations.filter(({ type }) => type === "carry"))
     yield* active.lock.exclusive(record(active, carry));
   const simple = operations.filter((operation) => !isAction(operation) && operation.type !== "carry");
-  for (let start = 0; start < simple.length; start += pageSize) {
-    const page = simple.slice(start, start + pageSize);
+  for (const page of Arrays.chunksOf(simple, pageSize)) {
     yield* active.trees.edit({ at: page.map(({ key }) => key) }, (entries) => {
       for (const operation of page) recordOutcome(entries, operation);
     });

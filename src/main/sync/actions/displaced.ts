@@ -3,7 +3,7 @@ import { FileId } from "../../../shared/ids.ts";
 import type { SourceFile } from "../../disk/source-file.ts";
 import type { RemoteFile } from "../../putio/remote-file.ts";
 import { isSameName } from "../../remote/names.ts";
-import { Remote } from "../../remote/remote.ts";
+import { type Place, Remote } from "../../remote/remote.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { parentOf } from "../keys.ts";
 import type { PairView } from "../pairs/active-pair.ts";
@@ -16,11 +16,7 @@ const lastConflictLabel = / \(conflict [^)]*\)( \(\d+\))?(?!.* \(conflict )/;
 export const originalNameOf = (name: string): string | null =>
   lastConflictLabel.test(name) ? name.replace(lastConflictLabel, "").normalize() : null;
 
-interface Wanted {
-  readonly key: string;
-  readonly parentId: FileId;
-  readonly name: string;
-}
+type Wanted = Place & { readonly key: string };
 
 /** When two computers upload one name at once, put.io may keep both, and the older becomes a conflict copy here. */
 const olderDuplicates = Effect.fnUntraced(function* ({ trees }: PairView, { key, name }: Wanted) {

@@ -73,7 +73,7 @@ export const locateJobs = Effect.fnUntraced(function* (
       copyKey: copyKey ?? (folder === undefined ? null : childKey(folder, nameOf(key))),
       fileKey: isBegun ? findIn(entries, key, { identity, size }) : null,
       signature:
-        job.isRestless && job.state !== "failed" && local
+        job.isChanging && job.state !== "failed" && local
           ? resized(job.signature, local.size)
           : job.signature,
     });

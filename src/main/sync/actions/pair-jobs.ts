@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { Context, Effect, Layer } from "effect";
+import { Array as Arrays, Effect } from "effect";
 import type { BatchId, JobId } from "../../../shared/ids.ts";
 import type { Pair } from "../../../shared/pair.ts";
 import { joinRemote } from "../../../shared/remote-path.ts";
@@ -11,26 +11,8 @@ import { Queue } from "../../transfers/queue/queue.ts";
 import { nameOf, parentOf } from "../keys.ts";
 import { isStructural } from "../planner/operation.ts";
 
-type Work = Effect.Effect<void, LedgerError>;
-
-/** Puts a pair's actions into the queue, and takes them out again. */
-export class PairJobs extends Context.Service<
-  PairJobs,
-  {
-    enqueue(pair: Pair, batch: BatchId, actions: ReadonlyArray<Action>): Work;
-    /** Stops and removes these. One that has left something on put.io stays, cancelled, until that is tidied. */
-    withdraw(jobs: ReadonlyArray<{ id: JobId }>): Work;
-    /** For a pair that stops running. Only uploads that have begun, or are timing a changing file, are kept, paused. */
-    suspend(batch: BatchId): Work;
-    /** Gives paused, failed and cancelled jobs another go. */
-    revive(batch: BatchId, which: ReadonlyArray<OpenJob["state"]>): Work;
-  }
->()("putaway/PairJobs") {
-  static readonly layer: Layer.Layer<PairJobs, never, Jobs | SyncJobs | Queue> = Layer.effect(
-    PairJobs,
-    Effect.suspend(makePairJobs),
-  );
-}
+export type JobsNeeds = Jobs | SyncJobs | Queue;
+type Work = Effect.Effect<void, LedgerError, JobsNeeds>;
 
 const pageSize = 250;
 
@@ -54,55 +36,47 @@ const jobFor = (pair: Pair, action: Action) => ({
   size: action.type === "upload" ? action.size : action.type === "download" ? action.node.size : 0,
 });
 
-function inPages<A>(items: ReadonlyArray<A>, work: (page: ReadonlyArray<A>) => Work): Work {
-  const starts = Array.from({ length: Math.ceil(items.length / pageSize) }, (_, page) => page * pageSize);
-  return Effect.forEach(starts, (start) => work(items.slice(start, start + pageSize)), { discard: true });
-}
-
-function makePairJobs() {
-  return Effect.gen(function* () {
-    const jobs = yield* Jobs;
-    const syncJobs = yield* SyncJobs;
-    const queue = yield* Queue;
-
-    /** Drops those that have not begun, and stops the rest with this event. */
-    const stopWith = (type: "CANCEL" | "PAUSE", open: ReadonlyArray<{ id: JobId }>) =>
-      inPages(
-        open.map(({ id }) => id),
-        Effect.fnUntraced(function* (ids) {
-          const begun = yield* jobs.dropUnbegun(ids);
-          for (const id of begun) yield* jobs.step(id, { type });
-          yield* queue.stop(begun);
-          yield* jobs.dropUnbegun(begun);
-        }),
+export const enqueue = (pair: Pair, batch: BatchId, actions: ReadonlyArray<Action>): Work =>
+  Effect.gen(function* () {
+    for (const page of Arrays.chunksOf(actions, pageSize))
+      yield* (yield* Jobs).addPlanned(
+        batch,
+        page.map((action) => jobFor(pair, action)),
       );
-
-    return PairJobs.of({
-      enqueue: (pair, batch, actions) =>
-        inPages(actions, (page) =>
-          jobs.addPlanned(
-            batch,
-            page.map((action) => jobFor(pair, action)),
-          ),
-        ),
-      withdraw: (open) => stopWith("CANCEL", open),
-      suspend: Effect.fnUntraced(function* (batch) {
-        const open = yield* syncJobs.open(batch);
-        const restless = open.flatMap(({ id, isRestless }) => (isRestless ? [id] : []));
-        for (const id of restless) yield* jobs.step(id, { type: "PAUSE" });
-        yield* stopWith(
-          "PAUSE",
-          open.filter(({ isRestless }) => !isRestless),
-        );
-        yield* queue.stop(restless);
-      }),
-      revive: Effect.fnUntraced(function* (batch, which) {
-        for (const job of yield* syncJobs.open(batch)) {
-          if (!which.includes(job.state)) continue;
-          if (job.state === "cancelled") yield* jobs.dropUnbegun([job.id]);
-          else yield* jobs.step(job.id, { type: job.state === "paused" ? "RESUME" : "RETRY" });
-        }
-      }),
-    });
   });
-}
+
+/** Drops those that have not begun, and stops the rest with this event. */
+const stopWith = Effect.fnUntraced(function* (type: "CANCEL" | "PAUSE", open: ReadonlyArray<{ id: JobId }>) {
+  const jobs = yield* Jobs;
+  for (const page of Arrays.chunksOf(open, pageSize)) {
+    const begun = yield* jobs.dropUnbegun(page.map(({ id }) => id));
+    for (const id of begun) yield* jobs.step(id, { type });
+    yield* (yield* Queue).stop(begun);
+    yield* jobs.dropUnbegun(begun);
+  }
+});
+
+/** Stops and removes these. One that has left something on put.io stays, cancelled, until that is cleaned up. */
+export const withdraw = (jobs: ReadonlyArray<{ id: JobId }>): Work => stopWith("CANCEL", jobs);
+
+/** For a pair that stops running. Only uploads that have begun, or are timing a changing file, are kept, paused. */
+export const suspendJobs: (batch: BatchId) => Work = Effect.fnUntraced(function* (batch) {
+  const open = yield* (yield* SyncJobs).open(batch);
+  const changing = open.flatMap(({ id, isChanging }) => (isChanging ? [id] : []));
+  const others = open.filter(({ isChanging }) => !isChanging);
+  for (const id of changing) yield* (yield* Jobs).step(id, { type: "PAUSE" });
+  yield* stopWith("PAUSE", others);
+  yield* (yield* Queue).stop(changing);
+});
+
+/** Gives paused, failed or cancelled jobs another go. */
+export const reviveJobs = (batch: BatchId, which: ReadonlyArray<OpenJob["state"]>): Work =>
+  Effect.gen(function* () {
+    const jobs = yield* Jobs;
+    for (const { id, state } of yield* (yield* SyncJobs).open(batch)) {
+      if (!which.includes(state)) continue;
+      yield* state === "cancelled"
+        ? jobs.dropUnbegun([id])
+        : jobs.step(id, { type: state === "paused" ? "RESUME" : "RETRY" });
+    }
+  });

@@ -7,7 +7,7 @@ import type { History, Version } from "../../ledger/history.ts";
 import type { Remote } from "../../remote/remote.ts";
 import type { PairView } from "../pairs/active-pair.ts";
 import { identifyRoot } from "../pairs/root.ts";
-import { hasHappened } from "./doubts.ts";
+import { hasHappened } from "./interrupted.ts";
 import { storeOf } from "./kept-folder.ts";
 import { copiesIn, copyAt, holds, localSources, rowsLike, type TrashIndex } from "./sources.ts";
 

@@ -19,16 +19,16 @@ import { makePlace, pathBelow, topsFor, vacate } from "./kept-folder.ts";
 
 // Every way in which sync does away with a file. Each writes its history row first.
 
-interface Doomed {
+interface Removed {
   readonly key: string;
   readonly node: Node;
 }
-type DoomedHere = Doomed & { readonly path: string };
+type RemovedHere = Removed & { readonly path: string };
 type Draft = Omit<Version, "number">;
 
 export const draft = Effect.fnUntraced(function* (
   { pair, restoring }: JobContext,
-  { key, node }: Doomed,
+  { key, node }: Removed,
   what: Pick<Version, "side" | "change">,
 ): Effect.fn.Return<Draft, never, History> {
   return {
@@ -52,17 +52,17 @@ export const draft = Effect.fnUntraced(function* (
 
 const beginLocal = Effect.fnUntraced(function* (
   active: JobContext,
-  doomed: DoomedHere,
+  removed: RemovedHere,
   change: Version["change"],
 ): Effect.fn.Return<Version, JobError, History> {
   const agreedAt = (key: string) => Effect.map(active.trees.get(key), (entry) => entry?.agreed);
   const idOf = ({ remote }: { remote: string }) => FileId.make(Number(remote));
-  const agreed = yield* agreedAt(doomed.key);
-  const folders = yield* Effect.forEach(ancestorsOf(doomed.key).reverse(), agreedAt);
+  const agreed = yield* agreedAt(removed.key);
+  const folders = yield* Effect.forEach(ancestorsOf(removed.key).reverse(), agreedAt);
   const version = {
-    ...(yield* draft(active, doomed, { side: "local", change })),
-    mode: yield* effectiveModeAt(active, doomed.key),
-    remoteId: agreed && sameContent(agreed, doomed.node) ? idOf(agreed) : null,
+    ...(yield* draft(active, removed, { side: "local", change })),
+    mode: yield* effectiveModeAt(active, removed.key),
+    remoteId: agreed && sameContent(agreed, removed.node) ? idOf(agreed) : null,
     remoteFolders: folders.flatMap((folder) => (folder ? [idOf(folder)] : [])),
   };
   return { ...version, number: yield* (yield* History).add(version) };
@@ -111,13 +111,13 @@ export const unkeep = Effect.fnUntraced(function* (
  */
 export const replaceLocalFile = <A, E, R>(
   active: JobContext,
-  doomed: DoomedHere,
+  removed: RemovedHere,
   succeed: Effect.Effect<A, E, R>,
 ): Effect.Effect<A, E | JobError, R | History> =>
   Effect.gen(function* () {
-    const version = yield* keep(active, yield* beginLocal(active, doomed, "replaced"), doomed.path);
+    const version = yield* keep(active, yield* beginLocal(active, removed, "replaced"), removed.path);
     const result = yield* Effect.tapError(succeed, () =>
-      Effect.ignore(unkeep(active.pair.local, version, doomed.path)),
+      Effect.ignore(unkeep(active.pair.local, version, removed.path)),
     );
     yield* (yield* History).amend({ ...version, isDone: true });
     return result;
@@ -126,13 +126,13 @@ export const replaceLocalFile = <A, E, R>(
 /** To the system's trash, or where there is none, to the kept versions. The caller holds the pair's lock. */
 export const deleteLocalFile = Effect.fnUntraced(function* (
   active: JobContext,
-  doomed: DoomedHere,
+  removed: RemovedHere,
 ): Effect.fn.Return<void, JobError, History> {
-  const version = yield* beginLocal(active, doomed, "deleted");
-  const trashed = yield* Effect.result(moveToTrash(doomed.path));
+  const version = yield* beginLocal(active, removed, "deleted");
+  const trashed = yield* Effect.result(moveToTrash(removed.path));
   const done = Result.isSuccess(trashed)
     ? { ...version, trashedAs: trashed.success }
-    : yield* keep(active, version, doomed.path);
+    : yield* keep(active, version, removed.path);
   yield* (yield* History).amend({ ...done, isDone: true });
 }, Effect.uninterruptible);
 
@@ -144,17 +144,17 @@ const lastModeAt = Effect.fnUntraced(function* (active: PairView, key: string) {
 /** Gives a history row to the request that sends this file to put.io's trash. */
 export const recordingTrash = (
   active: JobContext,
-  doomed: Doomed & Pick<Version, "change">,
+  removed: Removed & Pick<Version, "change">,
 ): Effect.Effect<AroundTrash<LedgerError>, never, History> =>
   History.useSync((history) =>
     Effect.fnUntraced(
       function* (request) {
         // The file is still there, so an earlier try came to nothing.
         for (const { number, side, remoteId } of yield* history.inDoubt(active.pair.id))
-          if (side === "remote" && remoteId === remoteIdOf(doomed.node)) yield* history.drop(number);
+          if (side === "remote" && remoteId === remoteIdOf(removed.node)) yield* history.drop(number);
         const version = {
-          ...(yield* draft(active, doomed, { side: "remote", change: doomed.change })),
-          mode: yield* lastModeAt(active, doomed.key),
+          ...(yield* draft(active, removed, { side: "remote", change: removed.change })),
+          mode: yield* lastModeAt(active, removed.key),
         };
         const number = yield* history.add(version);
         yield* request;
@@ -167,11 +167,11 @@ export const recordingTrash = (
 /** Sends a file to put.io's trash. Deletes take turns, and `check` runs when this one's has come. */
 export const trashRemoteFile = Effect.fnUntraced(function* <E = never>(
   active: JobContext,
-  doomed: Doomed & Pick<Version, "change">,
+  removed: Removed & Pick<Version, "change">,
   check: Effect.Effect<void, E> = Effect.void,
 ): Effect.fn.Return<void, E | JobError, Remote | History> {
-  const recorded = yield* recordingTrash(active, doomed);
-  yield* (yield* Remote).trash<E | LedgerError>(remoteIdOf(doomed.node), (request) =>
+  const recorded = yield* recordingTrash(active, removed);
+  yield* (yield* Remote).trash<E | LedgerError>(remoteIdOf(removed.node), (request) =>
     Effect.andThen(check, recorded(request)),
   );
 });

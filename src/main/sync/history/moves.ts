@@ -21,7 +21,7 @@ export const rememberMode = Effect.fnUntraced(function* (
 });
 
 /** The moves of one rearrangement follow each other within this. */
-const spellMillis = 3_600_000;
+const rearrangementMillis = 3_600_000;
 
 /**
  * A plain rename loses nothing, and gets no row. A file does get one when another takes its name, or when it takes
@@ -43,7 +43,7 @@ export const recordingMove = Effect.fnUntraced(function* <R>(
   const earlier = yield* history.movesAbout(
     active.pair.id,
     { key: to, identity: node.identity },
-    version.at - spellMillis,
+    version.at - rearrangementMillis,
   );
   // One that has a row already is on its way from an interim name.
   const takesName =

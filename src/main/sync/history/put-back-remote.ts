@@ -1,7 +1,7 @@
 import { Effect, Schedule } from "effect";
 import type { FileId } from "../../../shared/ids.ts";
 import type { History } from "../../ledger/history.ts";
-import type { Wish } from "../../ledger/undos.ts";
+import type { UndoItem } from "../../ledger/undos.ts";
 import { ApiError, hasStatus, type PutioError } from "../../putio/errors.ts";
 import type { RemoteFile } from "../../putio/remote-file.ts";
 import { afresh } from "../../remote/folder-cache.ts";
@@ -83,11 +83,11 @@ const foldersFor = Effect.fnUntraced(function* (active: JobContext, file: string
  */
 export const moveIntoPlace = Effect.fnUntraced(function* (
   active: JobContext,
-  wish: Wish,
+  item: UndoItem,
   file: RemoteFile,
 ): Effect.fn.Return<FileId[], JobError, Remote | History> {
   const remote = yield* Remote;
-  const { key } = wish;
+  const { key } = item;
   const { parent, chain } = yield* foldersFor(active, key);
   const known = (yield* active.trees.get(key))?.remote;
   const name = known?.name ?? nameOf(key);
@@ -112,8 +112,8 @@ export const moveIntoPlace = Effect.fnUntraced(function* (
 
   const isInPlace = file.parentId === parent && file.name === name;
   const placed = isInPlace ? file : yield* remote.move(file, { parentId: parent, name });
-  const result = placed && { ...placed, crc32: placed.crc32 ?? wish.crc32 };
-  if (result?.parentId !== parent || !isRespelling(name, result.name) || !holds(result, wish))
+  const result = placed && { ...placed, crc32: placed.crc32 ?? item.crc32 };
+  if (result?.parentId !== parent || !isRespelling(name, result.name) || !holds(result, item))
     return yield* outdated();
   return chain;
 });

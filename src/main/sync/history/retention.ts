@@ -26,7 +26,7 @@ const expendable = Effect.fnUntraced(function* ({ pair }: PairView) {
   );
 });
 
-/** One that cannot be removed stays on the books, and holds up nothing. */
+/** One that cannot be removed keeps its row, and holds up nothing. */
 const discard = (active: PairView, version: Kept) =>
   removeKept(active.pair.local, version.kept).pipe(
     Effect.andThen(History.use(({ amend }) => amend({ ...version, kept: null }))),
@@ -75,7 +75,7 @@ const topsOf = Effect.fnUntraced(function* (active: PairView) {
 });
 
 /** Gives a row to each kept file that has none, as after a lost ledger or when a folder is paired again. */
-export const adoptStrays = (active: PairWriter): Effect.Effect<void, LedgerError, History> =>
+export const adoptKeptFiles = (active: PairWriter): Effect.Effect<void, LedgerError, History> =>
   Effect.gen(function* () {
     const history = yield* History;
     const root = active.pair.local;

@@ -6,7 +6,7 @@ import type { LedgerError } from "../../ledger/errors.ts";
 import { JobQueries } from "../../ledger/job-queries.ts";
 import { PairStates } from "../../ledger/pair-states.ts";
 import { SyncJobs } from "../../ledger/sync-jobs.ts";
-import type { Wish } from "../../ledger/undos.ts";
+import type { UndoItem } from "../../ledger/undos.ts";
 
 export function undoReportOf(
   undoId: number | null,
@@ -39,20 +39,20 @@ const stuck = problem(
   "Look at what the folder reports. The undo goes on once that is cured.",
 );
 
-/** Why a pair's pending wishes will not end by themselves. Null while they may. */
+/** Why a pair's pending items will not end by themselves. Null while they may. */
 export const blockerOf = Effect.fnUntraced(function* (
   pair: PairStatus | undefined,
-  wishes: ReadonlyArray<Wish>,
+  items: ReadonlyArray<UndoItem>,
 ): Effect.fn.Return<Problem | null, LedgerError, PairStates | SyncJobs | JobQueries> {
   if (!pair) return removed;
   if (pair.state === "paused") return paused;
   if (pair.state === "stopped") return pair.problem;
   if (!["up-to-date", "attention", "held", "settling"].includes(pair.state)) return null;
 
-  const keys = new Set(wishes.map(({ key }) => key));
+  const keys = new Set(items.map(({ key }) => key));
   const state = yield* (yield* PairStates).find(pair);
   const jobs = state ? yield* (yield* SyncJobs).open(state.batchId) : [];
-  // Such a job holds its path until what it left is tidied.
+  // Such a job holds its path until what it left is cleaned up.
   if (jobs.some((job) => job.state === "cancelled" && job.hasCheckpoint)) return null;
   let why = pair.held?.isTrashOff ? trashOff : null;
   for (const { id } of jobs.filter(({ key }) => keys.has(key))) {

@@ -19,14 +19,14 @@ import { localizeJobError } from "../../transfers/localize.ts";
 import { eventForError } from "../../transfers/queue/retry-policy.ts";
 import { Tuning } from "../../transfers/queue/tuning.ts";
 import { noteWhatIsOutOfSight, recordAgreements } from "../actions/agreements.ts";
-import { PairJobs } from "../actions/pair-jobs.ts";
-import { otherAccount, type PairStopped } from "../errors.ts";
+import { reviveJobs, suspendJobs } from "../actions/pair-jobs.ts";
+import { type PairStopped, pairStopped } from "../errors.ts";
 import { loseSightOf } from "../planner/operation.ts";
-import { makePairWatch } from "../watch/pair-watch.ts";
 import { makeRechecks } from "../watch/rechecks.ts";
 import { followNews } from "../watch/remote-changes.ts";
+import { makePairWatch } from "../watch/watcher.ts";
 import { ActivePairs, activate } from "./active-pair.ts";
-import { emptyMemory, type PassNeeds, runPass } from "./pass.ts";
+import { firstPassState, type PassNeeds, runPass } from "./pass.ts";
 import { remarksOn, reportOn } from "./report.ts";
 import { makeSchedule } from "./schedule.ts";
 import { withJobsLeft } from "./waiting.ts";
@@ -55,7 +55,6 @@ export const runPair = Effect.fnUntraced(function* (
 ): Effect.fn.Return<never, LedgerError, PairLoopNeeds | Scope.Scope> {
   const states = yield* PairStates;
   const pairs = yield* ActivePairs;
-  const pairJobs = yield* PairJobs;
   const syncJobs = yield* SyncJobs;
   const queries = yield* JobQueries;
   const flags = yield* Flags;
@@ -70,10 +69,10 @@ export const runPair = Effect.fnUntraced(function* (
   const { batchId } = state;
   const active = activate(pair, state, states.treesOf(batchId), changes.notify);
   const watch = yield* makePairWatch(active, control, watches);
-  const memory = emptyMemory(yield* (yield* Remote).subscribe);
-  const { settling } = memory;
+  const carried = firstPassState(yield* (yield* Remote).subscribe);
+  const { settling } = carried;
   const schedule = makeSchedule();
-  const rechecks = makeRechecks();
+  const rechecks = makeRechecks(active.changed);
 
   let hasSuspendedJobs = true;
   let hasUnplannedScan = true;
@@ -95,16 +94,16 @@ export const runPair = Effect.fnUntraced(function* (
     if (JSON.stringify(next) !== JSON.stringify(yield* lastReport)) yield* states.setReport(batchId, next);
   });
 
-  const standDown = Effect.gen(function* () {
+  const suspend = Effect.gen(function* () {
     if (!pairs.has(batchId)) return;
     const report = yield* Effect.ensuring(
       withJobsLeft(batchId, yield* lastReport),
       Effect.sync(() => pairs.delete(batchId)),
     );
-    yield* pairJobs.suspend(batchId);
+    yield* suspendJobs(batchId);
     yield* publish(report);
   });
-  yield* Effect.addFinalizer(() => Effect.ignore(standDown));
+  yield* Effect.addFinalizer(() => Effect.ignore(suspend));
 
   /** Half-read trees prove nothing, so the next pass reads both sides whole. */
   const recover = Effect.fnUntraced(function* (error: JobError | PairStopped, now: number) {
@@ -118,7 +117,7 @@ export const runPair = Effect.fnUntraced(function* (
     }
     retryAt = now + stoppedRecheckMillis;
     yield* watch.stop;
-    yield* standDown;
+    yield* suspend;
     hasSuspendedJobs = true;
     yield* publish({
       ...(yield* lastReport),
@@ -128,16 +127,16 @@ export const runPair = Effect.fnUntraced(function* (
 
   const pass = Effect.fnUntraced(function* (mustPlan: boolean, ended: string) {
     const began = yield* steadyMillis;
-    if (session.account()?.userId !== pair.accountId) return yield* otherAccount();
-    yield* watch.keepUp;
+    if (session.account()?.userId !== pair.accountId) return yield* pairStopped("other-account");
+    yield* watch.ensureStarted;
 
     // Jobs that are queued by this pass look the pair up at once.
     pairs.set(batchId, active);
     if (hasUnplannedScan) yield* noteWhatIsOutOfSight(active);
     hasUnplannedScan = true;
-    const { scanned, plan } = yield* runPass(active, memory, mustPlan);
+    const { scanned, plan } = yield* runPass(active, carried, mustPlan);
     hasUnplannedScan = false;
-    if (hasSuspendedJobs) yield* pairJobs.revive(batchId, ["paused"]);
+    if (hasSuspendedJobs) yield* reviveJobs(batchId, ["paused"]);
     hasSuspendedJobs = false;
 
     const now = yield* steadyMillis;
@@ -154,9 +153,9 @@ export const runPair = Effect.fnUntraced(function* (
     const next = yield* reportOn(active, plan, yield* lastReport);
     schedule.holds(next.files);
     const jobsLeft = sumOf(yield* queries.totals(batchId), [...unfinished, ...needingAttention]);
-    const isLevel =
+    const isInSync =
       jobsLeft === 0 && !plan.isProvisional && next.held === null && settling.lookAgainAt() === null;
-    yield* publish(isLevel ? { ...next, lastSyncAt: isoTime(yield* Clock.currentTimeMillis) } : next);
+    yield* publish(isInSync ? { ...next, lastSyncAt: isoTime(yield* Clock.currentTimeMillis) } : next);
   });
 
   const mayRun = Effect.map(
@@ -181,18 +180,14 @@ export const runPair = Effect.fnUntraced(function* (
       if (at <= now || control.request === "full-pass") active.changed.mark(side);
       return at;
     });
-    if (hasEvents.local && watch.isOutgrown()) active.changed.mark("local", "");
+    if (hasEvents.local && watch.needsRestart()) active.changed.mark("local", "");
 
     const settled = settling.takeDue(now);
     // Without events, the other half of a move could be anywhere.
     for (const { side, folder } of settled)
       active.changed.mark(side, side === "local" && !hasEvents.local ? undefined : folder);
-    for (const { side, folder } of rechecks.takeDue(now)) active.changed.mark(side, folder);
-    const wakeAt = Math.min(
-      ...rescans,
-      rechecks.nextAt(),
-      settling.lookAgainAt() ?? Number.POSITIVE_INFINITY,
-    );
+    rechecks.markDue(now);
+    const wakeAt = Math.min(...rescans, rechecks.nextAt(), settling.lookAgainAt() ?? Infinity);
     return { wakeAt, mustPlan: settled.length > 0 };
   }
 
@@ -210,17 +205,20 @@ export const runPair = Effect.fnUntraced(function* (
 
   /** Runs a pass if one is due. Gives the time at which to look again, or null to wait for a change. */
   const step = Effect.gen(function* () {
-    if (memory.news.size > maxNews) yield* followNews(active, memory.news);
+    if (carried.news.size > maxNews) yield* followNews(active, carried.news);
     const now = yield* steadyMillis;
     if (!(yield* mayRun)) return yield* idle("waiting", null);
     if (now < retryAt && control.request === null) return yield* idle("syncing", retryAt);
     if (isReshaping && (yield* syncJobs.isReshaping(batchId))) return yield* idle("syncing", null);
 
     const totals = yield* queries.totals(batchId);
-    // A cancelled upload holds its paths until what it left is tidied.
-    const untidy = totals.cancelled.files > 0 ? yield* queries.abandoned(pair.accountId) : [];
+    // A cancelled upload holds its paths until what it left is cleaned up.
+    const awaitingCleanUp = totals.cancelled.files > 0 ? yield* queries.abandoned(pair.accountId) : [];
     // Not their sum, which stays the same when a failed job is retried and succeeds.
-    const ended = [...[...finished, "failed" as const].map((tally) => totals[tally].files), ...untidy].join();
+    const ended = [
+      ...[...finished, "failed" as const].map((tally) => totals[tally].files),
+      ...awaitingCleanUp,
+    ].join();
     const due = markDue(now);
     // Their end may call for more, so the pair is not up to date until it has planned again.
     const hasJobs = sumOf(totals, ["queued", "active"]) > 0;

@@ -10,11 +10,11 @@ import type { News } from "../../remote/facts.ts";
 import { steadyMillis } from "../../system/steady-time.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { Tuning } from "../../transfers/queue/tuning.ts";
-import { PairJobs } from "../actions/pair-jobs.ts";
+import { reviveJobs } from "../actions/pair-jobs.ts";
 import { partNameOf } from "../actions/part-files.ts";
 import type { PairStopped } from "../errors.ts";
-import { settleDoubts } from "../history/doubts.ts";
-import { adoptStrays, trimHistory } from "../history/retention.ts";
+import { resolveInterrupted } from "../history/interrupted.ts";
+import { adoptKeptFiles, trimHistory } from "../history/retention.ts";
 import { carryOutUndos, prepareUndos, type UndoNeeds } from "../history/undo.ts";
 import { parentOf } from "../keys.ts";
 import { localPathOf } from "../scan/local-paths.ts";
@@ -27,7 +27,7 @@ import { foldsCase, requirePairedRoot } from "./root.ts";
 export type PassNeeds = ScanNeeds | PlanNeeds | UndoNeeds;
 
 /** What one pass hands on to the next. */
-export interface Memory {
+export interface PassState {
   readonly settling: Settling;
   /** What has been learnt of put.io's files, and not yet compared with the remote tree. */
   readonly news: News;
@@ -42,7 +42,7 @@ export interface Memory {
   isPlanDue: boolean;
 }
 
-export const emptyMemory = (news: News): Memory => ({
+export const firstPassState = (news: News): PassState => ({
   news,
   settling: makeSettling(),
   rescanned: new Set(),
@@ -85,56 +85,56 @@ const removeStaleParts = Effect.fnUntraced(function* (
   }
 });
 
-const scan = Effect.fnUntraced(function* (active: ActivePair, memory: Memory) {
+const scan = Effect.fnUntraced(function* (active: ActivePair, carried: PassState) {
   const found = yield* scanPair(active, active.changed.take(), { mayCreateRoot: true });
   // Again, because a drive that went during the scan has left an empty tree.
   yield* requirePairedRoot(active);
 
   const settledAt = (yield* steadyMillis) + (yield* Tuning).settleMillis();
   for (const side of ["local", "remote"] as const) {
-    if (found.targets[side] === "everything") memory.rescanned.add(side);
-    for (const folder of found[side]?.vanishedFrom ?? []) memory.settling.noteLoss(side, folder, settledAt);
+    if (found.targets[side] === "everything") carried.rescanned.add(side);
+    for (const folder of found[side]?.vanishedFrom ?? []) carried.settling.noteLoss(side, folder, settledAt);
   }
-  for (const path of found.local.parts) memory.parts.add(path);
+  for (const path of found.local.parts) carried.parts.add(path);
   return found;
 });
 
 /** Scans what is marked, then plans. It returns once the jobs are queued, without waiting for them. */
 export const runPass = Effect.fnUntraced(function* (
   active: ActivePair,
-  memory: Memory,
+  carried: PassState,
   mustPlan: boolean,
 ): Effect.fn.Return<Pass, JobError | PairStopped, PassNeeds> {
-  const { settling, withdrawn, news } = memory;
+  const { settling, withdrawn, news } = carried;
   yield* requirePairedRoot(active);
   active.foldsCase = yield* foldsCase(active.pair);
-  yield* settleDoubts(active);
+  yield* resolveInterrupted(active);
   const isUndoing = yield* prepareUndos(active, withdrawn);
-  const found = yield* scan(active, memory);
-  if (isUndoing) yield* carryOutUndos(active, scan(active, memory));
+  const found = yield* scan(active, carried);
+  if (isUndoing) yield* carryOutUndos(active, scan(active, carried));
 
   const isThorough = found.targets.local === "everything";
-  if (isThorough && !memory.hasAdopted) yield* adoptStrays(active);
-  memory.hasAdopted ||= isThorough;
+  if (isThorough && !carried.hasAdopted) yield* adoptKeptFiles(active);
+  carried.hasAdopted ||= isThorough;
   yield* trimHistory(active, { isThorough });
 
   const now = yield* steadyMillis;
-  const isFull = memory.rescanned.size === 2;
+  const isFull = carried.rescanned.size === 2;
   if (isFull) {
-    memory.rescanned.clear();
-    yield* (yield* PairJobs).revive(active.batchId, ["failed", "cancelled"]);
+    carried.rescanned.clear();
+    yield* reviveJobs(active.batchId, ["failed", "cancelled"]);
     yield* (yield* SyncJobs).prune;
   }
   // A download that was withdrawn may have made its part file after the last scan.
   const hasStrayParts =
     found.local.parts.length > 0 &&
     sumOf(yield* (yield* JobQueries).totals(active.batchId), unfinished) === 0;
-  const hasChanges = isUndoing || memory.isPlanDue || found.local.hasChanges || found.remote?.hasChanges;
+  const hasChanges = isUndoing || carried.isPlanDue || found.local.hasChanges || found.remote?.hasChanges;
   if (!mustPlan && !isFull && !hasStrayParts && !hasChanges) return { scanned: found, plan: null };
 
   const plan = yield* queuePlan(active, { isVanishing: settling.isVanishing(now), withdrawn, news });
-  memory.isPlanDue = plan.isProvisional;
-  yield* removeStaleParts(active, memory.parts, plan);
+  carried.isPlanDue = plan.isProvisional;
+  yield* removeStaleParts(active, carried.parts, plan);
   for (const [key, why] of plan.unhashed) if (why === "changing") settling.noteChanging(parentOf(key));
   return { scanned: found, plan };
 });

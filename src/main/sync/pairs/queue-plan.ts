@@ -1,7 +1,6 @@
 import { Effect } from "effect";
 import type { JobId } from "../../../shared/ids.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
-import type { Jobs } from "../../ledger/jobs.ts";
 import { SyncJobs } from "../../ledger/sync-jobs.ts";
 import type { PutioError } from "../../putio/errors.ts";
 import { Session } from "../../putio/session.ts";
@@ -11,7 +10,7 @@ import { thisMoment } from "../../system/steady-time.ts";
 import { Tuning } from "../../transfers/queue/tuning.ts";
 import { markAsked, recordAgreements } from "../actions/agreements.ts";
 import { locateJobs } from "../actions/locate-jobs.ts";
-import { PairJobs } from "../actions/pair-jobs.ts";
+import { enqueue, type JobsNeeds, withdraw } from "../actions/pair-jobs.ts";
 import { needsRemoteTrash } from "../planner/guards.ts";
 import { isRunning, type JobPlan, type LocatedJob, pathsOf, planJobs, spentJobs } from "../planner/jobs.ts";
 import { isAction } from "../planner/operation.ts";
@@ -20,7 +19,7 @@ import { followNews } from "../watch/remote-changes.ts";
 import type { ActivePair } from "./active-pair.ts";
 import { guardsOf, planInputOf } from "./plan-input.ts";
 
-export type PlanNeeds = Jobs | SyncJobs | PairJobs | Session | Tuning | Remote;
+export type PlanNeeds = JobsNeeds | Session | Tuning | Remote;
 
 export interface QueuedPlan extends JobPlan {
   readonly unhashed: Unhashed;
@@ -35,7 +34,6 @@ export const queuePlan = Effect.fnUntraced(function* (
 ): Effect.fn.Return<QueuedPlan, LedgerError | PutioError, PlanNeeds> {
   const { pair, batchId, restoring } = active;
   const syncJobs = yield* SyncJobs;
-  const pairJobs = yield* PairJobs;
   const session = yield* Session;
   const stale = new Set<string>();
   let [isProvisional, hasAskedAboutTrash] = [false, false];
@@ -45,10 +43,10 @@ export const queuePlan = Effect.fnUntraced(function* (
     return { ...input, jobs: yield* locateJobs(active, open, input.entries) };
   });
 
-  const withdraw = (jobs: ReadonlyArray<LocatedJob>) => {
+  const takeBack = (jobs: ReadonlyArray<LocatedJob>) => {
     for (const { id, state, hasCheckpoint } of jobs)
       if (hasCheckpoint || state !== "queued") withdrawn.add(id);
-    return pairJobs.withdraw(jobs);
+    return withdraw(jobs);
   };
 
   for (;;) {
@@ -56,7 +54,7 @@ export const queuePlan = Effect.fnUntraced(function* (
     const { jobs, entries } = input;
     const spent = spentJobs(jobs, entries, withdrawn);
     if (spent.length > 0) {
-      yield* withdraw(spent);
+      yield* takeBack(spent);
       for (const { id, hasCheckpoint } of spent) if (!hasCheckpoint) withdrawn.delete(id);
       continue;
     }
@@ -85,9 +83,9 @@ export const queuePlan = Effect.fnUntraced(function* (
     }
 
     if (holding && !isVanishing) yield* markAsked(active, holding, entries);
-    yield* withdraw(plan.withdraw);
+    yield* takeBack(plan.withdraw);
     if (plan.queue.length > 0) active.plannedAt = thisMoment();
-    yield* pairJobs.enqueue(pair, batchId, plan.queue);
+    yield* enqueue(pair, batchId, plan.queue);
     return { ...plan, unhashed, isProvisional };
   }
 });

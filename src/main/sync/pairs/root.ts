@@ -10,7 +10,7 @@ import { writeFile } from "../../disk/write.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
 import type { SyncTrees } from "../../ledger/sync-trees.ts";
 import { type LocalError, localizeLocalError } from "../../system/local-error.ts";
-import { anotherRoot, localRootMissing, markerMissing, type PairStopped } from "../errors.ts";
+import { type PairStopped, pairStopped } from "../errors.ts";
 import { policyOf } from "../planner/policy.ts";
 import type { ActivePair, JobContext } from "./active-pair.ts";
 
@@ -28,7 +28,9 @@ export const removeMarker = (pair: Marked): Effect.Effect<void> => tryUnlink(mar
 /** Proves that the root is the folder that was paired, not an empty mount point in its place. */
 export const requireMarker = Effect.fnUntraced(function* (pair: Marked): Effect.fn.Return<void, PairStopped> {
   if (yield* tryLstat(markerPath(pair))) return;
-  return yield* (yield* Effect.isSuccess(readdir(pair.local))) ? markerMissing() : localRootMissing();
+  return yield* (yield* Effect.isSuccess(readdir(pair.local)))
+    ? pairStopped("marker-missing")
+    : pairStopped("root-missing");
 });
 
 export const foldsCase = (pair: Marked): Effect.Effect<boolean> => foldsCaseAt(markerPath(pair));
@@ -58,9 +60,9 @@ export const identifyRoot = Effect.fnUntraced(function* (
   trees: SyncTrees,
 ): Effect.fn.Return<string | null, PairStopped | LedgerError> {
   if (pair.rootIdentity === undefined) return yield* Effect.as(requireMarker(pair), null);
-  const identity = yield* Effect.mapError(identityOfRoot(pair), localRootMissing);
+  const identity = yield* Effect.mapError(identityOfRoot(pair), () => pairStopped("root-missing"));
   if (identity === pair.rootIdentity) return identity;
-  if (policyOf(pair).deletes) return yield* anotherRoot();
+  if (policyOf(pair).deletes) return yield* pairStopped("root-changed");
   // A share or a card may get a new identity each time that it is mounted. Where nothing is deleted, its contents will do.
   const sample = [...(yield* trees.agreedSample)];
   const found = yield* lstatAll(sample.map(([key]) => join(pair.local, key)));
@@ -68,7 +70,7 @@ export const identifyRoot = Effect.fnUntraced(function* (
     const stats = found[index];
     return typeof stats === "object" && agreed?.localVersion.startsWith(`${stats.size}:${stats.mtimeNs}:`);
   });
-  return alike.length > sample.length / 2 ? identity : yield* anotherRoot();
+  return alike.length > sample.length / 2 ? identity : yield* pairStopped("root-changed");
 });
 
 export const requirePairedRoot = (active: ActivePair): Effect.Effect<void, PairStopped | LedgerError> =>

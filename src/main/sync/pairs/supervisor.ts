@@ -8,7 +8,7 @@ import { SyncJobs } from "../../ledger/sync-jobs.ts";
 import { Session } from "../../putio/session.ts";
 import { Changes } from "../../system/changes.ts";
 import { reportUnexpected } from "../../system/unexpected.ts";
-import { PairJobs } from "../actions/pair-jobs.ts";
+import { suspendJobs, withdraw } from "../actions/pair-jobs.ts";
 import { policyOf } from "../planner/policy.ts";
 import { followRemoteChanges } from "../watch/change-feed.ts";
 import { type PairControl, type PairLoopNeeds, runPair } from "./pair-loop.ts";
@@ -48,7 +48,6 @@ function makeSupervisor() {
     const list = yield* PairList;
     const states = yield* PairStates;
     const syncJobs = yield* SyncJobs;
-    const pairJobs = yield* PairJobs;
     const queries = yield* JobQueries;
     const session = yield* Session;
     const changes = yield* Changes;
@@ -110,10 +109,10 @@ function makeSupervisor() {
     const clearLastRun = Effect.gen(function* () {
       const known = yield* Effect.forEach(list.current(), states.find);
       for (const batch of yield* syncJobs.batches) {
-        if (known.some((state) => state?.batchId === batch)) yield* pairJobs.suspend(batch);
-        else yield* pairJobs.withdraw(yield* syncJobs.open(batch));
+        if (known.some((state) => state?.batchId === batch)) yield* suspendJobs(batch);
+        else yield* withdraw(yield* syncJobs.open(batch));
       }
-    });
+    }).pipe(Effect.provideContext(services));
 
     const run = Effect.fnUntraced(function* (wanted: { watches: boolean }) {
       options = wanted;

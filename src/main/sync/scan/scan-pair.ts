@@ -8,7 +8,7 @@ import { Remote } from "../../remote/remote.ts";
 import type { Home } from "../../system/home.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { guessMountPoints, noteIgnoredPaths } from "../actions/agreements.ts";
-import { type PairStopped, remoteRootMissing } from "../errors.ts";
+import { type PairStopped, pairStopped } from "../errors.ts";
 import type { ActivePair } from "../pairs/active-pair.ts";
 import { isEmpty, type Targets } from "../watch/changed-folders.ts";
 import { ignoreRulesOf, readIgnoreFile } from "./ignore-rules.ts";
@@ -29,7 +29,7 @@ const findRemoteRoot = Effect.fnUntraced(function* (active: ActivePair, mayCreat
   if (active.remoteRoot !== null) {
     const isThere =
       active.remoteRoot === rootFolderId || (yield* (yield* Remote).get(active.remoteRoot)) !== null;
-    return isThere ? active.remoteRoot : yield* remoteRootMissing();
+    return isThere ? active.remoteRoot : yield* pairStopped("remote-missing");
   }
   const { ensureFolder, findFolder } = yield* Remote;
   const id = yield* afresh<FileId | null, JobError, never>(

@@ -76,7 +76,7 @@ export const scanRemote = Effect.fnUntraced(function* (
       .map(([key, node]) => ({ key, id: remoteIdOf(node) }));
 
   /** Null if the listing is part of the flat one and lacks something: only the folder's own can show a delete. */
-  const absorb = Effect.fnUntraced(function* (
+  const applyListing = Effect.fnUntraced(function* (
     { key: folder, id }: Folder,
     listing: Listing,
     isFromFlat: boolean,
@@ -89,12 +89,13 @@ export const scanRemote = Effect.fnUntraced(function* (
     const current = { files: listing.files(), isComplete: listing.isComplete };
     // The tree only breaks ties between files, so most folders read the same without it.
     const here = { ...active, allowsName: (yield* Disk).allowsName };
-    const unaided = scanRemoteFolder(here, { folder, known: new Map() }, current);
-    for (const twins of unaided.twins) findings.twins.set(twins.spare.id, twins);
-    if (yield* isAsLastSeen(trees, { side: "remote", folder }, unaided)) return toRead(unaided, new Set());
+    const withoutTree = scanRemoteFolder(here, { folder, known: new Map() }, current);
+    for (const twins of withoutTree.twins) findings.twins.set(twins.spare.id, twins);
+    if (yield* isAsLastSeen(trees, { side: "remote", folder }, withoutTree))
+      return toRead(withoutTree, new Set());
 
     const known = yield* trees.nodesIn("remote", folder);
-    const scan = known.size === 0 ? unaided : scanRemoteFolder(here, { folder, known }, current);
+    const scan = known.size === 0 ? withoutTree : scanRemoteFolder(here, { folder, known }, current);
     if (isFromFlat && missingFrom(scan, known).length > 0) return null;
     const newFolders = yield* updateTree(trees, { side: "remote", folder, known }, scan, findings);
     if (scan.displaced.length > 0) {
@@ -108,13 +109,13 @@ export const scanRemote = Effect.fnUntraced(function* (
 
   const readOne = Effect.fnUntraced(function* (folder: Folder) {
     const fromFlat = flat && (yield* flat(folder.id));
-    const subfolders = fromFlat && (yield* absorb(folder, fromFlat, true));
+    const subfolders = fromFlat && (yield* applyListing(folder, fromFlat, true));
     if (subfolders) return subfolders;
     const listing = yield* remote.list(folder.id);
     findings.requests++;
     // The flat listing left something out, so it is not to be trusted for the rest either.
     if (fromFlat && listing.asListed.length > fromFlat.asListed.length) flat = null;
-    return (yield* absorb(folder, listing, false)) ?? [];
+    return (yield* applyListing(folder, listing, false)) ?? [];
   });
 
   const readTrees = Effect.fnUntraced(function* (top: Folder, expectedFolders: number) {

@@ -1,13 +1,13 @@
-import type { Side } from "../../ledger/sync-record.ts";
 import { parentOf } from "../keys.ts";
 import type { Remark } from "../planner/rules.ts";
+import type { ChangedFolders } from "./changed-folders.ts";
 
 /** Folders to read again because of what a plan left standing, since no event will tell when that ends. Pure. */
 export interface Rechecks {
   planned(remarks: ReadonlyArray<Remark>, now: number): void;
   /** Infinite if there is nothing to check. */
   nextAt(): number;
-  takeDue(now: number): ReadonlyArray<{ side: Side; folder: string }>;
+  markDue(now: number): void;
   /** put.io may be about to give a checksum, so a single pass should not end yet. */
   awaitsChecksums(): boolean;
 }
@@ -16,24 +16,12 @@ const driveMillis = 30_000;
 const checksumMillis = 1000;
 const checksumLooks = 2;
 
-export function makeRechecks(): Rechecks {
+export function makeRechecks({ mark }: ChangedFolders): Rechecks {
   let drives: string[] = [];
   let drivesAt = 0;
   let unverified = new Set<string>();
-  let looksLeft = new Map<string, number>();
+  const looksLeft = new Map<string, number>();
   let checksumsAt = 0;
-
-  function takeChecksumFolders(now: number): string[] {
-    const folders = [...looksLeft.keys()];
-    looksLeft = new Map([...looksLeft].flatMap(([folder, left]) => (left > 1 ? [[folder, left - 1]] : [])));
-    checksumsAt = now + checksumMillis;
-    return folders;
-  }
-
-  function takeDriveFolders(now: number): string[] {
-    drivesAt = now + driveMillis;
-    return drives.flatMap((key) => [parentOf(key), key]);
-  }
 
   return {
     planned: (remarks, now) => {
@@ -48,13 +36,19 @@ export function makeRechecks(): Rechecks {
     },
     nextAt: () =>
       Math.min(drives.length > 0 ? drivesAt : Infinity, looksLeft.size > 0 ? checksumsAt : Infinity),
-    takeDue: (now) => [
-      ...(now < drivesAt ? [] : takeDriveFolders(now)).map((folder) => ({ side: "local" as const, folder })),
-      ...(now < checksumsAt ? [] : takeChecksumFolders(now)).map((folder) => ({
-        side: "remote" as const,
-        folder,
-      })),
-    ],
+    markDue: (now) => {
+      if (now >= drivesAt) {
+        drivesAt = now + driveMillis;
+        for (const folder of [...drives, ...drives.map(parentOf)]) mark("local", folder);
+      }
+      if (now < checksumsAt) return;
+      checksumsAt = now + checksumMillis;
+      for (const [folder, left] of looksLeft) {
+        mark("remote", folder);
+        if (left > 1) looksLeft.set(folder, left - 1);
+        else looksLeft.delete(folder);
+      }
+    },
     awaitsChecksums: () => looksLeft.size > 0,
   };
 }

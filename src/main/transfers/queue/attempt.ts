@@ -14,7 +14,7 @@ export interface Attempt {
   /** As last saved. `job.checkpoint` is the one that the attempt began with. */
   readonly checkpoint: Effect.Effect<JobRecord["checkpoint"], LedgerError>;
   /** Returns once the checkpoint is committed. */
-  save(checkpoint: JobRecord["checkpoint"]): Effect.Effect<void, LedgerError>;
+  save(checkpoint: JobRecord["checkpoint"], options?: { quietly: boolean }): Effect.Effect<void, LedgerError>;
   /** The file's size as it is now. */
   measured(size: number): Effect.Effect<void, LedgerError>;
   /** Bytes are about to flow, and this many are safely across already. */

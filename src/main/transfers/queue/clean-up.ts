@@ -39,10 +39,10 @@ export const cleanUpCancelled: Effect.Effect<
   const sweep = Effect.fnUntraced(function* (): Effect.fn.Return<boolean, LedgerError> {
     const account = session.account();
     if (!account || gate.state().state !== "open") return true;
-    const tidied = yield* Effect.forEach(yield* queries.abandoned(account.userId), (id) =>
+    const results = yield* Effect.forEach(yield* queries.abandoned(account.userId), (id) =>
       Effect.isSuccess(queue.withhold(id, cleanUpAfter(id))),
     );
-    return tidied.every(Boolean);
+    return results.every(Boolean);
   });
 
   for (;;)

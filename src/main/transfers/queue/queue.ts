@@ -30,7 +30,7 @@ export class Queue extends Context.Service<
     /** Queues again what was waiting for the network, or ran out of attempts. */
     readonly revive: Effect.Effect<void, LedgerError>;
     /** Returns the next time the last running job ends. */
-    readonly nextLull: Effect.Effect<void>;
+    readonly nextIdle: Effect.Effect<void>;
     /** Keeps a job from starting while something else works on what it left behind. */
     withhold<A, E>(id: JobId, work: Effect.Effect<A, E>): Effect.Effect<A, E>;
   }
@@ -63,7 +63,7 @@ function makeQueue() {
     const releaseDueJobs = makeDueJobs(jobs);
     const withheld = new Set<JobId>();
     const lock = Semaphore.makeUnsafe(1);
-    const lull = Latch.makeUnsafe();
+    const idle = Latch.makeUnsafe();
 
     const stop = (ids?: ReadonlyArray<JobId>) =>
       Effect.suspend(() => {
@@ -89,7 +89,7 @@ function makeQueue() {
 
     let wasOffline = false;
     /** A job can write "offline" just after the network came back, but only as it ends. */
-    let mayHaveStragglers = true;
+    let mayHaveOfflineJobs = true;
     let admitted: Account["userId"] | null = null;
 
     /** Acts on the network or an account having come back, and says whether jobs may start. */
@@ -99,8 +99,8 @@ function makeQueue() {
       if (isPaused || session.state().state === "signed-out") yield* stop();
       const { state } = gate.state();
       if (wasOffline && state !== "offline") yield* revive;
-      else if (state !== "offline" && mayHaveStragglers) {
-        mayHaveStragglers = false;
+      else if (state !== "offline" && mayHaveOfflineJobs) {
+        mayHaveOfflineJobs = false;
         yield* jobs.stepAll(["offline"], { type: "DUE" });
       }
       wasOffline = state === "offline";
@@ -115,16 +115,16 @@ function makeQueue() {
       return account !== null && state === "open" && !isPaused;
     });
 
-    /** The work since the last lull, and the batch that began it. */
-    let spell: { batchId: BatchId | null; takenBefore: number } = { batchId: null, takenBefore: 0 };
+    /** The work since the queue was last idle, and the batch that began it. */
+    let burst: { batchId: BatchId | null; takenBefore: number } = { batchId: null, takenBefore: 0 };
 
     const fill = Effect.fnUntraced(function* (oldestBatch: number) {
       const { queued } = yield* queries.totals();
       if (queued.files === 0) return;
-      if ((yield* FiberMap.size(running)) === 0) spell = { batchId: null, takenBefore: streams.taken() };
+      if ((yield* FiberMap.size(running)) === 0) burst = { batchId: null, takenBefore: streams.taken() };
       const concurrency = streams.limit();
-      // By all the files since the last lull, so that the width holds from one round to the next.
-      const files = streams.taken() - spell.takenBefore + queued.files;
+      // By all the files since the queue was last idle, so that the width holds from one round to the next.
+      const files = streams.taken() - burst.takenBefore + queued.files;
       const evenWidth = evenedOut(concurrency, { files, meanBytes: queued.bytes / queued.files });
 
       for (;;) {
@@ -134,9 +134,9 @@ function makeQueue() {
         const most = job.concurrency ?? concurrency;
         // Jobs give their stream back before they end. A slow disk or server must not let those pile up.
         if ((yield* FiberMap.size(running)) >= Math.max(busy, most) + most) return;
-        spell.batchId ??= job.batchId;
+        burst.batchId ??= job.batchId;
         // What is sent later is not held back for the sake of an earlier batch's rounds.
-        if (busy >= evenWidth && job.batchId === spell.batchId && job.concurrency === null) return;
+        if (busy >= evenWidth && job.batchId === burst.batchId && job.concurrency === null) return;
         yield* gate.allow(job.concurrency ?? streams.limit());
         const transfer = yield* jobs.step(job.id, { type: "START" });
         if (!transfer) continue;
@@ -153,10 +153,10 @@ function makeQueue() {
     });
 
     function afterJob(): void {
-      mayHaveStragglers = true;
+      mayHaveOfflineJobs = true;
       changes.notify();
       const [another] = running;
-      if (!another && lull.openUnsafe()) lull.closeUnsafe();
+      if (!another && idle.openUnsafe()) idle.closeUnsafe();
     }
 
     const startWalking = Effect.fnUntraced(function* (oldestBatch: number) {
@@ -184,7 +184,7 @@ function makeQueue() {
       yield* Effect.sleep(ledgerRetryMillis);
       database.clearTrouble();
       admitted = null;
-      mayHaveStragglers = true;
+      mayHaveOfflineJobs = true;
       yield* Effect.ignore(requeueOrphans);
       return null;
     });
@@ -207,7 +207,7 @@ function makeQueue() {
       stop: stopBetweenRounds,
       whileStopped: (work) => lock.withPermit(Effect.andThen(stopEverything, work)),
       revive,
-      nextLull: lull.await,
+      nextIdle: idle.await,
       withhold: (id, work) =>
         Effect.acquireUseRelease(
           Effect.sync(() => withheld.add(id)),

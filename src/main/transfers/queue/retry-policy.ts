@@ -1,4 +1,5 @@
 import type { TransferEvent } from "../../../shared/transfer-machine.ts";
+import type { JobRecord } from "../../ledger/job-record.ts";
 import { isWorthRetrying } from "../../putio/errors.ts";
 import { isPassing } from "../../system/local-error.ts";
 import type { JobError } from "../errors.ts";
@@ -9,7 +10,12 @@ const spaceRecheckMillis = 5 * 60_000;
 /** What an error means for its job: wait and retry, hold, give up, or simply go again. */
 export function eventForError(
   error: JobError,
-  { now, settleMillis, signedIn }: { now: number; settleMillis: number; signedIn: boolean },
+  {
+    job,
+    now,
+    settleMillis,
+    signedIn,
+  }: { job?: JobRecord; now: number; settleMillis: number; signedIn: boolean },
 ): TransferEvent {
   const problem = localizeJobError(error);
   const retry: TransferEvent = { type: "DROPPED", problem, at: now };
@@ -47,9 +53,11 @@ export function eventForError(
           return awaitSignIn;
         case "pair-stopped":
           return { type: "PAUSE" };
+        case "no-checksum":
+          // A pair looks again at every full pass, so it need not hold up this one for what may never come.
+          return job?.task.kind === "sync" && job.transfer.retry.attemptCount >= 3 ? fail : retry;
         case "outdated":
         case "checksum-differs":
-        case "no-checksum":
         case "not-listed-yet":
           return retry;
         default:

@@ -8,10 +8,9 @@ import type { JobRecord } from "../../ledger/job-record.ts";
 import { Jobs } from "../../ledger/jobs.ts";
 import { usualSlots } from "../../putio/gate.ts";
 import { Session } from "../../putio/session.ts";
-import { Blocked, isBlocked } from "../../system/blocked.ts";
+import { Blocked } from "../../system/blocked.ts";
 import { reportUnexpected } from "../../system/unexpected.ts";
 import type { JobError } from "../errors.ts";
-import { localizeJobError } from "../localize.ts";
 import { type Attempt, Workers } from "./attempt.ts";
 import { makeThrottle, type Throttle } from "./bandwidth.ts";
 import { Meter } from "./meter.ts";
@@ -30,10 +29,6 @@ export class Runner extends Context.Service<
     Jobs | JobQueries | Batches | Workers | Session | Meter | Streams | Tuning
   > = Layer.effect(Runner, Effect.suspend(makeRunner));
 }
-
-/** A pair looks again at every full pass, so it need not hold up this one for a checksum that may never come. */
-const hasWaitedForChecksum = ({ task, transfer }: JobRecord, error: JobError): boolean =>
-  task.kind === "sync" && transfer.retry.attemptCount >= 3 && isBlocked(error, "no-checksum");
 
 function makeRunner() {
   return Effect.gen(function* () {
@@ -63,7 +58,7 @@ function makeRunner() {
       job,
       throttle: throttleFor(job),
       checkpoint: Effect.map(queries.get(job.id), (latest) => latest?.checkpoint ?? null),
-      save: (checkpoint) => jobs.saveCheckpoint(job.id, checkpoint),
+      save: (checkpoint, options) => jobs.saveCheckpoint(job.id, checkpoint, options),
       measured: (size) => (size === job.size ? Effect.void : jobs.resize(job.id, size)),
       sendingFrom: Effect.fnUntraced(function* (offset) {
         meter.place(job.id, offset);
@@ -98,12 +93,9 @@ function makeRunner() {
       const error = Cause.findErrorOption(cause);
       if (Option.isNone(error))
         return Effect.map(reportUnexpected(cause), (problem) => ({ type: "FAILED", problem }));
-      if (hasWaitedForChecksum(job, error.value))
-        return Effect.succeed({ type: "FAILED", problem: localizeJobError(error.value) });
-      const now = clock.currentTimeMillisUnsafe();
-      const signedIn = session.account() !== null;
+      const [now, signedIn] = [clock.currentTimeMillisUnsafe(), session.account() !== null];
       return Effect.succeed(
-        eventForError(error.value, { now, signedIn, settleMillis: tuning.settleMillis() }),
+        eventForError(error.value, { job, now, signedIn, settleMillis: tuning.settleMillis() }),
       );
     }
 

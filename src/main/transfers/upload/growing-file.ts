@@ -3,7 +3,7 @@ import { versionOf } from "../../disk/identity.ts";
 import { openFile } from "../../disk/open-file.ts";
 import { checksumUpTo } from "../../disk/range-reader.ts";
 import { isUnsettled, type SourceFile, sourceOf } from "../../disk/source-file.ts";
-import type { JobRecord, Unrest } from "../../ledger/job-record.ts";
+import type { ChangeWait, JobRecord } from "../../ledger/job-record.ts";
 import { Jobs } from "../../ledger/jobs.ts";
 import { Blocked } from "../../system/blocked.ts";
 import type { JobError } from "../errors.ts";
@@ -13,16 +13,13 @@ import { Tuning } from "../queue/tuning.ts";
 /** How long a file may keep changing before it goes up as far as it has got. */
 const patienceMillis = 10 * 60_000;
 
-export const unrestOf = ({ task }: JobRecord): Unrest | undefined =>
+export const waitOf = ({ task }: JobRecord): ChangeWait | undefined =>
   "unrest" in task ? task.unrest : undefined;
 
 /** Starts the wait, or starts it again. */
-export const beginWaiting = (
-  job: JobRecord,
-  part = unrestOf(job)?.part,
-): Effect.Effect<void, JobError, Jobs> =>
+export const beginWaiting = (job: JobRecord, part = waitOf(job)?.part): Effect.Effect<void, JobError, Jobs> =>
   Effect.flatMap(Clock.currentTimeMillis, (seenAt) =>
-    Jobs.use((jobs) => jobs.saveUnrest(job.id, { waitedMillis: 0, seenAt, ...(part && { part }) })),
+    Jobs.use((jobs) => jobs.saveChangeWait(job.id, { waitedMillis: 0, seenAt, ...(part && { part }) })),
   );
 
 /**
@@ -43,19 +40,19 @@ export const openToSend = Effect.fnUntraced(function* (
   const isSettled = !isUnsettled(whole, now, (yield* Tuning).settleMillis());
   const wholeOrWait = isSettled ? Effect.succeed(whole) : Effect.fail(new Blocked({ reason: "changing" }));
   if (!mayGrow) return yield* wholeOrWait;
-  const before = unrestOf(job);
+  const before = waitOf(job);
   if (!before) return yield* isSettled ? wholeOrWait : Effect.andThen(beginWaiting(job), wholeOrWait);
 
   // The wait spans runs, so it needs the wall clock. Added up look by look, it survives that being set back.
-  const unrest = {
+  const wait = {
     ...before,
     waitedMillis: before.waitedMillis + Math.max(0, now - before.seenAt),
     seenAt: now,
   };
-  yield* jobs.saveUnrest(job.id, unrest);
-  if (unrest.waitedMillis < patienceMillis) return yield* wholeOrWait;
+  yield* jobs.saveChangeWait(job.id, wait);
+  if (wait.waitedMillis < patienceMillis) return yield* wholeOrWait;
 
-  const { firstRead } = unrest;
+  const { firstRead } = wait;
   const isBegun = firstRead !== undefined && job.checkpoint?.version === firstRead.version;
   if (firstRead && (isBegun || !isSettled)) {
     if (!isBegun && firstRead.version === versionOf(file.stats)) return yield* wholeOrWait;
@@ -65,7 +62,7 @@ export const openToSend = Effect.fnUntraced(function* (
   }
 
   const read = { version: whole.version, bytes: whole.size, crc32: yield* checksumUpTo(file, whole.size) };
-  yield* jobs.saveUnrest(job.id, { ...unrest, firstRead: read });
+  yield* jobs.saveChangeWait(job.id, { ...wait, firstRead: read });
   // It may only be resting between appends, and the next must not stop its upload. That is then the second read.
   return isSettled ? sourceOf(file, read) : yield* wholeOrWait;
 });

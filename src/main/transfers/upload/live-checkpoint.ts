@@ -1,7 +1,6 @@
 import { Effect } from "effect";
 import type { LedgerError } from "../../ledger/errors.ts";
 import type { Prefix, UploadCheckpoint } from "../../ledger/job-record.ts";
-import type { Jobs } from "../../ledger/jobs.ts";
 import type { Attempt } from "../queue/attempt.ts";
 
 /** An upload's checkpoint while its bytes flow. All its streams share it, so none saves a stale copy. */
@@ -12,28 +11,21 @@ export interface LiveCheckpoint {
   announce(stream: number, bytes: Prefix): Effect.Effect<void, LedgerError>;
 }
 
-export function liveCheckpointOf(
-  jobs: Jobs["Service"],
-  attempt: Attempt,
-  begun: UploadCheckpoint,
-): LiveCheckpoint {
+export function liveCheckpointOf(attempt: Attempt, begun: UploadCheckpoint): LiveCheckpoint {
   let checkpoint = begun;
+  const save = (change: Partial<UploadCheckpoint>, options?: { quietly: boolean }) =>
+    Effect.suspend(() => {
+      checkpoint = { ...checkpoint, ...change };
+      return attempt.save(checkpoint, options);
+    });
+  const sentWith = (stream: number, bytes: Prefix) =>
+    (checkpoint.parts ?? [null]).map((_, index) =>
+      index === stream ? bytes : (checkpoint.sent?.[index] ?? null),
+    );
   return {
     checkpoint: () => checkpoint,
-    save: (change) =>
-      Effect.suspend(() => {
-        checkpoint = { ...checkpoint, ...change };
-        return attempt.save(checkpoint);
-      }),
+    save,
     announce: (stream, bytes) =>
-      Effect.suspend(() => {
-        const { parts, sent } = checkpoint;
-        const streams = parts ?? [null];
-        checkpoint = {
-          ...checkpoint,
-          sent: streams.map((_, index) => (index === stream ? bytes : (sent?.[index] ?? null))),
-        };
-        return jobs.saveCheckpoint(attempt.job.id, checkpoint, { quietly: true });
-      }),
+      Effect.suspend(() => save({ sent: sentWith(stream, bytes) }, { quietly: true })),
   };
 }

@@ -1,7 +1,6 @@
 import { Effect } from "effect";
 import type { SourceFile } from "../../disk/source-file.ts";
 import type { UploadCheckpoint } from "../../ledger/job-record.ts";
-import { Jobs } from "../../ledger/jobs.ts";
 import { isUploadGone, type NewUpload, Tus, type UploadPosition } from "../../putio/tus.ts";
 import type { Content } from "../../remote/find-upload.ts";
 import { Remote } from "../../remote/remote.ts";
@@ -34,7 +33,7 @@ export const fileFor = (
   { size, modifiedAt }: SourceFile,
 ): NewUpload => ({ name: temporaryName ?? name, parentId, size, modifiedAt });
 
-export type UploadNeeds = Tus | Remote | Jobs | Quota;
+export type UploadNeeds = Tus | Remote | Quota;
 
 /** Null if the file must be sent afresh: it has not arrived, or no longer holds what was sent of it. */
 type Sent = Effect.Effect<Verified | null, JobError, UploadNeeds>;
@@ -63,7 +62,7 @@ export const sendRest: (
 
   const isSmall = source.size <= smallFileBytes;
   if (isSmall) attempt.awaitsAnswer();
-  const live = liveCheckpointOf(yield* Jobs, attempt, checkpoint);
+  const live = liveCheckpointOf(attempt, checkpoint);
   const beforePiece = Effect.fnUntraced(function* () {
     if (isSmall && content) return;
     const soFar = reader.soFar();
@@ -92,7 +91,7 @@ export const sendInParts: (upload: Sending, checkpoint: UploadCheckpoint, stream
     const { attempt, source } = upload;
     const quota = yield* Quota;
     const explain = (error: JobError) => quota.explain(error, source.size);
-    const live = liveCheckpointOf(yield* Jobs, attempt, checkpoint);
+    const live = liveCheckpointOf(attempt, checkpoint);
     const urls = yield* Effect.catch(sendParts(attempt, source, { live, streams }), explain);
     if (!urls) return null;
     yield* live.save({ parts: urls, isJoining: true, content: yield* contentOf(source) });

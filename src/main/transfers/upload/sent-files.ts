@@ -10,7 +10,7 @@ import { Blocked } from "../../system/blocked.ts";
 import { isPassing } from "../../system/local-error.ts";
 import type { JobError } from "../errors.ts";
 import type { Attempt, Finish } from "../queue/attempt.ts";
-import { beginWaiting, openToSend, unrestOf } from "./growing-file.ts";
+import { beginWaiting, openToSend, waitOf } from "./growing-file.ts";
 import { type Placement, Placements } from "./placement.ts";
 import { smallFileBytes } from "./send-content.ts";
 import { finishWithoutSending, type UploaderNeeds, uploadFile } from "./uploader.ts";
@@ -19,7 +19,7 @@ type SendFile = (attempt: Attempt, onConflict: OnConflict) => Effect.Effect<Fini
 
 /** The part of this file that the job sent earlier, unless someone has changed or moved it since. */
 const partIn = Effect.fnUntraced(function* ({ job }: Attempt, parentId: FileId) {
-  const part = unrestOf(job)?.part;
+  const part = waitOf(job)?.part;
   const file = part ? yield* (yield* Remote).get(part.id) : null;
   return part && file?.parentId === parentId && (file.crc32 ?? part.crc32) === part.crc32 ? file : null;
 });
@@ -55,7 +55,7 @@ export const sendFile: SendFile = Effect.fnUntraced(function* (attempt, onConfli
     attempt: yield* withEarlierUpload(attempt, source),
     source,
     parentId,
-    mayReplace: onConflict === "replace" || unrestOf(job)?.part !== undefined,
+    mayReplace: onConflict === "replace" || waitOf(job)?.part !== undefined,
     insistsOnName: false,
     readsBack: false,
     place: Effect.fnUntraced(function* (refused) {

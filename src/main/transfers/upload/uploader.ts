@@ -16,7 +16,7 @@ import { notes } from "../localize.ts";
 import type { Finish } from "../queue/attempt.ts";
 import type { Tuning } from "../queue/tuning.ts";
 import { usefulRanges } from "../ranges.ts";
-import { beginWaiting, unrestOf } from "./growing-file.ts";
+import { beginWaiting, waitOf } from "./growing-file.ts";
 import { type Placement, Placements } from "./placement.ts";
 import { Quota } from "./quota.ts";
 import {
@@ -41,7 +41,7 @@ interface Upload extends Sending {
   superseded?(checkpoint: UploadCheckpoint): Effect.Effect<void, JobError, Remote>;
 }
 
-export type UploaderNeeds = UploadNeeds | Placements | Tuning;
+export type UploaderNeeds = UploadNeeds | Jobs | Placements | Tuning;
 
 /** Whether the file may be what the checkpoint was made for. What the server has of it is then still to be proven. */
 const mayGoOn = Effect.fnUntraced(function* (checkpoint: UploadCheckpoint, source: SourceFile) {
@@ -174,7 +174,7 @@ export const uploadFile = Effect.fnUntraced(function* (
     Effect.catchIf(isNameTaken, () => sendPastRefusal),
     // A file that rests between its changes, but never for as long as its upload takes.
     Effect.tapError((error) =>
-      isBlocked(error, "changing") && !unrestOf(attempt.job) ? beginWaiting(attempt.job) : Effect.void,
+      isBlocked(error, "changing") && !waitOf(attempt.job) ? beginWaiting(attempt.job) : Effect.void,
     ),
   );
 });

@@ -38,7 +38,7 @@ const settleLocal = Effect.fnUntraced(function* (active: PairView, version: Vers
 });
 
 /** Decides every row that is in doubt. It comes before a scan. */
-export const settleDoubts = Effect.fnUntraced(function* (
+export const resolveInterrupted = Effect.fnUntraced(function* (
   active: PairWriter,
 ): Effect.fn.Return<void, JobError, History | Remote> {
   const history = yield* History;

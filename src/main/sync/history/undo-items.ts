@@ -3,7 +3,7 @@ import { type Problem, problem } from "../../../shared/problem.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
 import { JobQueries } from "../../ledger/job-queries.ts";
 import { SyncJobs } from "../../ledger/sync-jobs.ts";
-import { Undos, type Wish } from "../../ledger/undos.ts";
+import { type UndoItem, Undos } from "../../ledger/undos.ts";
 import { isRespelling } from "../../remote/names.ts";
 import { Remote } from "../../remote/remote.ts";
 import { Blocked } from "../../system/blocked.ts";
@@ -21,7 +21,7 @@ import { localPathOf } from "../scan/local-paths.ts";
 import { isAsPlanned, remoteIdOf } from "../scan/nodes.ts";
 import { checksumAt, holds, ruledOut } from "./sources.ts";
 
-// How an undo's wishes stand, judged from the trees.
+// How an undo's items stand, judged from the trees.
 
 export const changedMeanwhile: Problem = problem(
   "changed",
@@ -29,17 +29,17 @@ export const changedMeanwhile: Problem = problem(
   "Undo it again if you still want that version.",
 );
 
-export const giveUp = (wish: Wish, why: Problem): Effect.Effect<void, LedgerError, Undos> =>
-  Undos.use(({ amend }) => amend({ ...wish, state: "failed", problem: why }));
+export const giveUp = (item: UndoItem, why: Problem): Effect.Effect<void, LedgerError, Undos> =>
+  Undos.use(({ amend }) => amend({ ...item, state: "failed", problem: why }));
 
 /** Which sides have the version at its path. A local file that could be it is hashed. */
 export const holdersOf = Effect.fnUntraced(function* (
   active: PairView,
-  wish: Wish,
+  item: UndoItem,
 ): Effect.fn.Return<{ local: boolean; remote: boolean }, LedgerError> {
-  const { key } = wish;
+  const { key } = item;
   const seen = (yield* active.trees.get(key))?.local;
-  if (seen?.isFolder === false && seen.crc32 === null && seen.size === wish.size) {
+  if (seen?.isFolder === false && seen.crc32 === null && seen.size === item.size) {
     const crc32 = yield* checksumAt(yield* localPathOf(active, key), seen.version);
     yield* active.trees.edit({ at: [key] }, (entries) => {
       if (entries.get(key)?.local?.version === seen.version)
@@ -47,18 +47,18 @@ export const holdersOf = Effect.fnUntraced(function* (
     });
   }
   const entry = yield* active.trees.get(key);
-  return { local: holds(entry?.local, wish), remote: holds(entry?.remote, wish) };
+  return { local: holds(entry?.local, item), remote: holds(entry?.remote, item) };
 });
 
-/** For a wish whose version both sides hold. */
-export const fulfil = Effect.fnUntraced(function* (
+/** For an item whose version both sides hold. */
+export const complete = Effect.fnUntraced(function* (
   active: PairWriter,
-  wish: Wish,
+  item: UndoItem,
 ): Effect.fn.Return<void, LedgerError, Undos> {
-  yield* active.lock.exclusive(record(active, { type: "agree", key: wish.key }));
+  yield* active.lock.exclusive(record(active, { type: "agree", key: item.key }));
   // Or the pair would take it off put.io again at once.
-  if (active.policy.drainsRemote) yield* setConsent(active.trees, [wish.key], "restore");
-  yield* (yield* Undos).amend({ ...wish, state: wish.placedOn || wish.restore ? "restored" : "unchanged" });
+  if (active.policy.drainsRemote) yield* setConsent(active.trees, [item.key], "restore");
+  yield* (yield* Undos).amend({ ...item, state: item.placedOn || item.restore ? "restored" : "unchanged" });
 });
 
 /** Gives a test for why sync would leave a key alone, if it would. */
@@ -81,24 +81,24 @@ export const obstaclesIn = (
 /** A listing can go on showing a version that has gone, which would pass for one that is back. */
 export const requireListedTruly = Effect.fnUntraced(function* (
   active: PairView,
-  wishes: ReadonlyArray<Wish>,
+  items: ReadonlyArray<UndoItem>,
 ): Effect.fn.Return<void, JobError, Remote> {
   const remote = yield* Remote;
-  const isTrue = Effect.fnUntraced(function* (wish: Wish) {
-    const node = (yield* active.trees.get(wish.key))?.remote;
-    if (!node || !holds(node, wish)) return true;
+  const isTrue = Effect.fnUntraced(function* (item: UndoItem) {
+    const node = (yield* active.trees.get(item.key))?.remote;
+    if (!node || !holds(node, item)) return true;
     const file = yield* remote.get(remoteIdOf(node));
-    if (file && isAsPlanned(file, yield* knownRemoteFolder(active, parentOf(wish.key)), node)) return true;
+    if (file && isAsPlanned(file, yield* knownRemoteFolder(active, parentOf(item.key)), node)) return true;
     return false;
   });
-  const truths = yield* Effect.forEach(wishes, isTrue, { concurrency: 8 });
+  const truths = yield* Effect.forEach(items, isTrue, { concurrency: 8 });
   if (truths.includes(false)) return yield* new Blocked({ reason: "not-listed-yet" });
 });
 
 /** For a restored file that the tree lacks: whether put.io, asked by id, has it at its path, and no successor. */
 const isListingBehind = Effect.fnUntraced(function* (
   { remoteRoot, trees }: PairView,
-  { key, restore }: Wish,
+  { key, restore }: UndoItem,
 ) {
   const remote = yield* Remote;
   const listed = (yield* trees.get(key))?.remote;
@@ -112,8 +112,8 @@ const isListingBehind = Effect.fnUntraced(function* (
   return id === remoteRoot;
 });
 
-/** Ends the wishes that are fulfilled or hopeless, and tells the planner of those that one side holds. */
-export const reviewWishes = Effect.fnUntraced(function* (
+/** Ends the items that are complete or hopeless, and tells the planner of those that one side holds. */
+export const reviewItems = Effect.fnUntraced(function* (
   active: UndoContext,
 ): Effect.fn.Return<void, JobError, Undos | SyncJobs | JobQueries | Remote> {
   const queries = yield* JobQueries;
@@ -121,18 +121,18 @@ export const reviewWishes = Effect.fnUntraced(function* (
   const failed = new Map(open.flatMap(({ state, key, id }) => (state === "failed" ? [[key, id]] : [])));
   const obstacleAt = yield* obstaclesIn(active);
   const restoring = new Set<string>();
-  for (const wish of yield* (yield* Undos).pending(active.pair.id)) {
-    const { key, placedOn } = wish;
+  for (const item of yield* (yield* Undos).pending(active.pair.id)) {
+    const { key, placedOn } = item;
     if (placedOn === null) continue;
-    const holders = yield* holdersOf(active, wish);
-    if (placedOn === "remote" && !holders.remote && (yield* isListingBehind(active, wish)))
+    const holders = yield* holdersOf(active, item);
+    if (placedOn === "remote" && !holders.remote && (yield* isListingBehind(active, item)))
       return yield* new Blocked({ reason: "not-listed-yet" });
     const job = failed.get(key);
     const why = !holders[placedOn]
       ? changedMeanwhile
       : (obstacleAt(key) ?? (job === undefined ? null : (yield* queries.get(job))?.transfer.problem));
-    if (holders.local && holders.remote) yield* fulfil(active, wish);
-    else if (why) yield* giveUp(wish, why);
+    if (holders.local && holders.remote) yield* complete(active, item);
+    else if (why) yield* giveUp(item, why);
     else {
       active.restoring.set(key, placedOn);
       restoring.add(key);
