@@ -18,6 +18,8 @@ interface Contents {
 interface LocalContents extends Contents {
   /** Paths that the pair tells its user it has not synced. */
   readonly reported: ReadonlyArray<string>;
+  /** Those of them for which its disk truly has no place. */
+  readonly cannotHold: ReadonlyArray<string>;
 }
 
 export interface Outcome {
@@ -44,7 +46,10 @@ const show = ({ path, text }: File) => `${path} = ${text}`;
 
 function lost({ mode, versions, locals, remote, isTrashed, swept, displaced }: Outcome) {
   return [...versions].flatMap(([text, { giveUps, keeper }]) => {
+    // It may have been moved to a name that its computer cannot hold.
+    const told = locals.find(({ name }) => name === keeper.name)?.cannotHold ?? [];
     const isKept =
+      remote.files.some((file) => file.text === text && told.some((top) => isAtOrBelow(file.path, top))) ||
       [...locals, remote].some(({ name, files }) => name === keeper.name && holds(files, text)) ||
       displaced.includes(text) ||
       ((mode === "replace" || swept.includes(text)) && isTrashed(text));
@@ -90,7 +95,7 @@ function strays(outcome: Outcome) {
 
 /** What the mode promises to carry across, and has neither carried nor reported. */
 function notCarried({ mode, versions, movedFolders, remote: there }: Outcome, here: LocalContents) {
-  const [local, remote, { reported }] = [here.files, there.files, here];
+  const [local, remote, { reported, cannotHold }] = [here.files, there.files, here];
   const isAt = (files: ReadonlyArray<File>, { path, text }: File) =>
     files.some((file) => file.path === path && file.text === text);
   const isSent = (file: File) =>
@@ -121,18 +126,19 @@ function notCarried({ mode, versions, movedFolders, remote: there }: Outcome, he
   const isReported = ({ path }: File) => reported.some((told) => isAtOrBelow(path, told));
   // What was moved on put.io to a name that cannot be synced keeps its old place here, and so do the folders above it.
   const withheld = remote.filter(isReported);
-  const kept = [
-    ...local.flatMap(({ path, text }) => (holds(withheld, text) ? path : [])),
-    ...(there.folders.some((path) => reported.includes(path)) ? movedFolders : []),
-  ];
-  const isKept = (folder: string) =>
-    here.folders.includes(folder) &&
-    kept.some((path) => isAtOrBelow(path, folder) || isAtOrBelow(folder, path));
+  const hasWithheldFolder = there.folders.some((path) => cannotHold.includes(path));
+  const keptFolders = movedFolders.filter(
+    (path) => hasWithheldFolder && here.folders.includes(path) && !there.folders.includes(path),
+  );
+  const kept = [...keptFolders, ...local.flatMap(({ path, text }) => (holds(withheld, text) ? path : []))];
+  const isKept = ({ path }: File) =>
+    keptFolders.some((folder) => isAtOrBelow(path, folder)) ||
+    (here.folders.includes(path) && kept.some((below) => isAtOrBelow(below, path)));
   return [
     ...missing.filter(({ text }) => !holds(withheld, text)),
-    ...oddFolders.filter((path) => !isKept(path)).map((path) => ({ path, text: "a folder" })),
+    ...oddFolders.map((path) => ({ path, text: "a folder" })),
   ]
-    .filter((file) => !isReported(file) && !file.path.startsWith("../"))
+    .filter((file) => !isReported(file) && !isKept(file) && !file.path.startsWith("../"))
     .map((file) => `not carried: ${here.name} ${show(file)}`);
 }
 

@@ -7,7 +7,7 @@ import { checksumOf } from "./user/undos.ts";
 import type { World } from "./world.ts";
 
 /** Why this computer's disk has no place for something that put.io holds, if it has none. */
-function cannotHold({ volume, place }: Computer, remote: Place, path: string) {
+function whyNoPlace({ volume, place }: Computer, remote: Place, path: string) {
   const pathsOn = ({ folders, files }: Place) => [...folders(), ...files().map((file) => file.path)];
   if (!pathsOn(remote).includes(path)) return null;
   if (!volume.allowsName(nameOf(path))) return "forbidden-name";
@@ -29,12 +29,14 @@ async function complaints({ mode, journal, remote }: World, computer: Computer, 
   const { jobs } = await ask("jobs.list", { filter: "attention", search: "", offset: 0, limit: 500 });
   const skipped = pair ? (await ask("folders.details", { id: pair.id })).skipped : [];
   const reported = skipped.map(({ path }) => path);
+  const cannotHold: string[] = [];
   for (const { path, problem } of skipped) {
     if (["duplicate", "changed-remotely"].includes(problem.code))
       journal.count(`ends with ${problem.code}`, path);
-    else if (cannotHold(computer, remote, path) === problem.code)
+    else if (whyNoPlace(computer, remote, path) === problem.code) {
       journal.count(`reported as ${problem.code}`, path);
-    else faults.push(`skipped: ${path} ${problem.code}`);
+      cannotHold.push(path);
+    } else faults.push(`skipped: ${path} ${problem.code}`);
   }
   for (const { name, remoteFolder, transfer } of jobs) {
     const code = "problem" in transfer ? transfer.problem?.code : undefined;
@@ -46,7 +48,7 @@ async function complaints({ mode, journal, remote }: World, computer: Computer, 
     faults.push(
       `status: ${pair.state} ${JSON.stringify([pair.problem, pair.troubled, totals.cancelled, totals.paused])}`,
     );
-  return { faults, reported };
+  return { faults, reported, cannotHold };
 }
 
 /** Every broken promise, once all has come to rest. It also counts the allowed endings. */
@@ -63,6 +65,7 @@ export async function judge(world: World) {
     const told = await complaints(world, computer, await computer.ask("status", {}));
     const undone = await user.undos.review(
       computer,
+      told.cannotHold,
       (text) => isTrashed(text) || place.kept().includes(text),
     );
     faults.push(...told.faults, ...undone.faults);
@@ -72,6 +75,7 @@ export async function judge(world: World) {
       files: place.files(),
       folders: place.folders(),
       reported: told.reported,
+      cannotHold: told.cannotHold,
     });
   }
   const outcome = {

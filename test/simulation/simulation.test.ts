@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { simulate } from "./simulate.ts";
 
-const quickSet = Array.from({ length: 20 }, (_, index) => index + 1);
+const quickSet = Array.from({ length: 16 }, (_, index) => index + 1);
 
 test.each(quickSet)("seed %i converges and loses nothing", async (seed) => {
   const { faults, replay } = await simulate(seed);

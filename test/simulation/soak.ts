@@ -15,6 +15,8 @@ const [from = 1, count = 1, jobs = 1] = process.argv.slice(2, 5).map(Number);
 const showsTrace = process.argv[5] === "true";
 const print = (lines: string[]) => process.stdout.write(`${lines.join("\n")}\n`);
 const totals = new Map<string, number>();
+/** The seeds of each allowed ending. */
+const endings = new Map<string, number[]>();
 let failures = 0;
 let next = from;
 
@@ -24,6 +26,8 @@ async function work(play: (seed: number) => Promise<Result>) {
     const { faults, trace, injected, replay } = await play(seed);
     for (const what of injected) totals.set(what, (totals.get(what) ?? 0) + 1);
     if (showsTrace) print(trace);
+    for (const what of new Set(injected.filter((one) => one.startsWith("ends with"))))
+      endings.set(what, [...(endings.get(what) ?? []), seed]);
     if (faults.length === 0) continue;
     failures++;
     print([`Seed ${seed} (${injected[0]}): ${faults.join("; ")}`, `  Replay: ${replay}`]);
@@ -48,6 +52,8 @@ if (process.send)
 else {
   await (jobs === 1 ? work(simulate) : Promise.all(Array.from({ length: jobs }, workInChild)));
   print([...totals].sort().map(([what, total]) => `${String(total).padStart(7)}  ${what}`));
+  for (const [what, seeds] of endings)
+    print([`First seeds whose story ${what}: ${seeds.slice(0, 10).join(", ")}`]);
   print([`${failures} of ${count} seeds failed, in ${Math.round(process.uptime())} s.`]);
   process.exitCode = failures > 0 ? 1 : 0;
 }

@@ -19,6 +19,9 @@ interface Parcel {
   deliver(fault?: FaultAction): void;
 }
 
+/** A download is followed by a write to the disk. */
+const hasEffect = (request: RequestInfo) => isWrite(request) || request.path.startsWith("/download/");
+
 const maxSteps = 200_000;
 
 export type Stepper = ReturnType<typeof makeStepper>;
@@ -30,7 +33,7 @@ export function makeStepper(clock: TestClock, emulator: Emulator, dice: Dice, jo
   const odds = { ...noOdds };
   /** Called before each request reaches put.io. */
   const observers = new Set<() => void>();
-  const delivered = { requests: 0, writes: 0 };
+  const delivered = { requests: 0, effects: 0 };
   let steps = 0;
   emulator.onRequest((request) => new Promise((deliver) => onTheWire.push({ request, deliver })));
 
@@ -43,9 +46,8 @@ export function makeStepper(clock: TestClock, emulator: Emulator, dice: Dice, jo
     const [name, fault] = drawFault(dice, odds, request);
     if (name) journal.count(name);
     delivered.requests++;
-    if (isWrite(request)) delivered.writes++;
-    const hasEffect = isWrite(request) || request.path.startsWith("/download/");
-    if (hasEffect && dice.chance(odds.crashAtWrite))
+    if (hasEffect(request)) delivered.effects++;
+    if (hasEffect(request) && dice.chance(odds.crashAtWrite))
       sender?.process().killAfter(1 + dice.below(dice.pick([300, 300, 1500])));
     for (const observe of observers) observe();
     onTheWire.splice(onTheWire.indexOf(parcel), 1);
@@ -90,6 +92,7 @@ export function makeStepper(clock: TestClock, emulator: Emulator, dice: Dice, jo
     hosts,
     odds,
     observers,
+    delivered,
     step,
     wait,
     /** What had left a computer when it died may still arrive. */
@@ -101,14 +104,14 @@ export function makeStepper(clock: TestClock, emulator: Emulator, dice: Dice, jo
     },
     /**
      * Runs until every engine waits for a timer, which gives true. Or stops where all wait for put.io: after so many
-     * requests or writes, or `beforeWrite`, with one on the wire.
+     * requests or effects, or `beforeEffect`, with one on the wire.
      */
-    async run({ requests = Infinity, writes = Infinity, beforeWrite = false } = {}) {
-      const [lastRequest, lastWrite] = [delivered.requests + requests, delivered.writes + writes];
+    async run({ requests = Infinity, effects = Infinity, beforeEffect = false } = {}) {
+      const [lastRequest, lastEffect] = [delivered.requests + requests, delivered.effects + effects];
       const isDue = () =>
         delivered.requests >= lastRequest ||
-        delivered.writes >= lastWrite ||
-        (beforeWrite && onTheWire.some(({ request }) => isWrite(request)));
+        delivered.effects >= lastEffect ||
+        (beforeEffect && onTheWire.some(({ request }) => hasEffect(request)));
       await ioLanded();
       for (;;) {
         await restartTheDead();

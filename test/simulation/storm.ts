@@ -41,6 +41,26 @@ async function regret(world: World, computer: Computer) {
   await user.runUndo(computer);
 }
 
+/** The user takes a change back just after sync has begun to pass it on, and may not know whether it has. */
+async function thinkTwice(world: World, computer: Computer) {
+  const { dice, user, remote, stepper } = world;
+  const { odds } = stepper;
+  const usual = { ...odds };
+  user.change(dice.chance(0.65) ? computer.place : remote, /move|delete|edit|names/);
+  await world.askForWork(computer);
+  Object.assign(odds, dice.pick([{ lostAnswer: 0.8 }, { crashAtWrite: 0.8 }]));
+  const last = stepper.delivered.effects + dice.pick([1, 1, 1, 2, 3]);
+  for (let waits = 0; waits < 3; waits++) {
+    await stepper.run({ effects: last - stepper.delivered.effects });
+    if (stepper.delivered.effects >= last) break;
+    await waitAWhile(world);
+  }
+  Object.assign(odds, usual);
+  await stepper.run({ requests: dice.pick([0, 5, 15, 40]) });
+  user.undoLastChange();
+  if (dice.chance(0.7)) await world.askForWork(computer);
+}
+
 function mount({ journal, faults, rested }: World, computer: Computer) {
   const { name, volume } = computer;
   const isKnown = rested.has(computer) || volume.isAway(volume.root);
@@ -76,6 +96,7 @@ async function act(world: World, oddsOfUndoing: number) {
   else if (roll < 10) user.changeMode(computer);
   else if (roll < 17 && isPaired) await ignoreOrNot(world, computer);
   else if (roll < 25 && isPaired) await regret(world, computer);
+  else if (roll < 37 && isPaired) await thinkTwice(world, computer);
   else user.change(dice.chance(0.55) ? computer.place : remote);
   await pause(world);
 }
@@ -106,9 +127,9 @@ export async function storm(world: World) {
   }
   const stops = [
     () => ({ requests: dice.below(14) }),
-    () => ({ writes: 1 }),
-    () => ({ writes: 1 }),
-    () => ({ beforeWrite: true }),
+    () => ({ effects: 1 }),
+    () => ({ effects: 1 }),
+    () => ({ beforeEffect: true }),
   ];
 
   for (let rounds = 3 + dice.below(5); rounds > 0; rounds--) {

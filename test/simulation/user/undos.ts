@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { crc32 } from "node:zlib";
 import { formatCrc32 } from "../../../src/main/putio/remote-file.ts";
+import { isAtOrBelow } from "../../../src/main/sync/keys.ts";
 import { describeChange, type UndoFile, type UndoTarget } from "../../../src/shared/history.ts";
 import type { Computer } from "../computer.ts";
 import type { Dice } from "../dice.ts";
@@ -61,7 +62,7 @@ export function makeUndos(versions: Versions, remote: Place, dice: Dice, journal
   }
 
   /** Also enters what they put back among the versions, so it comes before those are checked. */
-  async function review(computer: Computer, isStored: (text: string) => boolean) {
+  async function review(computer: Computer, cannotHold: string[], isStored: (text: string) => boolean) {
     const own = asked.filter((one) => one.computer === computer);
     if (own.length === 0) return { faults: [], displaced: [] };
     observe();
@@ -79,7 +80,8 @@ export function makeUndos(versions: Versions, remote: Place, dice: Dice, journal
 
     function judge({ number, path, size, state, problem }: UndoFile, ask: Asked | undefined) {
       journal.count(`undo ${problem?.code ?? state}`, `${number} ${path}`);
-      if (state === "pending" || (problem && !fairReasons.includes(problem.code)))
+      const mustWait = cannotHold.some((top) => isAtOrBelow(path, top));
+      if ((state === "pending" && !mustWait) || (problem && !fairReasons.includes(problem.code)))
         faults.push(`undo left: ${path} ${problem?.code ?? state}`);
       const row = rows.find((one) => one.number === number);
       // A file that is to get its name back has no row in the list.
@@ -87,7 +89,7 @@ export function makeUndos(versions: Versions, remote: Place, dice: Dice, journal
         row ? checksumOf(text) === row.crc32 : text.length === size && placings > 0,
       );
       for (const [, version] of candidates) version.placings++;
-      if (problem || !ask || size === 0) return;
+      if (problem || state === "pending" || !ask || size === 0) return;
       const wasAt = (place: Place, checksum: string | null) => ask.seen.has(sighting(place, path, checksum));
       const checksums = row ? [row.crc32] : candidates.map(([text]) => checksumOf(text));
       if (!checksums.some((checksum) => wasAt(computer.place, checksum) && wasAt(remote, checksum)))
@@ -101,7 +103,7 @@ export function makeUndos(versions: Versions, remote: Place, dice: Dice, journal
     for (let undoId = 1; undoId <= own.length; undoId++) {
       const report = await computer.tryTo("history.follow", { undoId });
       const ask = own.find((one) => one.undoId === undoId);
-      if (report ? report.pending > 0 : ask) faults.push(`undo ${undoId} never ends`);
+      if (report ? report.pending > 0 && !report.blockedBy : ask) faults.push(`undo ${undoId} never ends`);
       for (const file of report?.files ?? []) judge(file, ask);
     }
     // What an undo displaces must have a row, and be somewhere that it can be had back from.
