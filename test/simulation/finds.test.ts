@@ -120,3 +120,30 @@ story("a story that ends signed out under a rate limit still recovers", {}, asyn
     gate: { state: "rate-limited" },
   });
 });
+
+story(
+  "a file that is put back just after sync trashed it and died is sent again",
+  { behaviour: { listingLagMs: 2000 } },
+  async ({ write, remove, here, there, sync, computer, stepper }) => {
+    write(here);
+    await sync();
+    const removal = remove(here, "a");
+    await sync();
+    expect(there.files()).toEqual([]);
+    removal.undo();
+    computer.killAfter(0);
+    await stepper.run();
+  },
+);
+
+story(
+  "a folder's delete goes through although another spelling of it has the same names",
+  { disk: ["folds case"] },
+  async ({ write, remove, here, there, sync }) => {
+    write(here, "D/a");
+    await sync();
+    write(there, "d/a");
+    remove(here, "D");
+    write(here, "d/a");
+  },
+);

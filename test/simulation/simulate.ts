@@ -46,7 +46,9 @@ async function recover(world: World, computer: Computer, isFirstVisit: boolean) 
     if (isSending(world.mode)) await world.comeToRest(computer);
     await world.askForWork(computer);
     const [pair] = (await world.comeToRest(computer)).folders;
-    if (pair?.held) await computer.ask("folders.confirm", { id: pair.id });
+    // Every drive is there by now, and the user meant no file to go with one.
+    if (pair?.held)
+      await computer.ask(pair.held.missingDrives ? "folders.restore" : "folders.confirm", { id: pair.id });
     if (!pair || pair.state === "up-to-date" || round === 2) return;
     // Tidying up after a withdrawn upload is tried again once a minute.
     await stepper.wait(60_000);

@@ -34,6 +34,8 @@ interface Service
     AbandonUpload {
   /** Moves or renames, and keeps the file's time. Gives it as put.io then has it. */
   move(file: RemoteFile, to: Place): Effect.Effect<RemoteFile | null, RemoteError>;
+  /** For files that an earlier run trashed. A listing that still shows one is checked. */
+  presumeGone(ids: ReadonlyArray<FileId>): void;
   readonly listTrash: RemoteTrash["Service"]["list"];
   readonly restore: RemoteTrash["Service"]["restore"];
   readonly beginUpload: Tus["Service"]["create"];
@@ -100,6 +102,9 @@ function makeRemote() {
       ...makeFolders(files, facts, cache),
       alike: cache.alike,
       move,
+      presumeGone: (ids) => {
+        for (const id of ids) if (facts.of(id) === undefined) facts.learn(id, null);
+      },
       listTrash: trash.list,
       restore: trash.restore,
       beginUpload: (upload) => cache.aboutFolder(tus.create(upload)),

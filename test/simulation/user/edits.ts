@@ -60,6 +60,7 @@ export function makeEdits({ versions, ignoring, privacy, isFixed, stamp, prefers
         if (!hasRoom(place, path) || filesAt(place, path)[0]?.text !== text) return null;
         if (!old) return remove(place, path);
         takeBack?.();
+        versions.adopt(place, old.text);
         versions.notePlacing(place, old.text);
         return overwrite(place, path, old.text);
       },
@@ -114,6 +115,7 @@ export function makeEdits({ versions, ignoring, privacy, isFixed, stamp, prefers
         for (const takeBack of takeBacks) takeBack();
         privacy.release(path);
         for (const file of files) {
+          versions.adopt(place, file.text);
           versions.notePlacing(place, file.text);
           if (isRestored) ignoring.noteArrival(place, file);
           else put(place, file);

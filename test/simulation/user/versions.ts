@@ -43,6 +43,12 @@ export function makeVersions() {
       byText.set(text, { keeper, giveUps: new Set(), placings: 0, wasChangedLocally: false });
       return text;
     },
+    /** What the user puts back is theirs, even if it is a damaged upload. Nothing need keep that. */
+    adopt(place: Place, text: string) {
+      if (text === "" || byText.has(text)) return;
+      byText.set(text, { keeper: place, giveUps: new Set(), placings: 0, wasChangedLocally: false });
+      this.giveUp(place, text);
+    },
     /** Gives a way to take that back. */
     giveUp(place: Place, text: string) {
       const version = byText.get(text);

@@ -8,7 +8,7 @@ const folder = { isFolder: true, name: "new", version: "", size: 0, crc32: null 
 const file = { ...folder, isFolder: false, size: 1, crc32: "aaaaaaaa" };
 const otherFile = { ...file, name: "old", identity: "7", crc32: "bbbbbbbb" };
 
-function stageFor(node, atOldName = {}) {
+function stageFor(node, atOldName = {}, untouchable: string[] = []) {
   const [local, remote] = [
     { ...node, identity: "inode" },
     { ...node, identity: "1009" },
@@ -21,7 +21,7 @@ function stageFor(node, atOldName = {}) {
     {
       entries,
       skips: [],
-      untouchable: new Set(),
+      untouchable: new Set(untouchable),
       restoring: new Map(),
       policy: policyOf({ mode: "two-way" }),
       conflictLabel: "",
@@ -51,4 +51,8 @@ test("an old name that still holds the agreed content is remembered, so that it 
   expect(stageFor(file, { local: { ...file, name: "old", identity: "copy" } })).toEqual([
     { type: "agree", key: "new" },
   ]);
+});
+
+test("a file is not agreed under a new name while a job is at work on its old one", () => {
+  expect(stageFor(file, { local: otherFile }, ["old"])).toEqual([]);
 });

@@ -36,9 +36,11 @@ export const isStillWanted = Effect.fnUntraced(function* (
   active: JobContext,
   { key, node }: Action & { type: "delete" },
 ): Effect.fn.Return<boolean, JobError> {
-  const stats = yield* lstatExactCase(active, yield* localPathOf(active, key));
+  let stats = yield* lstatExactCase(active, yield* localPathOf(active, key));
   yield* requireRoot(active);
   for (const folder of ancestorsOf(key)) {
+    // What was found may lie in a folder whose name differs in case.
+    if (stats && !(yield* lstatExactCase(active, yield* localPathOf(active, folder)))) stats = null;
     const known = (yield* active.trees.get(folder))?.local;
     const now = known && (yield* lstatOrNull(yield* localPathOf(active, folder)));
     // It went from a place that is no longer there to look at.

@@ -62,6 +62,11 @@ function formerNames(agreements: Operation[], { open }: Situation): Operation[] 
   return forgets;
 }
 
+/** Files that are agreed at a path where a job is at work. A listing may show one elsewhere, and the job replace it. */
+function remoteIdsInUse({ inSight, untouchable }: Situation): Set<string | undefined> {
+  return new Set([...untouchable].flatMap((key) => inSight.get(key)?.agreed?.remote ?? []));
+}
+
 /**
  * The planner: what to do next, as a pure function of the three trees. The order is what went out of sight, agreements, folder moves,
  * file moves, deletes, conflict renames, then transfers. It is asked again once a stage has run.
@@ -74,7 +79,10 @@ export function nextStage(input: PlanInput, guards: Guards): Stage {
   if (situation.lostSight.length > 0) return only(situation.lostSight);
 
   const { operations: rulings, remarks } = rulingsOf(situation);
-  const agreements = rulings.filter(({ type }) => type === "agree");
+  const inUse = remoteIdsInUse(situation);
+  const agreements = rulings.filter(
+    ({ type, key }) => type === "agree" && !inUse.has(situation.open.get(key)?.remote?.identity),
+  );
   if (agreements.length > 0) return only([...formerNames(agreements, situation), ...agreements]);
   const movedFolders = folderMoves(situation);
   if (movedFolders.length > 0) return only(movedFolders);

@@ -82,6 +82,8 @@ export const updateTree = Effect.fnUntraced(function* (
     const lostFolders = new Set(
       [...changes].flatMap(([key, node]) => (known.get(key)?.isFolder && !node?.isFolder ? [key] : [])),
     );
+    // First, since no later scan would come across them.
+    for (const key of lostFolders) yield* trees.moveSkips(side, key, null);
     yield* trees.edit({ at: [...changes.keys()], below: [...lostFolders] }, (entries) => {
       const isLoss = ([key, node]: [string, Node | null]) =>
         (node === null || lostFolders.has(key)) && entries.get(key)?.agreed;
@@ -90,7 +92,6 @@ export const updateTree = Effect.fnUntraced(function* (
         if (isBelowAny(key, lostFolders)) patchEntry(entries, key, { [side]: null });
       for (const [key, node] of changes) patchEntry(entries, key, { [side]: node });
     });
-    for (const key of lostFolders) yield* trees.moveSkips(side, key, null);
     findings.hasChanges = true;
   }
 
