@@ -93,3 +93,10 @@ test("one listing serves a folder until it ages, a person asks, or a reader want
   }
   expect(counts).toEqual([1, 1, 2, 3, 4]);
 });
+
+test("a large folder is listed once asking for single names has cost as much", async () => {
+  const r = await startRemote();
+  r.emulator.resetStats();
+  for (const name of "vwxyz") await r.run(r.remote.alike(r.folder, name, 2500));
+  expect(r.emulator.requests.map(({ path }) => path.split("/").at(-1))).toEqual(["child", "child", "list"]);
+});

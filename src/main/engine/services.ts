@@ -44,7 +44,6 @@ import { Streams } from "../transfers/queue/streams.ts";
 import { Tuning } from "../transfers/queue/tuning.ts";
 import { Placements } from "../transfers/upload/placement.ts";
 import { Quota } from "../transfers/upload/quota.ts";
-import { Walker } from "../transfers/upload/walker.ts";
 import { EngineOptions } from "./options.ts";
 import { Reporter } from "./reporter.ts";
 import { Sends } from "./sends.ts";
@@ -106,7 +105,7 @@ const work = (rehearsal: boolean) =>
     Layer.provideMerge(Runner.layer),
     Layer.provideMerge(workersLayer({ rehearsal })),
     Layer.provideMerge(Layer.mergeAll(ActivePairs.layer, Downloader.layer, Streams.layer, Placements.layer)),
-    Layer.provideMerge(Layer.mergeAll(Remote.layer, Quota.layer, Walker.layer, Meter.layer, tuning)),
+    Layer.provideMerge(Layer.mergeAll(Remote.layer, Quota.layer, Meter.layer, tuning)),
   );
 
 function wire(options: EngineOptions["Service"]) {

@@ -4,8 +4,8 @@ import { hasStatus, isNameTaken } from "../putio/errors.ts";
 import type { Tus } from "../putio/tus.ts";
 import { Blocked } from "../system/blocked.ts";
 import { type Found, findUpload } from "./find-upload.ts";
+import type { Internals, RemoteError, SaveCheckpoint } from "./internals.ts";
 import { markDamaged, stillInPlace, swapIn } from "./replace.ts";
-import type { RemoteError, SaveCheckpoint, UploadParts } from "./upload-parts.ts";
 
 type CleanUp = Effect.Effect<void, RemoteError>;
 
@@ -26,9 +26,9 @@ export interface AbandonUpload {
 const retriesFor = { "not-listed-yet": 1, "no-checksum": 3 };
 const nothing: Found = { file: null };
 
-export function makeAbandonUpload(parts: UploadParts, tus: Tus["Service"]): AbandonUpload {
+export function makeAbandonUpload(remote: Internals, tus: Tus["Service"]): AbandonUpload {
   const findProven = (checkpoint: UploadCheckpoint) =>
-    Effect.map(findUpload(parts, checkpoint, { answer: null, content: undefined }), ({ file }) => file);
+    Effect.map(findUpload(remote, checkpoint, { answer: null, content: undefined }), ({ file }) => file);
 
   const removeIfDamaged = Effect.fnUntraced(function* (checkpoint: UploadCheckpoint, save: SaveCheckpoint) {
     const { url, arrived, content, temporaryName, misses } = checkpoint;
@@ -41,14 +41,14 @@ export function makeAbandonUpload(parts: UploadParts, tus: Tus["Service"]): Aban
       misses < retriesFor[reason]
         ? Effect.andThen(save({ ...checkpoint, misses: misses + 1 }), new Blocked({ reason }))
         : Effect.void;
-    const found = yield* findUpload(parts, checkpoint, { answer, content }).pipe(
+    const found = yield* findUpload(remote, checkpoint, { answer, content }).pipe(
       Effect.catchTag("Blocked", () => Effect.as(askAgain("no-checksum"), nothing)),
       Effect.catchIf(hasStatus(404), () => Effect.succeed(null)),
     );
     if (found?.file?.crc32 === null) yield* askAgain("no-checksum");
-    else if (found?.file && found.file.crc32 !== content.crc32) yield* parts.destroy(found.file.id);
+    else if (found?.file && found.file.crc32 !== content.crc32) yield* remote.destroy(found.file.id);
     else if (found?.file === null && !arrived && !answer?.fileId) yield* askAgain("not-listed-yet");
-    if (found?.lookalike) yield* markDamaged(parts, found.lookalike);
+    if (found?.lookalike) yield* markDamaged(remote, found.lookalike);
   });
 
   const abandonUpload = Effect.fnUntraced(function* (checkpoint: UploadCheckpoint) {
@@ -56,17 +56,17 @@ export function makeAbandonUpload(parts: UploadParts, tus: Tus["Service"]): Aban
     for (const begun of [arrived ? null : url, ...(checkpoint.parts ?? [])])
       if (begun) yield* tus.discard(begun);
     // Its last bytes may have gone, and have made a file that no listing shows yet.
-    if (content && !arrived && !temporaryName) parts.facts.distrust(parentId);
+    if (content && !arrived && !temporaryName) remote.facts.distrust(parentId);
 
     const file = yield* findProven(checkpoint);
-    const replaced = arrived ? yield* stillInPlace(parts, checkpoint) : [];
+    const replaced = arrived ? yield* stillInPlace(remote, checkpoint) : [];
     if (!file) return;
     const isGood = file.crc32 === arrived?.ourCrc32;
     if (file.name !== temporaryName)
-      return yield* isGood || file.crc32 === null ? Effect.void : parts.destroy(file.id);
+      return yield* isGood || file.crc32 === null ? Effect.void : remote.destroy(file.id);
     // If the old version is in the trash already, going back would leave the name empty.
-    if (!isGood || replaced.length > 0) return yield* parts.destroy(file.id);
-    yield* Effect.catchIf(swapIn(parts, checkpoint, file), isNameTaken, () => parts.destroy(file.id));
+    if (!isGood || replaced.length > 0) return yield* remote.destroy(file.id);
+    yield* Effect.catchIf(swapIn(remote, checkpoint, file), isNameTaken, () => remote.destroy(file.id));
   });
 
   const abandonIfArrived = Effect.fnUntraced(function* (checkpoint: UploadCheckpoint, save: SaveCheckpoint) {

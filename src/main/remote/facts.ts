@@ -1,4 +1,4 @@
-import type { Clock } from "effect";
+import { type Clock, Effect, type Scope } from "effect";
 import type { FileId } from "../../shared/ids.ts";
 import type { RemoteFile } from "../putio/remote-file.ts";
 import { type Moment, steadyMillisOf, thisMoment } from "../system/steady-time.ts";
@@ -35,8 +35,8 @@ export interface Facts {
   disputedBy(listed: Listed): FileId[];
   layOver(listed: Listed): ReadonlyArray<RemoteFile>;
   countIn(folder: FileId): number;
-  /** Each of these gets every fact that is new. */
-  readonly subscribers: Set<News>;
+  /** Gathers each fact that is new until the scope closes. The subscriber takes out what it has dealt with. */
+  readonly subscribe: Effect.Effect<News, never, Scope.Scope>;
 }
 
 const agree = (known: RemoteFile | null | undefined, seen: RemoteFile | null): boolean =>
@@ -112,6 +112,9 @@ export function makeFacts(clock: Clock.Clock): Facts {
         ? listed.files
         : [...listed.files.filter(({ id }) => !known.has(id)), ...knownIn(listed)],
     countIn: (folder) => byFolder.get(folder)?.size ?? 0,
-    subscribers,
+    subscribe: Effect.acquireRelease(
+      Effect.sync((): News => new Map()),
+      (news) => Effect.sync(() => subscribers.delete(news)),
+    ).pipe(Effect.tap((news) => Effect.sync(() => subscribers.add(news)))),
   };
 }

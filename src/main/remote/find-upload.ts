@@ -6,8 +6,8 @@ import type { UploadCheckpoint } from "../ledger/job-record.ts";
 import type { RemoteFile } from "../putio/remote-file.ts";
 import type { UploadPosition } from "../putio/tus.ts";
 import { Blocked } from "../system/blocked.ts";
+import type { Internals, RemoteError } from "./internals.ts";
 import { hasRandomEnding, isSameName, looksRenamed, looseName, mayBeAltered } from "./names.ts";
-import type { RemoteError, UploadParts } from "./upload-parts.ts";
 
 export type Content = NonNullable<UploadCheckpoint["content"]>;
 
@@ -22,7 +22,7 @@ const cameFirst = (rival: RemoteFile, upload: RemoteFile): boolean => rival.id <
 
 /** The file that has the name that `upload` was sent under, if it can have made put.io rename the upload. */
 export const rivalOf = (
-  { child }: UploadParts,
+  { child }: Internals,
   upload: RemoteFile,
   sentAs: { parentId: FileId; name: string },
 ): Effect.Effect<RemoteFile | null, RemoteError> =>
@@ -50,12 +50,12 @@ function renamedAmong(files: ReadonlyArray<RemoteFile>, rivals: RemoteFile[], na
 }
 
 const findByContent = Effect.fnUntraced(function* (
-  { child, get, list, receipts }: UploadParts,
+  { child, get, listAfresh, receipts }: Internals,
   { parentId, name, misses }: UploadCheckpoint,
   content: Content,
 ): Effect.fn.Return<Found, RemoteError> {
   const holder = yield* child(parentId, name);
-  const listing = yield* list(parentId);
+  const listing = yield* listAfresh(parentId);
   const isRival = holder && !(holder.size === content.size && holder.crc32 === content.crc32);
   // A listing that lacks the holder of the name is behind, and would lack a renamed upload too.
   if (isRival && misses === 0 && !listing.asListed.some(({ id }) => id === holder.id)) return { file: null };
@@ -73,7 +73,7 @@ const findByContent = Effect.fnUntraced(function* (
     for (const file of candidates) {
       // A listing can go on showing an earlier copy that is gone.
       const now = file.crc32 === content.crc32 && (file.id === holder?.id ? file : yield* get(file.id));
-      if (now) return { file: { ...now, crc32: now.crc32 ?? file.crc32 } };
+      if (now && (now.crc32 ?? file.crc32) === file.crc32) return { file: { ...now, crc32: file.crc32 } };
     }
     // It may well be ours, and sending again would then make a duplicate.
     if (candidates.some(({ crc32 }) => crc32 === null)) return yield* new Blocked({ reason: "no-checksum" });
@@ -89,19 +89,19 @@ const findByContent = Effect.fnUntraced(function* (
  * name, then by its content. `answer` is the server's last word on the upload.
  */
 export const findUpload = Effect.fnUntraced(function* (
-  parts: UploadParts,
+  remote: Internals,
   checkpoint: UploadCheckpoint,
   { answer, content }: { answer: UploadPosition | null; content: Content | undefined },
 ): Effect.fn.Return<Found, RemoteError> {
   const { arrived, parentId, temporaryName } = checkpoint;
   const id = arrived?.id ?? answer?.fileId ?? null;
   if (id === null && temporaryName === null)
-    return content ? yield* findByContent(parts, checkpoint, content) : { file: null };
+    return content ? yield* findByContent(remote, checkpoint, content) : { file: null };
 
-  let file = id === null ? null : yield* parts.get(id);
+  let file = id === null ? null : yield* remote.get(id);
   // put.io may store it in the root if its folder was deleted under it.
   for (const folder of new Set([parentId, rootFolderId]))
-    if (id === null && temporaryName !== null) file ??= yield* parts.child(folder, temporaryName);
+    if (id === null && temporaryName !== null) file ??= yield* remote.child(folder, temporaryName);
   return file
     ? { file: { ...file, crc32: file.crc32 ?? arrived?.theirCrc32 ?? answer?.crc32 ?? null } }
     : { file };
@@ -109,19 +109,19 @@ export const findUpload = Effect.fnUntraced(function* (
 
 /** Our last verified upload to a name, unless a person has moved or renamed it since. No listing need show it yet. */
 export const lastUploadTo = Effect.fnUntraced(function* (
-  parts: UploadParts,
+  remote: Internals,
   place: { parentId: FileId; name: string },
   seen: ReadonlyArray<RemoteFile> = [],
 ): Effect.fn.Return<RemoteFile | null, RemoteError> {
-  const key = { ...place, accountId: yield* parts.accountId };
-  const receipt = yield* parts.receipts.find(key);
+  const key = { ...place, accountId: yield* remote.accountId };
+  const receipt = yield* remote.receipts.find(key);
   const file =
-    receipt && (seen.find(({ id }) => id === receipt.fileId) ?? (yield* parts.get(receipt.fileId)));
+    receipt && (seen.find(({ id }) => id === receipt.fileId) ?? (yield* remote.get(receipt.fileId)));
   if (!receipt || file?.parentId !== place.parentId) return null;
   if (file.name !== receipt.storedName) {
     // An old receipt may have the name that was sent, as small uploads were once not read back.
-    if (!looksRenamed(place.name, file.name) || !(yield* rivalOf(parts, file, place))) return null;
-    yield* parts.receipts.keep(key, { ...receipt, storedName: file.name });
+    if (!looksRenamed(place.name, file.name) || !(yield* rivalOf(remote, file, place))) return null;
+    yield* remote.receipts.keep(key, { ...receipt, storedName: file.name });
   }
   return { ...file, crc32: file.crc32 ?? receipt.crc32 };
 });

@@ -3,12 +3,13 @@ import { groupBy } from "../../shared/group-by.ts";
 import type { FileId } from "../../shared/ids.ts";
 import { hasStatus, type PutioError } from "../putio/errors.ts";
 import { Files } from "../putio/files.ts";
+import { pageSize } from "../putio/paging.ts";
 import type { RemoteFile } from "../putio/remote-file.ts";
 import { Changes } from "../system/changes.ts";
 import { makeKeyedLock } from "../system/keyed-lock.ts";
 import { type Moment, steadyMillisOf, thisMoment } from "../system/steady-time.ts";
-import type { Facts } from "./facts.ts";
-import type { Listings } from "./listings.ts";
+import type { Facts, Listed } from "./facts.ts";
+import type { Listing, Listings } from "./listings.ts";
 import { isSameName, looseName } from "./names.ts";
 import type { SingleFiles } from "./single-files.ts";
 
@@ -24,14 +25,16 @@ export const afresh = <A, E, R>(work: Effect.Effect<A, E, R>): Effect.Effect<A, 
 /** One listing of a folder serves all the files that go into it. It is never edited, as the facts are laid over it. */
 export interface FolderCache {
   /**
-   * Everything in the folder that put.io might take for this name, newest first. Without `mayList`, a folder that
-   * is not cached is asked for that one name.
+   * Everything in the folder that put.io might take for this name, newest first. A folder of `expectedSize` items is
+   * listed only once asking for single names has cost as many requests as that would.
    */
   alike(
     folder: FileId,
     name: string,
-    mayList?: boolean,
+    expectedSize?: number,
   ): Effect.Effect<ReadonlyArray<RemoteFile>, PutioError>;
+  /** A listing from after this call, which callers that wait together share. */
+  listAfresh(folder: FileId): Effect.Effect<Listing, PutioError>;
   /** About how many items the folder holds. Infinite if that is not known. */
   sizeOf(folder: FileId): number;
   /** A folder that we just made needs no listing. */
@@ -46,8 +49,7 @@ const maxFolders = 256;
 /** Shorter than facts last, so that no listing outlives what corrects it. */
 const maxAgeMillis = 2 * 60_000;
 
-interface Cached {
-  readonly began: Moment;
+interface Cached extends Listed {
   readonly at: number;
   readonly byName: ReadonlyMap<string, ReadonlyArray<RemoteFile>>;
   readonly isComplete: boolean;
@@ -61,10 +63,11 @@ export const makeFolderCache = Effect.fnUntraced(function* (
   const changes = yield* Changes;
   const clock = yield* Clock.Clock;
   const cached = new Map<FileId, Cached>();
+  const namesAsked = new Map<FileId, number>();
   const withLock = makeKeyedLock<FileId>();
   let folderLostAt = 0;
 
-  const usableSince = NotBefore.useSync((moment) => Math.max(moment, changes.lastRequest(), folderLostAt));
+  const usableSince = NotBefore.useSync((moment) => Math.max(moment, changes.personAskedAt(), folderLostAt));
   const aboutFolder: FolderCache["aboutFolder"] = (request) =>
     Effect.tapError(request, (error) =>
       Effect.sync(() => {
@@ -79,46 +82,48 @@ export const makeFolderCache = Effect.fnUntraced(function* (
       : undefined;
   }
 
-  function keep(folder: FileId, listing: Omit<Cached, "at">): Cached {
-    const kept = { ...listing, at: steadyMillisOf(clock) };
-    cached.delete(folder);
-    const [oldest] = cached.set(folder, kept).keys();
+  function keep(listed: Listed, isComplete: boolean): Cached {
+    const byName = groupBy(listed.files, ({ name }) => looseName(name));
+    const kept = { ...listed, byName, isComplete, at: steadyMillisOf(clock) };
+    for (const known of [cached, namesAsked]) known.delete(listed.folder);
+    const [oldest] = cached.set(listed.folder, kept).keys();
     if (cached.size > maxFolders && oldest !== undefined) cached.delete(oldest);
     return kept;
   }
 
-  const load = Effect.fnUntraced(function* (folder: FileId, since: Moment) {
-    const loadedMeanwhile = usable(folder, since);
-    if (loadedMeanwhile) return loadedMeanwhile;
-    const began = thisMoment();
-    const listing = yield* aboutFolder(files.list(folder));
-    const byName = groupBy(listing.files, ({ name }) => looseName(name));
-    return keep(folder, { began, byName, isComplete: listing.unreadable === 0 });
-  });
+  const load = Effect.fnUntraced(
+    function* (folder: FileId, since: Moment) {
+      const [loadedMeanwhile, began] = [usable(folder, since), thisMoment()];
+      if (loadedMeanwhile) return loadedMeanwhile;
+      const listing = yield* aboutFolder(files.list(folder));
+      return keep({ folder, files: listing.files, began }, listing.unreadable === 0);
+    },
+    (loading, folder) => withLock(folder, loading),
+  );
 
-  const alike = Effect.fnUntraced(function* (folder: FileId, name: string, mayList = true) {
-    const since = yield* usableSince;
-    const listing = usable(folder, since) ?? (mayList ? yield* withLock(folder, load(folder, since)) : null);
-    const listed = listing && {
-      folder,
-      name,
-      files: listing.byName.get(looseName(name)) ?? [],
-      began: listing.began,
-    };
+  const alike = Effect.fnUntraced(function* (folder: FileId, name: string, expectedSize = 0) {
+    const [since, asked] = [yield* usableSince, namesAsked.get(folder) ?? 0];
+    const listing =
+      usable(folder, since) ?? (expectedSize < (asked + 1) * pageSize ? yield* load(folder, since) : null);
+    if (!listing && Number.isFinite(expectedSize)) namesAsked.set(folder, asked + 1);
+    const listed = listing && { ...listing, name, files: listing.byName.get(looseName(name)) ?? [] };
     const found = listed ? (yield* reconcile(listed, true)).files() : [];
     const isSure =
       (listing?.isComplete && !facts.isDistrusted(folder)) ||
       found.some((file) => isSameName(file.name, name));
     const holder = isSure ? null : yield* child(folder, name);
-    return [...found.filter(({ id }) => id !== holder?.id), ...(holder ? [holder] : [])].sort(
-      (a, b) => b.id - a.id,
-    );
+    const all = holder ? [holder, ...found.filter(({ id }) => id !== holder.id)] : found;
+    return all.toSorted((a, b) => b.id - a.id);
   });
 
   return {
     alike,
+    listAfresh: (folder) =>
+      Effect.suspend(() =>
+        Effect.flatMap(load(folder, thisMoment()), (all) => reconcile(all, all.isComplete)),
+      ),
     sizeOf: (folder) => (usable(folder, 0)?.byName.size ?? Number.POSITIVE_INFINITY) + facts.countIn(folder),
-    startEmpty: (folder) => void keep(folder, { began: thisMoment(), byName: new Map(), isComplete: true }),
+    startEmpty: (folder) => void keep({ folder, files: [], began: thisMoment() }, true),
     usableSince,
     aboutFolder,
   };

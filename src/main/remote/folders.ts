@@ -31,7 +31,7 @@ export function makeFolders(files: Files["Service"], facts: Facts, cache: Folder
 
   const lookUp = Effect.fnUntraced(function* (parent: FileId, name: string) {
     const isIt = (file: RemoteFile) => file.isFolder && isSameName(file.name, name);
-    const holders = yield* cache.alike(parent, name, false);
+    const holders = yield* cache.alike(parent, name, Number.POSITIVE_INFINITY);
     // Asked for a name, put.io gives only one of the files that have it.
     const all = holders.length === 0 || holders.some(isIt) ? holders : yield* cache.alike(parent, name);
     return all.find(isIt) ?? null;

@@ -1,4 +1,4 @@
-import { Clock, Context, Effect, Layer, type Scope } from "effect";
+import { Clock, Context, Effect, Layer } from "effect";
 import type { FileId } from "../../shared/ids.ts";
 import { Receipts } from "../ledger/receipts.ts";
 import { AccountListing } from "../putio/account-listing.ts";
@@ -10,15 +10,15 @@ import { RemoteTrash } from "../putio/trash.ts";
 import { Tus } from "../putio/tus.ts";
 import type { Changes } from "../system/changes.ts";
 import { type AbandonUpload, makeAbandonUpload } from "./abandon-upload.ts";
-import { makeFacts, type News } from "./facts.ts";
+import { type Facts, makeFacts } from "./facts.ts";
 import { lastUploadTo } from "./find-upload.ts";
 import { type FolderCache, makeFolderCache } from "./folder-cache.ts";
 import { type Folders, makeFolders } from "./folders.ts";
+import type { Internals, RemoteError } from "./internals.ts";
 import { type Listings, makeListings } from "./listings.ts";
 import { labelledName, looseName } from "./names.ts";
 import { makeReadBack } from "./read-back.ts";
 import { makeSingleFiles, type SingleFiles } from "./single-files.ts";
-import type { RemoteError, UploadParts } from "./upload-parts.ts";
 import { makeVerifyUpload, type VerifyUpload } from "./verify-upload.ts";
 
 export interface Place {
@@ -30,6 +30,7 @@ interface Service
   extends Pick<SingleFiles, "get" | "child" | "touch" | "trash" | "askAboutUnanswered">,
     Pick<Listings, "list" | "beginAccountListing">,
     Pick<FolderCache, "alike">,
+    Pick<Facts, "subscribe">,
     Folders,
     AbandonUpload {
   /** Moves or renames, and keeps the file's time. Gives it as put.io then has it. */
@@ -43,8 +44,6 @@ interface Service
   readonly verifyUpload: VerifyUpload;
   /** `seen` spares a request if it has the file. */
   lastUploadTo(place: Place, seen?: ReadonlyArray<RemoteFile>): Effect.Effect<RemoteFile | null, RemoteError>;
-  /** Gathers what is learnt of single files until the scope closes. The subscriber takes out what it has dealt with. */
-  readonly subscribe: Effect.Effect<News, never, Scope.Scope>;
 }
 
 /** The only way to read or change put.io's files. Whatever is read or written through it is known to every later read. */
@@ -69,9 +68,8 @@ function makeRemote() {
       const account = session.account();
       return account ? Effect.succeed(account.userId) : Effect.fail(new SignInNeeded({ reason: "no-token" }));
     });
-    const parts: UploadParts = { ...single, ...listings, facts, accountId, receipts: yield* Receipts };
-    const cache = yield* makeFolderCache(facts, parts);
-    const verifyUpload = yield* makeVerifyUpload(parts, makeReadBack(files, cache));
+    const cache = yield* makeFolderCache(facts, { ...single, ...listings });
+    const internals: Internals = { ...single, ...cache, facts, accountId, receipts: yield* Receipts };
 
     // put.io may take a change of case alone for a clash with the file itself. The name in between is an
     // ordinary one, so that a crash there leaves a file that syncs.
@@ -86,7 +84,7 @@ function makeRemote() {
       if (file.parentId !== parentId) yield* single.relocate(file, parentId, name);
       else {
         // While it has its name, it can still prove that put.io had to rename an upload of ours.
-        yield* lastUploadTo(parts, { parentId, name: file.name }, [file]);
+        yield* lastUploadTo(internals, { parentId, name: file.name }, [file]);
         yield* rename(file, name);
       }
       const moved = yield* single.get(file.id);
@@ -109,17 +107,10 @@ function makeRemote() {
       restore: trash.restore,
       beginUpload: (upload) => cache.aboutFolder(tus.create(upload)),
       joinParts: (upload, urls) => cache.aboutFolder(tus.join(upload, urls)),
-      verifyUpload: (upload) => cache.aboutFolder(verifyUpload(upload)),
-      ...makeAbandonUpload(parts, tus),
-      lastUploadTo: (place, seen) => lastUploadTo(parts, place, seen),
-      subscribe: Effect.acquireRelease(
-        Effect.sync(() => {
-          const news: News = new Map();
-          facts.subscribers.add(news);
-          return news;
-        }),
-        (news) => Effect.sync(() => facts.subscribers.delete(news)),
-      ),
+      verifyUpload: yield* makeVerifyUpload(internals, makeReadBack(files, cache)),
+      ...makeAbandonUpload(internals, tus),
+      lastUploadTo: (place, seen) => lastUploadTo(internals, place, seen),
+      subscribe: facts.subscribe,
     });
   });
 }

@@ -1,6 +1,6 @@
 import { Effect, Exit, Semaphore } from "effect";
 import type { FileId } from "../../shared/ids.ts";
-import { hasStatus, type PutioError } from "../putio/errors.ts";
+import type { PutioError } from "../putio/errors.ts";
 import type { Files } from "../putio/files.ts";
 import type { RemoteFile } from "../putio/remote-file.ts";
 import { thisMoment } from "../system/steady-time.ts";
@@ -28,6 +28,8 @@ export interface SingleFiles {
   readonly askAboutUnanswered: Effect.Effect<void, PutioError>;
 }
 
+const maxRefusals = 3;
+
 export function makeSingleFiles(files: Files["Service"], facts: Facts): SingleFiles {
   const trashLock = Semaphore.makeUnsafe(1);
 
@@ -51,6 +53,15 @@ export function makeSingleFiles(files: Files["Service"], facts: Facts): SingleFi
       ),
     );
 
+  const refusals = new Map<FileId, number>();
+  /** A file that put.io keeps refusing to speak of must not hold up every listing. */
+  const askAbout = (id: FileId) =>
+    Effect.catchTag(get(id), ["ApiError", "BadReply"], (error): Effect.Effect<unknown, PutioError> => {
+      const count = (refusals.get(id) ?? 0) + 1;
+      refusals.set(id, count);
+      return count < maxRefusals ? error : Effect.sync(() => facts.unanswered.delete(id));
+    });
+
   return {
     get,
     child: (folder, name) => read(files.child(folder, name)),
@@ -66,13 +77,7 @@ export function makeSingleFiles(files: Files["Service"], facts: Facts): SingleFi
       trashLock.withPermit(around(write(id, files.trash(id), null))),
     destroy: (id) => trashLock.withPermit(write(id, files.destroy(id), null)),
     askAboutUnanswered: Effect.suspend(() =>
-      Effect.forEach(
-        [...facts.unanswered.keys()],
-        // One that is refused, as another account's may be, must not hold up every listing.
-        (id) =>
-          Effect.catchIf(get(id), hasStatus(400, 403), () => Effect.sync(() => facts.unanswered.delete(id))),
-        { discard: true },
-      ),
+      Effect.forEach([...facts.unanswered.keys()], askAbout, { discard: true }),
     ),
   };
 }

@@ -7,12 +7,12 @@ import { Session } from "../putio/session.ts";
 import type { UploadPosition } from "../putio/tus.ts";
 import { Blocked, type BlockedReason } from "../system/blocked.ts";
 import { type Content, findUpload, rivalOf } from "./find-upload.ts";
+import type { Internals, RemoteError, SaveCheckpoint } from "./internals.ts";
 import { isLitter, isRespelling, isSameName, looksRenamed } from "./names.ts";
 import type { ReadBack } from "./read-back.ts";
 import { markDamaged, stillInPlace, swapIn } from "./replace.ts";
 import type { AroundTrash } from "./single-files.ts";
 import { removeSpare, twinsAmong } from "./twins.ts";
-import type { RemoteError, SaveCheckpoint, UploadParts } from "./upload-parts.ts";
 
 /** An upload of which put.io may have every byte. */
 export interface EndedUpload {
@@ -44,14 +44,18 @@ const twinRetries = 3;
 const wasJustSent = ({ attempt, checkpoint }: EndedUpload) => attempt.job.checkpoint?.url !== checkpoint.url;
 
 export const makeVerifyUpload = Effect.fnUntraced(function* (
-  parts: UploadParts,
+  remote: Internals,
   readBack: ReadBack,
 ): Effect.fn.Return<VerifyUpload, never, Session> {
   const session = yield* Session;
 
   const keepReceipt = Effect.fnUntraced(function* ({ checkpoint, content }: EndedUpload, file: RemoteFile) {
-    const place = { accountId: yield* parts.accountId, parentId: checkpoint.parentId, name: checkpoint.name };
-    yield* parts.receipts.keep(place, { fileId: file.id, storedName: file.name, crc32: content.crc32 });
+    const place = {
+      accountId: yield* remote.accountId,
+      parentId: checkpoint.parentId,
+      name: checkpoint.name,
+    };
+    yield* remote.receipts.keep(place, { fileId: file.id, storedName: file.name, crc32: content.crc32 });
     return file;
   });
 
@@ -71,7 +75,7 @@ export const makeVerifyUpload = Effect.fnUntraced(function* (
       return yield* new Blocked({ reason: "no-checksum" });
     const isIdSure = spare.id === (upload.checkpoint.arrived?.id ?? upload.answer?.fileId);
     if (survivor.crc32 !== spare.crc32 || !(isIdSure || (yield* session.refresh).trashEnabled)) return false;
-    return yield* removeSpare(parts, { survivor, spare });
+    return yield* removeSpare(remote, { survivor, spare });
   });
 
   /** For a good copy in its folder, whose name another file may have had first. Gives the file that stays. */
@@ -83,7 +87,7 @@ export const makeVerifyUpload = Effect.fnUntraced(function* (
     const { checkpoint } = upload;
     const isRenamed = !isRespelling(checkpoint.name, file.name);
     const rival = isRenamed
-      ? yield* rivalOf(parts, file, checkpoint)
+      ? yield* rivalOf(remote, file, checkpoint)
       : twinsAmong([file, ...namesakes.filter(({ id }) => id !== file.id)]).find(
           ({ spare }) => spare === file,
         )?.survivor;
@@ -114,7 +118,7 @@ export const makeVerifyUpload = Effect.fnUntraced(function* (
 
     // The server may tell the id only once.
     if (answer?.fileId) yield* saveArrival(answer.fileId, answer.crc32);
-    const { file, lookalike } = yield* findUpload(parts, checkpoint, upload);
+    const { file, lookalike } = yield* findUpload(remote, checkpoint, upload);
     if (!file) {
       if (checkpoint.arrived && isLitter(name)) return yield* startOver("not-kept");
       // A miss is believed only the second time, a retry later.
@@ -123,7 +127,7 @@ export const makeVerifyUpload = Effect.fnUntraced(function* (
           attempt.save({ ...checkpoint, misses: 1 }),
           new Blocked({ reason: "not-listed-yet" }),
         );
-      if (lookalike) yield* markDamaged(parts, lookalike);
+      if (lookalike) yield* markDamaged(remote, lookalike);
       return null;
     }
     if (!checkpoint.arrived) yield* Effect.andThen(attempt.verifying, saveArrival(file.id, file.crc32));
@@ -132,23 +136,23 @@ export const makeVerifyUpload = Effect.fnUntraced(function* (
     const isUntouched = justSent || file.name === temporaryName;
     const isInRoot = file.parentId === rootFolderId && parentId !== rootFolderId;
     // Its folder was deleted under it. One inside a deleted folder may still answer for a while.
-    if (isInRoot && (isUntouched || !(yield* parts.get(parentId)))) {
-      if (isUntouched) yield* parts.destroy(file.id);
+    if (isInRoot && (isUntouched || !(yield* remote.get(parentId)))) {
+      if (isUntouched) yield* remote.destroy(file.id);
       return yield* startOver("not-listed-yet");
     }
     if (file.crc32 === null) return yield* new Blocked({ reason: "no-checksum" });
     if (file.crc32 !== content.crc32 || file.size !== content.size)
-      return yield* Effect.andThen(parts.destroy(file.id), startOver("checksum-differs"));
+      return yield* Effect.andThen(remote.destroy(file.id), startOver("checksum-differs"));
 
     if (file.name === temporaryName) {
       yield* saveArrival(file.id, file.crc32);
       return yield* keepReceipt(upload, {
         ...file,
-        name: yield* swapIn(parts, checkpoint, file, upload.aroundTrash),
+        name: yield* swapIn(remote, checkpoint, file, upload.aroundTrash),
       });
     }
     // An earlier attempt made the swap, and listings may still show what it replaced.
-    if (temporaryName) yield* stillInPlace(parts, checkpoint);
+    if (temporaryName) yield* stillInPlace(remote, checkpoint);
     if (file.parentId !== parentId) return yield* keepReceipt(upload, file);
     if (justSent && !isRespelling(name, file.name))
       yield* saveArrival(file.id, file.crc32, { renamedTo: file.name });
@@ -170,8 +174,8 @@ export const makeVerifyUpload = Effect.fnUntraced(function* (
       : verifyFound(upload, namesakes);
     if (!file) return null;
     // Its checksum is proven now, whether or not put.io shows one.
-    const latest = parts.facts.of(file.id);
-    if (latest !== null) parts.facts.learn(file.id, { ...(latest ?? file), crc32 });
+    const latest = remote.facts.of(file.id);
+    if (latest !== null) remote.facts.learn(file.id, { ...(latest ?? file), crc32 });
     return { fileId: file.id, name: file.name, crc32 };
   });
 });

@@ -11,7 +11,7 @@ export class Changes extends Context.Service<
     notify(): void;
     /** A person has sent something, retried, signed in or woken the computer, and expects a fresh look. */
     personAsked(): void;
-    lastRequest(): Moment;
+    personAskedAt(): Moment;
     /** Gives a wait that returns at once if there was a pulse since it last returned. */
     readonly subscribe: Effect.Effect<Effect.Effect<void>, never, Scope.Scope>;
   }
@@ -24,7 +24,7 @@ export class Changes extends Context.Service<
       return latch;
     });
     let isPending = false;
-    let lastRequest = 0;
+    let personAskedAt = 0;
     const pulse = () => {
       isPending = false;
       for (const latch of latches) latch.openUnsafe();
@@ -36,9 +36,9 @@ export class Changes extends Context.Service<
         isPending = true;
       },
       personAsked: () => {
-        lastRequest = thisMoment();
+        personAskedAt = thisMoment();
       },
-      lastRequest: () => lastRequest,
+      personAskedAt: () => personAskedAt,
       subscribe: Effect.acquireRelease(register, (latch) => Effect.sync(() => latches.delete(latch))).pipe(
         Effect.map((latch) => Effect.asVoid(Effect.andThen(latch.await, latch.close))),
       ),

@@ -16,7 +16,7 @@ import type { JobContext, PairView } from "../pairs/active-pair.ts";
 import { remoteIdOf, remoteTimeOf } from "../scan/nodes.ts";
 import { enterLocalFolder } from "./local-folders.ts";
 import { partNameOf } from "./part-files.ts";
-import { isStill, outdated } from "./preconditions.ts";
+import { isAsScanned, outdated } from "./preconditions.ts";
 import { record } from "./record.ts";
 import { renameInto } from "./rename-into.ts";
 
@@ -43,7 +43,7 @@ export const download = Effect.fnUntraced(function* (
   const enter = Effect.gen(function* () {
     const folder = yield* enterLocalFolder(active, parentOf(key), { make: false });
     const there = yield* lstatOrNull(join(folder, name));
-    if (replaces ? !isStill(there, replaces) : there !== null) return yield* outdated();
+    if (replaces ? !isAsScanned(there, replaces) : there !== null) return yield* outdated();
     return { folder, access: there ? accessOf(there) : formerAccess };
   });
 

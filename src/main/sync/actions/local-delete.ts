@@ -3,16 +3,36 @@ import { Effect } from "effect";
 import { lstatOrNull, rmdir } from "../../disk/calls.ts";
 import type { History } from "../../ledger/history.ts";
 import type { Action } from "../../ledger/sync-record.ts";
-import type { Remote } from "../../remote/remote.ts";
+import { Remote } from "../../remote/remote.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { deleteLocalFile } from "../history/keeping.ts";
-import { parentOf } from "../keys.ts";
-import type { JobContext } from "../pairs/active-pair.ts";
+import { nameOf, parentOf } from "../keys.ts";
+import type { JobContext, PairView } from "../pairs/active-pair.ts";
 import { noteDeleting } from "../pairs/consent.ts";
-import { requireGoneRemotely } from "./delete-checks.ts";
+import { remoteIdOf } from "../scan/nodes.ts";
 import { enterLocalFolder } from "./local-folders.ts";
-import { isStill, outdated } from "./preconditions.ts";
+import { isAsScanned, outdated } from "./preconditions.ts";
 import { record } from "./record.ts";
+import { isInPair, knownRemoteFolder } from "./remote-folders.ts";
+
+/** A listing can leave a file out, so put.io is asked about this very one, and about its name. */
+const requireGoneRemotely = Effect.fnUntraced(function* (
+  active: PairView,
+  { key, node }: Action & { type: "delete" },
+): Effect.fn.Return<void, JobError, Remote> {
+  const agreed = (yield* active.trees.get(key))?.agreed;
+  if (!agreed) return yield* outdated();
+  // A move that the planner saw and could not follow, as onto a name that is taken here, is no surprise.
+  const isSeenElsewhere = ((yield* active.trees.keyOfRemote(agreed.remote)) ?? key) !== key;
+  const file = isSeenElsewhere
+    ? null
+    : yield* (yield* Remote).get(remoteIdOf({ ...node, identity: agreed.remote }));
+  if (file && (yield* isInPair(active, file.parentId))) return yield* outdated();
+  const parent = yield* knownRemoteFolder(active, parentOf(key));
+  const successor = parent === null ? null : yield* (yield* Remote).child(parent, node.name);
+  if (successor?.isFolder === node.isFolder && successor.name.normalize() === nameOf(key))
+    return yield* outdated();
+});
 
 export const deleteLocally = Effect.fnUntraced(function* (
   active: JobContext,
@@ -22,7 +42,7 @@ export const deleteLocally = Effect.fnUntraced(function* (
   yield* requireGoneRemotely(active, action);
   yield* Effect.gen(function* () {
     const path = join(yield* enterLocalFolder(active, parentOf(key), { make: false }), node.name);
-    if (!isStill(yield* lstatOrNull(path), node)) return yield* outdated();
+    if (!isAsScanned(yield* lstatOrNull(path), node)) return yield* outdated();
     yield* noteDeleting(active.trees, action);
     if (!node.isFolder) yield* deleteLocalFile(active, { key, node, path });
     // rmdir refuses a folder that holds anything, whatever the tree believes.

@@ -12,7 +12,7 @@ import { noteDeleting } from "../pairs/consent.ts";
 import { remoteIdOf } from "../scan/nodes.ts";
 import { withFreeConflictName } from "./conflict-name.ts";
 import { enterLocalFolder } from "./local-folders.ts";
-import { isStill, outdated } from "./preconditions.ts";
+import { isAsScanned, outdated } from "./preconditions.ts";
 import { record } from "./record.ts";
 import { knownRemoteFolder } from "./remote-folders.ts";
 import { renameInto } from "./rename-into.ts";
@@ -40,7 +40,7 @@ export const moveLocally = (
       planned.node.name,
     );
     const stats = yield* lstatOrNull(source);
-    if (!isStill(stats, planned.node)) return yield* outdated();
+    if (!isAsScanned(stats, planned.node)) return yield* outdated();
 
     const folder = yield* enterLocalFolder(active, parentOf(planned.to), { make: true });
     const isTaken = (key: string) =>
@@ -53,7 +53,7 @@ export const moveLocally = (
     const action = replaces ? planned : yield* withFreeConflictName(active, planned, isTaken);
     const path = join(folder, replaces?.name ?? nameOf(action.to));
     if (replaces) {
-      if (!isStill(yield* lstatOrNull(path), replaces)) return yield* outdated();
+      if (!isAsScanned(yield* lstatOrNull(path), replaces)) return yield* outdated();
       yield* noteDeleting(active.trees, { key: action.to, side: "local" });
     }
     yield* rememberMode(active, planned);

@@ -9,7 +9,7 @@ import { isRootStillThere } from "../pairs/root.ts";
 /** The plan no longer fits the facts. The job waits, the pair looks again, and the next plan replaces it. */
 export const outdated = (): Blocked => new Blocked({ reason: "outdated" });
 
-export const isStill = (stats: Stats | null, node: Node): stats is Stats =>
+export const isAsScanned = (stats: Stats | null, node: Node): stats is Stats =>
   stats !== null &&
   (node.isFolder
     ? stats.isDirectory() && identityOf(stats) === node.identity

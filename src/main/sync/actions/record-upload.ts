@@ -2,6 +2,7 @@ import { basename } from "node:path";
 import { Effect } from "effect";
 import type { FileId } from "../../../shared/ids.ts";
 import type { SourceFile } from "../../disk/source-file.ts";
+import type { UploadCheckpoint } from "../../ledger/job-record.ts";
 import type { Action } from "../../ledger/sync-record.ts";
 import { isRespelling } from "../../remote/names.ts";
 import { Remote } from "../../remote/remote.ts";
@@ -52,6 +53,8 @@ export const recordUpload = Effect.fnUntraced(function* (
     action = { ...planned, key: yield* landingKeyOf(active, planned.key, parentId) };
     const { key } = action;
     const folder = parentOf(key);
+    // Other keys change with it: the one that put.io chose, or the one that an earlier copy has left.
+    if (name !== finish.name || finish.outcome === "skipped") active.changed.mark("remote", folder);
     const seen = (yield* active.trees.get(key))?.local;
     // A scan may have seen a later version meanwhile, which this record covers up.
     if (seen?.version !== local.version) active.changed.mark("local", folder);
@@ -78,4 +81,32 @@ export const recordUpload = Effect.fnUntraced(function* (
       patchEntry(entries, action.key, { local: onDisk, remote: null, agreed: agreementOf(local, remote) });
   });
   yield* active.lock.exclusive(agreeHere);
+});
+
+/**
+ * For an upload that is given up because its file has changed again. If it had reached its name, both sides held
+ * that version. Unrecorded, it would read as someone else's edit: a conflict, or a download over an undone edit.
+ */
+export const agreeOnEarlierVersion = Effect.fnUntraced(function* (
+  active: PairWriter,
+  key: string,
+  { content, arrived, parentId, name, version }: UploadCheckpoint,
+): Effect.fn.Return<void, JobError, Remote> {
+  const holder = content && (yield* (yield* Remote).child(parentId, name));
+  if (!content || !holder || holder.isFolder || holder.name.normalize() !== name.normalize()) return;
+  const crc32 = holder.crc32 ?? (holder.id === arrived?.id ? arrived.theirCrc32 : null);
+  if (holder.size !== content.size || crc32 !== content.crc32) return;
+
+  const remote = remoteNode({ ...holder, crc32 });
+  yield* Effect.gen(function* () {
+    if ((yield* knownRemoteFolder(active, parentOf(key))) !== parentId) return;
+    yield* active.trees.edit({ at: [key] }, (entries) => {
+      const local = entries.get(key)?.local;
+      if (local?.isFolder !== false) return;
+      patchEntry(entries, key, {
+        remote,
+        agreed: agreementOf({ ...local, version, size: holder.size, crc32 }, remote),
+      });
+    });
+  }).pipe(active.lock.exclusive);
 });

@@ -1,19 +1,42 @@
 import { Data, Effect } from "effect";
+import { lstatOrNull } from "../../disk/calls.ts";
+import { lstatExactCase } from "../../disk/case-folding.ts";
+import { identityOf, versionOf } from "../../disk/identity.ts";
 import type { History } from "../../ledger/history.ts";
 import type { Action } from "../../ledger/sync-record.ts";
 import { Remote } from "../../remote/remote.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { trashRemoteFile } from "../history/keeping.ts";
-import { parentOf } from "../keys.ts";
+import { ancestorsOf, parentOf } from "../keys.ts";
 import type { JobContext } from "../pairs/active-pair.ts";
 import { noteDeleting } from "../pairs/consent.ts";
+import { localPathOf } from "../scan/local-paths.ts";
 import { isAsPlanned, remoteIdOf } from "../scan/nodes.ts";
-import { isStillWanted } from "./delete-checks.ts";
-import { outdated } from "./preconditions.ts";
+import { outdated, requireRoot } from "./preconditions.ts";
 import { record } from "./record.ts";
 import { knownRemoteFolder } from "./remote-folders.ts";
 
 class AlreadyGone extends Data.TaggedError("AlreadyGone") {}
+
+/** Whether the local side still gives the reason for the delete. */
+const isStillWanted = Effect.fnUntraced(function* (
+  active: JobContext,
+  { key, node }: Action & { type: "delete" },
+): Effect.fn.Return<boolean, JobError> {
+  let stats = yield* lstatExactCase(active, yield* localPathOf(active, key));
+  yield* requireRoot(active);
+  for (const folder of ancestorsOf(key)) {
+    // What was found may lie in a folder whose name differs in case.
+    if (stats && !(yield* lstatExactCase(active, yield* localPathOf(active, folder)))) stats = null;
+    const known = (yield* active.trees.get(folder))?.local;
+    const now = known && (yield* lstatOrNull(yield* localPathOf(active, folder)));
+    // It went from a place that is no longer there to look at.
+    if (known && (now ? identityOf(now) !== known.identity : known.isMountPoint)) return false;
+  }
+  if (active.policy.drainsRemote)
+    return stats !== null && versionOf(stats) === (yield* active.trees.get(key))?.agreed?.localVersion;
+  return stats === null || (node.isFolder ? stats.isFile() : stats.isDirectory());
+});
 
 export const deleteRemotely = Effect.fnUntraced(function* (
   active: JobContext,

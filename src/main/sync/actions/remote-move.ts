@@ -13,7 +13,7 @@ import { noteDeleting } from "../pairs/consent.ts";
 import { localPathOf } from "../scan/local-paths.ts";
 import { isAsPlanned, remoteIdOf, remoteNode } from "../scan/nodes.ts";
 import { withFreeConflictName } from "./conflict-name.ts";
-import { isStill, outdated } from "./preconditions.ts";
+import { isAsScanned, outdated } from "./preconditions.ts";
 import { record } from "./record.ts";
 import { ensureRemoteFolder, knownRemoteFolder } from "./remote-folders.ts";
 
@@ -28,7 +28,7 @@ const trashReplaced = Effect.fnUntraced(function* (
   const check = Effect.gen(function* () {
     const file = yield* remote.get(remoteIdOf(node));
     const successor = (yield* active.trees.get(key))?.local;
-    const isWanted = successor && isStill(yield* lstatOrNull(yield* localPathOf(active, key)), successor);
+    const isWanted = successor && isAsScanned(yield* lstatOrNull(yield* localPathOf(active, key)), successor);
     if (!file || !isAsPlanned(file, parent, node) || !isWanted) return yield* outdated();
     yield* noteDeleting(active.trees, { key, side: "remote" });
   });

@@ -18,15 +18,11 @@ import type { JobContext } from "../pairs/active-pair.ts";
 import { localPathOf } from "../scan/local-paths.ts";
 import { isAsPlanned, remoteIdOf } from "../scan/nodes.ts";
 import { originalNameOf, renameDisplaced } from "./displaced.ts";
-import { agreeOnEarlierVersion } from "./earlier-version.ts";
 import { enterLocalFolder } from "./local-folders.ts";
 import { fileKeyOf, landingKeyOf } from "./locate-jobs.ts";
 import { outdated } from "./preconditions.ts";
-import { hasMoved, recordUpload } from "./record-upload.ts";
+import { agreeOnEarlierVersion, hasMoved, recordUpload } from "./record-upload.ts";
 import { ensureRemoteFolder } from "./remote-folders.ts";
-
-/** In a folder larger than one page, asking for one name is cheaper than listing. */
-const listableFiles = 1000;
 
 const partNote = problem(
   "partial",
@@ -63,12 +59,12 @@ export const upload = Effect.fnUntraced(function* (
   const name = replaces?.name ?? (checkpoint && fileKey !== key ? checkpoint.name : basename(source.path));
 
   const isNameHeld = Effect.gen(function* () {
-    const mayList = (yield* active.trees.remoteChildCount(parentOf(key))) < listableFiles;
+    const size = yield* active.trees.remoteChildCount(parentOf(key));
     // Listings can lag behind what an earlier run did to this name.
     const hasPast =
       checkpoint !== null || originalNameOf(name) !== null || (yield* active.trees.get(key))?.agreed;
     const found = [
-      ...(yield* remote.alike(parentId, name, mayList)),
+      ...(yield* remote.alike(parentId, name, size)),
       hasPast ? yield* remote.child(parentId, name) : null,
     ];
     return found.some((file) => file?.name.normalize() === nameOf(key));

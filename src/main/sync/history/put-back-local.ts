@@ -9,7 +9,7 @@ import { History, type Version } from "../../ledger/history.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { enterLocalFolder } from "../actions/local-folders.ts";
 import { partNameOf } from "../actions/part-files.ts";
-import { isStill, outdated } from "../actions/preconditions.ts";
+import { isAsScanned, outdated } from "../actions/preconditions.ts";
 import { renameInto } from "../actions/rename-into.ts";
 import { nameOf, parentOf } from "../keys.ts";
 import type { JobContext } from "../pairs/active-pair.ts";
@@ -64,7 +64,7 @@ const putBackFrom = Effect.fnUntraced(function* (active: JobContext, version: Ve
   yield* Effect.gen(function* () {
     yield* enterLocalFolder(active, parentOf(key), { make: false });
     const there = yield* lstatOrNull(path);
-    if (occupant ? !isStill(there, occupant) : there !== null) return yield* outdated();
+    if (occupant ? !isAsScanned(there, occupant) : there !== null) return yield* outdated();
     const shutOut = yield* shutOutAt(active, key);
     yield* grantAccess(from, accessFor(version, source, original, { there, shutOut }));
     const stats = (yield* lstatOrNull(from)) ?? (yield* outdated());

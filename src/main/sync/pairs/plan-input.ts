@@ -5,7 +5,7 @@ import type { Entries } from "../../ledger/sync-record.ts";
 import { Session } from "../../putio/session.ts";
 import type { Guards } from "../planner/guards.ts";
 import type { PlanInput } from "../planner/situation.ts";
-import type { PairView } from "./active-pair.ts";
+import type { JobContext, PairView } from "./active-pair.ts";
 
 /** The computer and the local date, in characters that every system allows in a name. */
 export function conflictLabelAt(now: number): string {
@@ -18,13 +18,14 @@ export function conflictLabelAt(now: number): string {
 
 /** The trees as the planner takes them. A file that is in sync needs nothing more, unless the pair drains put.io. */
 export const planInputOf = Effect.fnUntraced(function* (
-  { policy, trees }: PairView,
-  restoring: PlanInput["restoring"] = new Map(),
+  active: PairView & Partial<Pick<JobContext, "restoring" | "foldsCase">>,
 ): Effect.fn.Return<PlanInput, LedgerError> {
+  const { policy, trees, restoring = new Map(), foldsCase = false } = active;
   const entries = yield* policy.drainsRemote ? trees.all : trees.unsettled;
   for (const [key, entry] of policy.drainsRemote ? [] : yield* trees.mountPoints) entries.set(key, entry);
   const conflictLabel = conflictLabelAt(yield* Clock.currentTimeMillis);
-  return { entries, skips: yield* trees.skips, untouchable: new Set(), restoring, policy, conflictLabel };
+  const skips = yield* trees.skips;
+  return { entries, skips, untouchable: new Set(), restoring, policy, conflictLabel, foldsCase };
 });
 
 export const guardsOf = Effect.fnUntraced(function* (

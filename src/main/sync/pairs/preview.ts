@@ -46,10 +46,7 @@ export const preview = Effect.fnUntraced(function* (
   const { entries, skips } = input;
   const untouchable = new Set((yield* hashAsNeeded(active, entries, 0)).keys());
   const guards = yield* guardsOf(active, entries, false);
-  const { operations, holding, remarks } = planAll(
-    { ...input, untouchable, foldsCase: active.foldsCase },
-    guards,
-  );
+  const { operations, holding, remarks } = planAll({ ...input, untouchable }, guards);
 
   const steps = operations.filter(isAction).map(stepOf);
   const named = (action: PlannedStep["action"]) => steps.filter((step) => step.action === action);

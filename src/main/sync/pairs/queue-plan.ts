@@ -32,14 +32,14 @@ export const queuePlan = Effect.fnUntraced(function* (
   active: ActivePair,
   { isVanishing, withdrawn, news }: { isVanishing: boolean; withdrawn: Set<JobId>; news: News },
 ): Effect.fn.Return<QueuedPlan, LedgerError | PutioError, PlanNeeds> {
-  const { pair, batchId, restoring } = active;
+  const { pair, batchId } = active;
   const syncJobs = yield* SyncJobs;
   const session = yield* Session;
   const stale = new Set<string>();
   let [isProvisional, hasAskedAboutTrash] = [false, false];
 
   const readState = Effect.gen(function* () {
-    const [open, input] = [yield* syncJobs.open(batchId), yield* planInputOf(active, restoring)];
+    const [open, input] = [yield* syncJobs.open(batchId), yield* planInputOf(active)];
     return { ...input, jobs: yield* locateJobs(active, open, input.entries) };
   });
 
@@ -59,16 +59,14 @@ export const queuePlan = Effect.fnUntraced(function* (
       continue;
     }
 
-    const unhashed = yield* hashAsNeeded(active, entries, (yield* Tuning).settleMillis());
+    // At once, while the jobs that can have made news are still those that were just read.
     yield* (yield* Remote).askAboutUnanswered;
     const behind = yield* followNews(active, news, new Set(jobs.filter(isRunning).flatMap(pathsOf)));
     for (const key of behind.stale) stale.add(key);
     isProvisional ||= behind.isScanDue;
+    const unhashed = yield* hashAsNeeded(active, entries, (yield* Tuning).settleMillis());
     const guards = yield* guardsOf(active, entries, isVanishing);
-    const plan = planJobs(
-      { ...input, foldsCase: active.foldsCase, untouchable: stale, unhashed: new Set(unhashed.keys()) },
-      guards,
-    );
+    const plan = planJobs({ ...input, untouchable: stale, unhashed: new Set(unhashed.keys()) }, guards);
     const { operations, holding } = plan.stage;
 
     // The trash can be switched on or off at any time, so it is asked about just before it matters.

@@ -2,19 +2,19 @@ import { Effect } from "effect";
 import { type FileId, rootFolderId } from "../../../shared/ids.ts";
 import { PairStates } from "../../ledger/pair-states.ts";
 import type { Side } from "../../ledger/sync-record.ts";
-import type { Session } from "../../putio/session.ts";
+import { Session } from "../../putio/session.ts";
 import { afresh } from "../../remote/folder-cache.ts";
 import { Remote } from "../../remote/remote.ts";
+import { removeSpare, type Twins } from "../../remote/twins.ts";
 import type { Home } from "../../system/home.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { guessMountPoints, noteIgnoredPaths } from "../actions/agreements.ts";
 import { type PairStopped, pairStopped } from "../errors.ts";
-import type { ActivePair } from "../pairs/active-pair.ts";
+import type { ActivePair, PairView } from "../pairs/active-pair.ts";
 import { isEmpty, type Targets } from "../watch/changed-folders.ts";
 import { ignoreRulesOf, readIgnoreFile } from "./ignore-rules.ts";
 import { type LocalFindings, scanLocal } from "./scan-local.ts";
 import { type RemoteFindings, scanRemote } from "./scan-remote.ts";
-import { removeSpareTwins } from "./spare-twins.ts";
 
 export type ScanNeeds = PairStates | Remote | Home | Session;
 
@@ -38,6 +38,21 @@ const findRemoteRoot = Effect.fnUntraced(function* (active: ActivePair, mayCreat
   if (id !== null) yield* (yield* PairStates).setRemoteRoot(active.batchId, id);
   active.remoteRoot = id;
   return id;
+});
+
+/** Leaves one of each set of twins. While put.io's trash is off, a computer takes back only what it sent itself. */
+const removeSpareTwins = Effect.fnUntraced(function* ({ pair }: PairView, found: ReadonlyArray<Twins>) {
+  if (found.length === 0) return;
+  const remote = yield* Remote;
+  const mayRemoveAny = pair.acceptsNoTrash || (yield* (yield* Session).refresh).trashEnabled;
+  for (const twins of found) {
+    const { id, parentId, name } = twins.spare;
+    if (
+      mayRemoveAny ||
+      (parentId !== null && (yield* remote.lastUploadTo({ parentId, name }, [twins.spare]))?.id === id)
+    )
+      yield* removeSpare(remote, twins);
+  }
 });
 
 /** Brings the local and remote trees up to date, side by side. Without `mayCreateRoot` it changes nothing on put.io. */

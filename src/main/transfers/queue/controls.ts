@@ -1,11 +1,12 @@
 import { Context, Effect, Layer } from "effect";
 import type { JobId } from "../../../shared/ids.ts";
+import type { Batches } from "../../ledger/batches.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
 import { Flags } from "../../ledger/flags.ts";
 import { Jobs } from "../../ledger/jobs.ts";
 import { Gate } from "../../putio/gate.ts";
 import { Changes } from "../../system/changes.ts";
-import { Walker } from "../upload/walker.ts";
+import { listUnread } from "../upload/walker.ts";
 import { Queue } from "./queue.ts";
 
 /** Acts on these jobs, or with none given on the whole queue, and counts what changed. */
@@ -22,14 +23,14 @@ export class Controls extends Context.Service<
     readonly wake: Effect.Effect<void, LedgerError>;
   }
 >()("putaway/Controls") {
-  static readonly layer: Layer.Layer<Controls, never, Jobs | Walker | Flags | Queue | Gate | Changes> =
+  static readonly layer: Layer.Layer<Controls, never, Jobs | Batches | Flags | Queue | Gate | Changes> =
     Layer.effect(Controls, Effect.suspend(makeControls));
 }
 
 function makeControls() {
   return Effect.gen(function* () {
     const jobs = yield* Jobs;
-    const walker = yield* Walker;
+    const withLedger = Effect.provideContext(yield* Effect.context<Jobs | Batches>());
     const flags = yield* Flags;
     const queue = yield* Queue;
     const gate = yield* Gate;
@@ -40,6 +41,11 @@ function makeControls() {
         Effect.forEach(ids, (id) => jobs.step(id, { type })),
         (transfers) => transfers.filter(Boolean).length,
       );
+
+    const cancelAll = Effect.andThen(
+      withLedger(listUnread),
+      jobs.stepAll(["queued", "waiting", "offline", "held", "paused", "failed"], { type: "CANCEL" }),
+    ).pipe(queue.whileStopped);
 
     return Controls.of({
       // The row changes first, so that the slot it frees cannot start it again.
@@ -70,17 +76,7 @@ function makeControls() {
         yield* queue.revive;
       }),
 
-      cancel: (ids) =>
-        ids
-          ? Effect.tap(stepEach(ids, "CANCEL"), queue.stop(ids))
-          : queue.whileStopped(
-              Effect.andThen(
-                walker.listUnread,
-                jobs.stepAll(["queued", "waiting", "offline", "held", "paused", "failed"], {
-                  type: "CANCEL",
-                }),
-              ),
-            ),
+      cancel: (ids) => (ids ? Effect.tap(stepEach(ids, "CANCEL"), queue.stop(ids)) : cancelAll),
     });
   });
 }

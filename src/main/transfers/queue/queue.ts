@@ -11,7 +11,7 @@ import { Gate } from "../../putio/gate.ts";
 import { Session } from "../../putio/session.ts";
 import { Changes } from "../../system/changes.ts";
 import { steadyMillis } from "../../system/steady-time.ts";
-import { Walker } from "../upload/walker.ts";
+import { readSent } from "../upload/walker.ts";
 import { makeDueJobs } from "./due-jobs.ts";
 import { Runner } from "./runner.ts";
 import { Streams } from "./streams.ts";
@@ -38,7 +38,7 @@ export class Queue extends Context.Service<
   static readonly layer: Layer.Layer<
     Queue,
     LedgerError,
-    Database | Jobs | JobQueries | Batches | Flags | Gate | Session | Changes | Runner | Walker | Streams
+    Database | Jobs | JobQueries | Batches | Flags | Gate | Session | Changes | Runner | Streams
   > = Layer.effect(Queue, Effect.suspend(makeQueue));
 }
 
@@ -55,7 +55,7 @@ function makeQueue() {
     const session = yield* Session;
     const changes = yield* Changes;
     const runner = yield* Runner;
-    const walker = yield* Walker;
+    const withLedger = Effect.provideContext(yield* Effect.context<Jobs | Batches>());
     const streams = yield* Streams;
 
     const running = yield* FiberMap.make<JobId>();
@@ -161,7 +161,7 @@ function makeQueue() {
 
     const startWalking = Effect.fnUntraced(function* (oldestBatch: number) {
       if (Option.isSome(FiberHandle.getUnsafe(walking))) return;
-      const fiber = yield* FiberHandle.run(walking, Effect.ignore(walker.readSent(oldestBatch)));
+      const fiber = yield* FiberHandle.run(walking, Effect.ignore(withLedger(readSent(oldestBatch))));
       fiber.addObserver(changes.notify);
     });
 

@@ -37,7 +37,7 @@ function makeQuota() {
     const fits = (bytes: number) => bytes === 0 || bytes <= available() - sentSinceAsking - reserved;
 
     const askAgain = Effect.gen(function* () {
-      const [now, request, sent] = [yield* steadyMillis, changes.lastRequest(), sentSinceAsking];
+      const [now, request, sent] = [yield* steadyMillis, changes.personAskedAt(), sentSinceAsking];
       if (sent === 0 && request === asked.request && now - asked.at < trustMillis) return;
       yield* session.refresh;
       sentSinceAsking -= sent;

@@ -10,9 +10,9 @@ import type { Attempt, Finish } from "../queue/attempt.ts";
 import { finishOf } from "../queue/attempt.ts";
 import { rehearseFile, sendFile } from "./sent-files.ts";
 import type { UploaderNeeds } from "./uploader.ts";
-import { Walker } from "./walker.ts";
+import { readTree } from "./walker.ts";
 
-export type SendNeeds = UploaderNeeds | LinkNeeds | Walker;
+export type SendNeeds = UploaderNeeds | LinkNeeds;
 
 /** Runs a job for something that a person sent. A rehearsal reports the same results and changes nothing on put.io. */
 export const runSend = Effect.fnUntraced(function* (
@@ -32,10 +32,7 @@ export const runSend = Effect.fnUntraced(function* (
     case "make-folder":
     case "read-folder": {
       if (task.kind === "read-folder")
-        yield* (yield* Walker).readTree(
-          { batchId: job.batchId, onConflict: task.onConflict, again: true },
-          job,
-        );
+        yield* readTree({ batchId: job.batchId, onConflict: task.onConflict, again: true }, job, 0);
       // If it has turned out to be empty, no other job would make it.
       const fileId = rehearsal ? null : yield* ensureFolder(joinRemote(job.remoteFolder, job.name));
       return { ...finishOf(attempt, "folder"), fileId };

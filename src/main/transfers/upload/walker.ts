@@ -1,5 +1,6 @@
+// Turns sent paths into jobs, a page at a time, while the first of them are already uploading.
 import { basename, join } from "node:path";
-import { Context, Effect, Layer } from "effect";
+import { Effect } from "effect";
 import type { BatchId } from "../../../shared/ids.ts";
 import type { OnConflict } from "../../../shared/job.ts";
 import { isLink, nameOfLink } from "../../../shared/link.ts";
@@ -22,23 +23,7 @@ interface Walk {
   readonly again?: boolean;
 }
 
-/** Turns sent paths into jobs, a page at a time, while the first of them are already uploading. */
-export class Walker extends Context.Service<
-  Walker,
-  {
-    /** Reads the paths that wait in the ledger, from this batch on. Safe to repeat after a crash. */
-    readSent(oldestBatch: number): Effect.Effect<void, LedgerError>;
-    /** Makes a job of each path that still waits, and opens no folder: its job reads it, if it ever runs. */
-    readonly listUnread: Effect.Effect<void, LedgerError>;
-    /** Fails only if this folder itself cannot be read. One below it becomes a job that reports so. */
-    readTree(walk: Walk, folder: Place): Effect.Effect<void, LocalError | LedgerError>;
-  }
->()("putaway/Walker") {
-  static readonly layer: Layer.Layer<Walker, never, Jobs | Batches> = Layer.effect(
-    Walker,
-    Effect.suspend(makeWalker),
-  );
-}
+type Work = Effect.Effect<void, LedgerError, Jobs | Batches>;
 
 const unsendableReasons = { symlink: "symlink", special: "special", misnamed: "name-encoding" } as const;
 
@@ -56,77 +41,72 @@ const linkOf = (link: Source): NewJob => ({
   task: { kind: "link" },
 });
 
-function makeWalker() {
-  return Effect.gen(function* () {
-    const jobs = yield* Jobs;
-    const batches = yield* Batches;
+const addFolder = ({ batchId, again }: Walk, folder: Place, task: NewJob["task"]) =>
+  Jobs.use((jobs) => jobs.add(batchId, [{ ...folder, size: 0, task }], { again }));
 
-    const addFolder = ({ batchId, again }: Walk, folder: Place, task: NewJob["task"]) =>
-      jobs.add(batchId, [{ ...folder, size: 0, task }], { again });
+/** Fails only if this folder itself cannot be read. One below it becomes a job that reports so. */
+export const readTree = Effect.fnUntraced(function* (
+  walk: Walk,
+  folder: Place,
+  depth: number,
+): Effect.fn.Return<void, LocalError | LedgerError, Jobs> {
+  const jobs = yield* Jobs;
+  const remoteFolder = joinRemote(folder.remoteFolder, folder.name);
+  const subfolders: Place[] = [];
+  let fileCount = 0;
 
-    const readBelow = Effect.fnUntraced(function* (
-      walk: Walk,
-      folder: Place,
-      depth: number,
-    ): Effect.fn.Return<void, LocalError | LedgerError> {
-      const remoteFolder = joinRemote(folder.remoteFolder, folder.name);
-      const subfolders: Place[] = [];
-      let fileCount = 0;
-
-      const addPage = Effect.fnUntraced(function* (entries: ReadonlyArray<FolderEntry>) {
-        const files: Place[] = [];
-        const found: NewJob[] = [];
-        for (const { name, type } of entries) {
-          const place = { localPath: join(folder.localPath, name), remoteFolder, name };
-          if (type === "file") files.push(place);
-          else if (type === "folder") subfolders.push(place);
-          else
-            found.push({ ...place, size: 0, task: { kind: "unsendable", reason: unsendableReasons[type] } });
-        }
-        const stats = yield* tryStatAll(files.map(({ localPath }) => localPath));
-        found.push(...files.map((place, index) => uploadOf(place, stats[index], walk.onConflict)));
-        fileCount += files.length;
-        yield* jobs.add(walk.batchId, found, { again: walk.again });
-      });
-
-      yield* readFolder(folder.localPath, addPage);
-      yield* jobs.forgetFailure(folder);
-      if (fileCount + subfolders.length === 0) yield* addFolder(walk, folder, { kind: "make-folder" });
-      for (const subfolder of subfolders) yield* readOrReport(walk, subfolder, depth + 1);
-    });
-
-    const readLater = (walk: Walk, folder: Place) =>
-      addFolder(walk, folder, { kind: "read-folder", onConflict: walk.onConflict });
-
-    function readOrReport(walk: Walk, folder: Place, depth: number): Effect.Effect<void, LedgerError> {
-      if (depth > maxFolderDepth) return addFolder(walk, folder, { kind: "unsendable", reason: "too-deep" });
-      return Effect.catchTag(readBelow(walk, folder, depth), "LocalError", () => readLater(walk, folder));
+  const addPage = Effect.fnUntraced(function* (entries: ReadonlyArray<FolderEntry>) {
+    const files: Place[] = [];
+    const found: NewJob[] = [];
+    for (const { name, type } of entries) {
+      const place = { localPath: join(folder.localPath, name), remoteFolder, name };
+      if (type === "file") files.push(place);
+      else if (type === "folder") subfolders.push(place);
+      else found.push({ ...place, size: 0, task: { kind: "unsendable", reason: unsendableReasons[type] } });
     }
-
-    const readSent = Effect.fnUntraced(function* (oldestBatch: number, onFolder: typeof readLater) {
-      for (;;) {
-        const sources = yield* batches.unread(oldestBatch);
-        if (!sources[0]) return;
-        const links = sources.filter(({ localPath }) => isLink(localPath));
-        const paths = sources.filter((source) => !links.includes(source));
-        const stats = yield* tryStatAll(paths.map(({ localPath }) => localPath));
-        const found = links.map(linkOf);
-        const folders: Array<Source & Place> = [];
-        for (const [index, source] of paths.entries()) {
-          const place = { ...source, name: basename(source.localPath) };
-          if (stats[index]?.isDirectory()) folders.push(place);
-          else found.push(uploadOf(place, stats[index], source.onConflict));
-        }
-        yield* jobs.add(sources[0].batchId, found);
-        for (const folder of folders) yield* onFolder(folder, folder);
-        yield* batches.markRead(sources);
-      }
-    });
-
-    return Walker.of({
-      readSent: (oldestBatch) => readSent(oldestBatch, (walk, folder) => readOrReport(walk, folder, 0)),
-      listUnread: readSent(0, readLater),
-      readTree: (walk, folder) => readBelow(walk, folder, 0),
-    });
+    const stats = yield* tryStatAll(files.map(({ localPath }) => localPath));
+    found.push(...files.map((place, index) => uploadOf(place, stats[index], walk.onConflict)));
+    fileCount += files.length;
+    yield* jobs.add(walk.batchId, found, { again: walk.again });
   });
+
+  yield* readFolder(folder.localPath, addPage);
+  yield* jobs.forgetFailure(folder);
+  if (fileCount + subfolders.length === 0) yield* addFolder(walk, folder, { kind: "make-folder" });
+  for (const subfolder of subfolders) yield* readOrReport(walk, subfolder, depth + 1);
+});
+
+const readLater = (walk: Walk, folder: Place) =>
+  addFolder(walk, folder, { kind: "read-folder", onConflict: walk.onConflict });
+
+function readOrReport(walk: Walk, folder: Place, depth = 0): Effect.Effect<void, LedgerError, Jobs> {
+  if (depth > maxFolderDepth) return addFolder(walk, folder, { kind: "unsendable", reason: "too-deep" });
+  return Effect.catchTag(readTree(walk, folder, depth), "LocalError", () => readLater(walk, folder));
 }
+
+const readSources = Effect.fnUntraced(function* (oldestBatch: number, onFolder: typeof readOrReport) {
+  const [jobs, batches] = [yield* Jobs, yield* Batches];
+  for (;;) {
+    const sources = yield* batches.unread(oldestBatch);
+    if (!sources[0]) return;
+    const links = sources.filter(({ localPath }) => isLink(localPath));
+    const paths = sources.filter((source) => !links.includes(source));
+    const stats = yield* tryStatAll(paths.map(({ localPath }) => localPath));
+    const found = links.map(linkOf);
+    const folders: Array<Source & Place> = [];
+    for (const [index, source] of paths.entries()) {
+      const place = { ...source, name: basename(source.localPath) };
+      if (stats[index]?.isDirectory()) folders.push(place);
+      else found.push(uploadOf(place, stats[index], source.onConflict));
+    }
+    yield* jobs.add(sources[0].batchId, found);
+    for (const folder of folders) yield* onFolder(folder, folder);
+    yield* batches.markRead(sources);
+  }
+});
+
+/** Reads the paths that wait in the ledger, from this batch on. Safe to repeat after a crash. */
+export const readSent = (oldestBatch: number): Work => readSources(oldestBatch, readOrReport);
+
+/** Makes a job of each path that still waits, and opens no folder: its job reads it, if it ever runs. */
+export const listUnread: Work = Effect.suspend(() => readSources(0, readLater));

@@ -6,7 +6,7 @@ import type { Receipts } from "../ledger/receipts.ts";
 import type { PutioError } from "../putio/errors.ts";
 import type { Blocked } from "../system/blocked.ts";
 import type { Facts } from "./facts.ts";
-import type { Listings } from "./listings.ts";
+import type { FolderCache } from "./folder-cache.ts";
 import type { SingleFiles } from "./single-files.ts";
 
 export type RemoteError = PutioError | LedgerError | Blocked;
@@ -15,7 +15,7 @@ export type RemoteError = PutioError | LedgerError | Blocked;
 export type SaveCheckpoint = (checkpoint: UploadCheckpoint | null) => Effect.Effect<void, LedgerError>;
 
 /** What finding, verifying and abandoning an upload work with. */
-export interface UploadParts extends SingleFiles, Listings {
+export interface Internals extends SingleFiles, FolderCache {
   readonly facts: Facts;
   readonly receipts: Receipts["Service"];
   readonly accountId: Effect.Effect<UserId, PutioError>;
