@@ -12,7 +12,10 @@ interface Place {
   readonly name: string;
 }
 
-/** The last verified upload to each name. It finds a file that put.io renamed, or does not list yet. */
+/**
+ * What is on record of our writes to put.io. A receipt is the last verified upload to a name,
+ * which put.io may have renamed or not list yet.
+ */
 export class Receipts extends Context.Service<
   Receipts,
   {
@@ -23,6 +26,8 @@ export class Receipts extends Context.Service<
       file: { id: FileId; parentId: FileId | null; name: string },
       sentAs: string,
     ): Effect.Effect<boolean, LedgerError>;
+    /** More files than put.io could trash within a listing's lag, without those that are in sync again. */
+    readonly lastTrashed: Effect.Effect<ReadonlyArray<FileId>, LedgerError>;
   }
 >()("putaway/Receipts") {
   static readonly layer: Layer.Layer<Receipts, never, Database> = Layer.effect(
@@ -32,6 +37,7 @@ export class Receipts extends Context.Service<
 }
 
 const decodeReceipt = rowDecoder(Schema.UndefinedOr(Receipt));
+const decodeIds = rowDecoder(Schema.Array(FileId));
 
 function makeReceipts(database: Database["Service"]): Receipts["Service"] {
   return {
@@ -49,6 +55,16 @@ function makeReceipts(database: Database["Service"]): Receipts["Service"] {
           ...receipt,
         });
       }),
+    lastTrashed: database.read((sql) =>
+      decodeIds(
+        sql(`SELECT remote_id FROM (SELECT pair_id, side, remote_id FROM history ORDER BY number DESC LIMIT 2000) AS old
+          JOIN sync_pairs USING (pair_id) WHERE side = 'remote' AND remote_id IS NOT NULL AND NOT EXISTS (
+            SELECT 1 FROM sync_entries INDEXED BY sync_by_remote_id
+            WHERE batch_id = sync_pairs.batch_id AND remote_id = CAST(old.remote_id AS TEXT) AND settled)`)
+          .pluck()
+          .all(),
+      ),
+    ),
     isOtherUpload: ({ id, parentId, name }, sentAs) =>
       database.read(
         (sql) =>

@@ -35,8 +35,6 @@ interface Service
     AbandonUpload {
   /** Moves or renames, and keeps the file's time. Gives it as put.io then has it. */
   move(file: RemoteFile, to: Place): Effect.Effect<RemoteFile | null, RemoteError>;
-  /** For files that an earlier run trashed. A listing that still shows one is checked. */
-  presumeGone(ids: ReadonlyArray<FileId>): void;
   readonly listTrash: RemoteTrash["Service"]["list"];
   readonly restore: RemoteTrash["Service"]["restore"];
   readonly beginUpload: Tus["Service"]["create"];
@@ -60,8 +58,11 @@ function makeRemote() {
     const files = yield* Files;
     const trash = yield* RemoteTrash;
     const tus = yield* Tus;
+    const receipts = yield* Receipts;
     const session = yield* Session;
     const facts = makeFacts(yield* Clock.Clock);
+    // A listing may still show what the last run trashed. As the oldest of facts, these only get it asked about.
+    for (const id of yield* Effect.orElseSucceed(receipts.lastTrashed, () => [])) facts.learn(id, null, 0);
     const single = makeSingleFiles(files, facts);
     const listings = makeListings({ files, accountListing: yield* AccountListing }, facts, single);
     const accountId = Effect.suspend(() => {
@@ -69,7 +70,7 @@ function makeRemote() {
       return account ? Effect.succeed(account.userId) : Effect.fail(new SignInNeeded({ reason: "no-token" }));
     });
     const cache = yield* makeFolderCache(facts, { ...single, ...listings });
-    const internals: Internals = { ...single, ...cache, facts, accountId, receipts: yield* Receipts };
+    const internals: Internals = { ...single, ...cache, facts, accountId, receipts };
 
     // put.io may take a change of case alone for a clash with the file itself. The name in between is an
     // ordinary one, so that a crash there leaves a file that syncs.
@@ -100,9 +101,6 @@ function makeRemote() {
       ...makeFolders(files, facts, cache),
       alike: cache.alike,
       move,
-      presumeGone: (ids) => {
-        for (const id of ids) if (facts.of(id) === undefined) facts.learn(id, null);
-      },
       listTrash: trash.list,
       restore: trash.restore,
       beginUpload: (upload) => cache.aboutFolder(tus.create(upload)),

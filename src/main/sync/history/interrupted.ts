@@ -1,8 +1,6 @@
 import { Effect } from "effect";
-import type { Pair } from "../../../shared/pair.ts";
 import { lstatOrNull } from "../../disk/calls.ts";
 import { identityOf } from "../../disk/identity.ts";
-import type { LedgerError } from "../../ledger/errors.ts";
 import { History, type Version } from "../../ledger/history.ts";
 import { Remote } from "../../remote/remote.ts";
 import type { JobError } from "../../transfers/errors.ts";
@@ -56,15 +54,4 @@ export const resolveInterrupted = Effect.fnUntraced(function* (
     } else if (yield* hasHappened(active, version)) yield* history.amend({ ...version, isDone: true });
     else if (history.times().earliest - version.keptSince > graceMillis) yield* history.drop(version.number);
   }
-});
-
-/** More than put.io could have trashed, one at a time, within a listing's lag. */
-const recentRows = 2000;
-
-/** Just after a restart, a listing may still show what sync trashed. Agreed on anew, it would then read as a person's delete. */
-export const recallTrashed = Effect.fnUntraced(function* ({
-  id,
-}: Pair): Effect.fn.Return<void, LedgerError, History | Remote> {
-  const rows = yield* (yield* History).page([id], Number.MAX_SAFE_INTEGER, recentRows);
-  (yield* Remote).presumeGone(rows.flatMap(({ side, remoteId }) => (side === "remote" && remoteId) || []));
 });

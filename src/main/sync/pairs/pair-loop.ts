@@ -21,7 +21,6 @@ import { Tuning } from "../../transfers/queue/tuning.ts";
 import { noteWhatIsOutOfSight, recordAgreements } from "../actions/agreements.ts";
 import { reviveJobs, suspendJobs } from "../actions/pair-jobs.ts";
 import { type PairStopped, pairStopped } from "../errors.ts";
-import { recallTrashed } from "../history/interrupted.ts";
 import { loseSightOf } from "../planner/operation.ts";
 import { makeRechecks } from "../watch/rechecks.ts";
 import { followNews } from "../watch/remote-changes.ts";
@@ -70,7 +69,6 @@ export const runPair = Effect.fnUntraced(function* (
   const { batchId } = state;
   const active = activate(pair, state, states.treesOf(batchId), changes.notify);
   const watch = yield* makePairWatch(active, control, watches);
-  yield* recallTrashed(pair);
   const carried = firstPassState(yield* (yield* Remote).subscribe);
   const { settling } = carried;
   const schedule = makeSchedule();
