@@ -35,7 +35,7 @@ interface Options {
 const story = (name: string, options: Options, play: (world: ReturnType<typeof scene>) => Promise<unknown>) =>
   test(name, async () => {
     const { mode = "two-way", disk = [], behaviour = {}, hasSecondComputer } = options;
-    const { faults } = await simulate(
+    const { faults, trace } = await simulate(
       1,
       async (world) => {
         for (const computer of world.computers) {
@@ -51,7 +51,7 @@ const story = (name: string, options: Options, play: (world: ReturnType<typeof s
         disks: hasSecondComputer ? [new Set(disk), new Set()] : [new Set(disk)],
       },
     );
-    expect(faults).toEqual([]);
+    expect(faults, trace.join("\n")).toEqual([]);
   });
 
 story(
@@ -147,3 +147,20 @@ story(
     write(here, "d/a");
   },
 );
+
+for (const mode of ["two-way", "download"] as const)
+  story(
+    `a download that a kill left unrecorded does not pass for an edit (${mode})`,
+    { mode },
+    async ({ write, here, there, sync, computer, stepper, askForWork }) => {
+      write(there);
+      await sync();
+      const edit = write(there);
+      await askForWork(computer);
+      while (!here.files().some(({ path, text }) => path === "a" && text.startsWith("v2")))
+        await stepper.step();
+      computer.killAfter(0);
+      edit?.undo();
+      await stepper.run();
+    },
+  );

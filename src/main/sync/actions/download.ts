@@ -13,6 +13,7 @@ import type { Attempt } from "../../transfers/queue/attempt.ts";
 import { makeRoom } from "../history/retention.ts";
 import { nameOf, parentOf } from "../keys.ts";
 import type { JobContext, PairView } from "../pairs/active-pair.ts";
+import { noteDeleting } from "../pairs/consent.ts";
 import { remoteIdOf, remoteTimeOf } from "../scan/nodes.ts";
 import { enterLocalFolder } from "./local-folders.ts";
 import { partNameOf } from "./part-files.ts";
@@ -66,6 +67,7 @@ export const download = Effect.fnUntraced(function* (
     if (access) yield* grantAccess(part, access);
     const stats = yield* lstatOrNull(part);
     if (!stats) return yield* outdated();
+    if (replaces) yield* noteDeleting(active.trees, { key, side: "local" });
     const from = { path: part, stats, crc32: node.crc32 };
     const local = yield* renameInto(active, from, { key, path: join(folder, name), replaces });
     yield* record(active, action, { local, remote: node });

@@ -62,7 +62,7 @@ function onOneSide(key: string, entry: Entry, side: Side, node: Node, situation:
   if (entry.agreed?.consent === "restore" && policy.deletes) return copy(other, key, node, null);
   if (!policy.writes[other]) return entry.agreed ? { type: "forget", key } : null;
   const wasMovedAway = other === "local" && !policy.writes.remote && isUnchanged(entry, side);
-  return wasMovedAway ? null : copy(other, key, node, null);
+  return wasMovedAway && entry.agreed?.consent !== "deleting-local" ? null : copy(other, key, node, null);
 }
 
 function fileAgainstFolder(
@@ -87,7 +87,8 @@ function differingFiles(
   situation: Situation,
 ): Ruling {
   const { writes } = situation.policy;
-  if (isUnchanged(entry, "remote")) {
+  // After a replacement that was never recorded, the file here may be ours and no person's edit.
+  if (isUnchanged(entry, "remote") && entry.agreed?.consent !== "deleting-local") {
     if (!writes.remote) return null;
     if (!mayBeAnotherFile(entry)) return copy("remote", key, local, remote);
   }
