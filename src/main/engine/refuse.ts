@@ -1,8 +1,7 @@
 import { Cause, Effect, Option } from "effect";
 import { Refusal } from "../../shared/problem.ts";
 import { reportUnexpected } from "../system/unexpected.ts";
-import type { JobError } from "../transfers/errors.ts";
-import { localizeJobError } from "../transfers/localize.ts";
+import { type JobError, localizeJobError } from "../transfers/errors.ts";
 
 /** Localizes whatever went wrong, so that only a `Refusal` leaves the engine. */
 export const refuseOnError = <A, R>(

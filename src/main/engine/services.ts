@@ -42,7 +42,7 @@ import { Queue } from "../transfers/queue/queue.ts";
 import { Runner } from "../transfers/queue/runner.ts";
 import { Streams } from "../transfers/queue/streams.ts";
 import { Tuning } from "../transfers/queue/tuning.ts";
-import { Placements } from "../transfers/upload/placement.ts";
+import { ReservedNames } from "../transfers/upload/placement.ts";
 import { Quota } from "../transfers/upload/quota.ts";
 import { EngineOptions } from "./options.ts";
 import { Reporter } from "./reporter.ts";
@@ -104,7 +104,9 @@ const work = (rehearsal: boolean) =>
     Layer.provideMerge(Queue.layer),
     Layer.provideMerge(Runner.layer),
     Layer.provideMerge(workersLayer({ rehearsal })),
-    Layer.provideMerge(Layer.mergeAll(ActivePairs.layer, Downloader.layer, Streams.layer, Placements.layer)),
+    Layer.provideMerge(
+      Layer.mergeAll(ActivePairs.layer, Downloader.layer, Streams.layer, ReservedNames.layer),
+    ),
     Layer.provideMerge(Layer.mergeAll(Remote.layer, Quota.layer, Meter.layer, tuning)),
   );
 

@@ -35,8 +35,8 @@ export interface FolderCache {
   ): Effect.Effect<ReadonlyArray<RemoteFile>, PutioError>;
   /** A listing from after this call, which callers that wait together share. */
   listAfresh(folder: FileId): Effect.Effect<Listing, PutioError>;
-  /** About how many items the folder holds. Infinite if that is not known. */
-  sizeOf(folder: FileId): number;
+  /** The folder as listed with this new file in it. Empty if that is not to be had, or asking by id is cheaper. */
+  readBack(folder: FileId, upload: FileId): Effect.Effect<ReadonlyArray<RemoteFile>>;
   /** A folder that we just made needs no listing. */
   startEmpty(folder: FileId): void;
   /** The oldest that anything cached may be. A person who asks for something never gets an answer from before. */
@@ -45,13 +45,16 @@ export interface FolderCache {
   aboutFolder<A, E extends { _tag: string }>(request: Effect.Effect<A, E>): Effect.Effect<A, E>;
 }
 
+/** A listing of about this many items costs as much as a request for one file. */
+const itemsPerRequest = 50;
 const maxFolders = 256;
 /** Shorter than facts last, so that no listing outlives what corrects it. */
 const maxAgeMillis = 2 * 60_000;
 
 interface Cached extends Listed {
   readonly at: number;
-  readonly byName: ReadonlyMap<string, ReadonlyArray<RemoteFile>>;
+  /** Made when it is first needed. */
+  byName?: ReadonlyMap<string, ReadonlyArray<RemoteFile>>;
   readonly isComplete: boolean;
 }
 
@@ -64,6 +67,7 @@ export const makeFolderCache = Effect.fnUntraced(function* (
   const clock = yield* Clock.Clock;
   const cached = new Map<FileId, Cached>();
   const namesAsked = new Map<FileId, number>();
+  const readingBack = new Map<FileId, FileId>();
   const withLock = makeKeyedLock<FileId>();
   let folderLostAt = 0;
 
@@ -83,30 +87,29 @@ export const makeFolderCache = Effect.fnUntraced(function* (
   }
 
   function keep(listed: Listed, isComplete: boolean): Cached {
-    const byName = groupBy(listed.files, ({ name }) => looseName(name));
-    const kept = { ...listed, byName, isComplete, at: steadyMillisOf(clock) };
+    const kept = { ...listed, isComplete, at: steadyMillisOf(clock) };
     for (const known of [cached, namesAsked]) known.delete(listed.folder);
     const [oldest] = cached.set(listed.folder, kept).keys();
     if (cached.size > maxFolders && oldest !== undefined) cached.delete(oldest);
     return kept;
   }
 
-  const load = Effect.fnUntraced(
-    function* (folder: FileId, since: Moment) {
-      const [loadedMeanwhile, began] = [usable(folder, since), thisMoment()];
-      if (loadedMeanwhile) return loadedMeanwhile;
-      const listing = yield* aboutFolder(files.list(folder));
-      return keep({ folder, files: listing.files, began }, listing.unreadable === 0);
-    },
-    (loading, folder) => withLock(folder, loading),
-  );
+  const load = Effect.fnUntraced(function* (folder: FileId, since: Moment) {
+    const [loadedMeanwhile, began] = [usable(folder, since), thisMoment()];
+    if (loadedMeanwhile) return loadedMeanwhile;
+    const listing = yield* aboutFolder(files.list(folder));
+    return keep({ folder, files: listing.files, began }, listing.unreadable === 0);
+  });
+  const loadOnce = (folder: FileId, since: Moment) => withLock(folder, load(folder, since));
 
   const alike = Effect.fnUntraced(function* (folder: FileId, name: string, expectedSize = 0) {
     const [since, asked] = [yield* usableSince, namesAsked.get(folder) ?? 0];
     const listing =
-      usable(folder, since) ?? (expectedSize < (asked + 1) * pageSize ? yield* load(folder, since) : null);
+      usable(folder, since) ??
+      (expectedSize < (asked + 1) * pageSize ? yield* loadOnce(folder, since) : null);
     if (!listing && Number.isFinite(expectedSize)) namesAsked.set(folder, asked + 1);
-    const listed = listing && { ...listing, name, files: listing.byName.get(looseName(name)) ?? [] };
+    if (listing) listing.byName ??= groupBy(listing.files, (file) => looseName(file.name));
+    const listed = listing && { ...listing, name, files: listing.byName?.get(looseName(name)) ?? [] };
     const found = listed ? (yield* reconcile(listed, true)).files() : [];
     const isSure =
       (listing?.isComplete && !facts.isDistrusted(folder)) ||
@@ -116,13 +119,32 @@ export const makeFolderCache = Effect.fnUntraced(function* (
     return all.toSorted((a, b) => b.id - a.id);
   });
 
+  /** Uploads that end while a listing is on its way share the next. */
+  const readBack = Effect.fnUntraced(function* (folder: FileId, upload: FileId) {
+    const ended = thisMoment();
+    const has = (listing?: Listed) => listing?.files.some(({ id }) => id === upload);
+    const look = Effect.gen(function* () {
+      const last = usable(folder, 0);
+      const size = Math.max(last?.files.length ?? Number.POSITIVE_INFINITY, facts.countIn(folder));
+      const isWorthIt =
+        size <= [...readingBack.values()].filter((id) => id === folder).length * itemsPerRequest;
+      const listing =
+        has(last) || !isWorthIt ? last : yield* Effect.orElseSucceed(load(folder, ended), () => undefined);
+      // After a failure, the others that wait do not try again.
+      if (!listing) cached.delete(folder);
+      return listing && has(listing) ? listing.files : [];
+    });
+    readingBack.set(upload, folder);
+    return yield* withLock(folder, look).pipe(Effect.ensuring(Effect.sync(() => readingBack.delete(upload))));
+  });
+
   return {
     alike,
     listAfresh: (folder) =>
       Effect.suspend(() =>
-        Effect.flatMap(load(folder, thisMoment()), (all) => reconcile(all, all.isComplete)),
+        Effect.flatMap(loadOnce(folder, thisMoment()), (all) => reconcile(all, all.isComplete)),
       ),
-    sizeOf: (folder) => (usable(folder, 0)?.byName.size ?? Number.POSITIVE_INFINITY) + facts.countIn(folder),
+    readBack,
     startEmpty: (folder) => void keep({ folder, files: [], began: thisMoment() }, true),
     usableSince,
     aboutFolder,

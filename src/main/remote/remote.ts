@@ -17,7 +17,6 @@ import { type Folders, makeFolders } from "./folders.ts";
 import type { Internals, RemoteError } from "./internals.ts";
 import { type Listings, makeListings } from "./listings.ts";
 import { labelledName, looseName } from "./names.ts";
-import { makeReadBack } from "./read-back.ts";
 import { makeSingleFiles, type SingleFiles } from "./single-files.ts";
 import { makeVerifyUpload, type VerifyUpload } from "./verify-upload.ts";
 
@@ -105,7 +104,7 @@ function makeRemote() {
       restore: trash.restore,
       beginUpload: (upload) => cache.aboutFolder(tus.create(upload)),
       joinParts: (upload, urls) => cache.aboutFolder(tus.join(upload, urls)),
-      verifyUpload: yield* makeVerifyUpload(internals, makeReadBack(files, cache)),
+      verifyUpload: yield* makeVerifyUpload(internals),
       ...makeAbandonUpload(internals, tus),
       lastUploadTo: (place, seen) => lastUploadTo(internals, place, seen),
       subscribe: facts.subscribe,

@@ -9,7 +9,6 @@ import { Blocked, type BlockedReason } from "../system/blocked.ts";
 import { type Content, findUpload, rivalOf } from "./find-upload.ts";
 import type { Internals, RemoteError, SaveCheckpoint } from "./internals.ts";
 import { isLitter, isRespelling, isSameName, looksRenamed } from "./names.ts";
-import type { ReadBack } from "./read-back.ts";
 import { markDamaged, stillInPlace, swapIn } from "./replace.ts";
 import type { AroundTrash } from "./single-files.ts";
 import { removeSpare, twinsAmong } from "./twins.ts";
@@ -45,7 +44,6 @@ const wasJustSent = ({ attempt, checkpoint }: EndedUpload) => attempt.job.checkp
 
 export const makeVerifyUpload = Effect.fnUntraced(function* (
   remote: Internals,
-  readBack: ReadBack,
 ): Effect.fn.Return<VerifyUpload, never, Session> {
   const session = yield* Session;
 
@@ -166,7 +164,7 @@ export const makeVerifyUpload = Effect.fnUntraced(function* (
     // The answer to a last chunk that we just sent gives size and CRC32, and a listing the name.
     const isPlain =
       wasJustSent(upload) && !upload.readsBack && answer?.crc32 === crc32 && !checkpoint.temporaryName;
-    const listed = isPlain && answer.fileId ? yield* readBack(checkpoint.parentId, answer.fileId) : [];
+    const listed = isPlain && answer.fileId ? yield* remote.readBack(checkpoint.parentId, answer.fileId) : [];
     const namesakes = listed.filter(({ name }) => name === checkpoint.name);
     const [only] = namesakes.length === 1 && content.size < readBackBytes ? namesakes : [];
     const file = yield* only && only.id === answer?.fileId

@@ -1,9 +1,12 @@
 import { Effect } from "effect";
 import type { Stats } from "../../disk/disk.ts";
 import { identityOf, versionOf } from "../../disk/identity.ts";
-import type { Node } from "../../ledger/sync-record.ts";
+import type { Action, Node } from "../../ledger/sync-record.ts";
+import { labelledName } from "../../remote/names.ts";
 import { Blocked } from "../../system/blocked.ts";
-import type { JobContext } from "../pairs/active-pair.ts";
+import type { JobError } from "../../transfers/errors.ts";
+import { childKey, nameOf, parentOf } from "../keys.ts";
+import type { JobContext, PairView } from "../pairs/active-pair.ts";
 import { isRootStillThere } from "../pairs/root.ts";
 
 /** The plan no longer fits the facts. The job waits, the pair looks again, and the next plan replaces it. */
@@ -22,3 +25,21 @@ export const requireRoot = (active: JobContext): Effect.Effect<void, Blocked> =>
 /** So can one that is mounted inside the pair, which leaves another folder at its mount point, or none. */
 export const isDrivePulled = (node: Node | null | undefined, stats: Stats | null): boolean =>
   node?.isMountPoint === true && (!stats || identityOf(stats) !== node.identity);
+
+/**
+ * Checks that a move's destination is free. A conflict copy takes the next free name instead, since the planner
+ * does not see earlier copies that are already in sync.
+ */
+export const withFreeConflictName = Effect.fnUntraced(function* <
+  A extends Action & { type: "move" | "set-aside" },
+>(
+  { trees }: PairView,
+  action: A,
+  isTaken: (key: string) => Effect.Effect<boolean, JobError>,
+): Effect.fn.Return<A, JobError> {
+  if (action.type === "move") return (yield* isTaken(action.to)) ? yield* outdated() : action;
+  for (let copy = 1; ; copy++) {
+    const to = copy === 1 ? action.to : childKey(parentOf(action.to), labelledName(nameOf(action.to), copy));
+    if (!(yield* trees.get(to)) && !(yield* isTaken(to))) return { ...action, to };
+  }
+});

@@ -12,8 +12,7 @@ import type { JobContext } from "../pairs/active-pair.ts";
 import { noteDeleting } from "../pairs/consent.ts";
 import { localPathOf } from "../scan/local-paths.ts";
 import { isAsPlanned, remoteIdOf, remoteNode } from "../scan/nodes.ts";
-import { withFreeConflictName } from "./conflict-name.ts";
-import { isAsScanned, outdated } from "./preconditions.ts";
+import { isAsScanned, outdated, withFreeConflictName } from "./preconditions.ts";
 import { record } from "./record.ts";
 import { ensureRemoteFolder, knownRemoteFolder } from "./remote-folders.ts";
 

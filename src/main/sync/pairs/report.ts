@@ -1,8 +1,7 @@
 import { Effect } from "effect";
 import type { StoredReport } from "../../ledger/pair-states.ts";
 import { Blocked } from "../../system/blocked.ts";
-import type { JobError } from "../../transfers/errors.ts";
-import { localizeJobError } from "../../transfers/localize.ts";
+import { type JobError, localizeJobError } from "../../transfers/errors.ts";
 import { isTrouble } from "../errors.ts";
 import type { PairView } from "./active-pair.ts";
 import type { QueuedPlan } from "./queue-plan.ts";

@@ -1,7 +1,7 @@
 import type { Action, OutOfSight, Side } from "../../ledger/sync-record.ts";
 
 /** An operation that changes only what the ledger says the sides agree on. */
-type Bookkeeping =
+type AgreementChange =
   | { readonly type: "agree"; readonly key: string }
   | { readonly type: "forget"; readonly key: string }
   /** The agreement stays, and no longer proves a delete. */
@@ -9,7 +9,7 @@ type Bookkeeping =
   /** The agreement follows a remote move, although there is no local copy to move. */
   | { readonly type: "carry"; readonly key: string; readonly to: string };
 
-export type Operation = Bookkeeping | Action;
+export type Operation = AgreementChange | Action;
 
 export const isAction = (operation: Operation): operation is Action =>
   !["agree", "forget", "lose-sight", "carry"].includes(operation.type);

@@ -1,18 +1,14 @@
 import type { Entries, Node, Side } from "../../ledger/sync-record.ts";
 import { ancestorsOf, nameOf } from "../keys.ts";
 import type { Content } from "./compare.ts";
-import type { Guards, Holding } from "./guards.ts";
+import type { Guards } from "./guards.ts";
 import { isAction, type Operation, sideOf } from "./operation.ts";
 import { type Result, recordOutcome } from "./outcome.ts";
-import type { Remark } from "./rules.ts";
 import type { PlanInput } from "./situation.ts";
-import { nextStage } from "./stage.ts";
+import { nextStage, type Stage } from "./stage.ts";
 
-export interface Plan {
-  /** In the order that they would run. */
-  readonly operations: ReadonlyArray<Operation>;
-  readonly holding: Holding | null;
-  readonly remarks: ReadonlyArray<Remark>;
+/** Its operations are in the order that they would run. */
+export interface Plan extends Omit<Stage, "isDeferring"> {
   /** The trees once it has all run. */
   readonly entries: Entries;
 }

@@ -10,10 +10,8 @@ import type { Endpoints } from "../../putio/endpoints.ts";
 import { Links } from "../../putio/links.ts";
 import { makeUploadTorrent } from "../../putio/torrent-upload.ts";
 import { decodeText, listedLines } from "../../system/text-file.ts";
-import { type JobError, TorrentError } from "../errors.ts";
-import { notes } from "../localize.ts";
-import type { Attempt, Finish } from "../queue/attempt.ts";
-import { finishOf } from "../queue/attempt.ts";
+import { type JobError, notes, TorrentError } from "../errors.ts";
+import { type Attempt, type Finish, finishOf } from "../queue/attempt.ts";
 import type { Tuning } from "../queue/tuning.ts";
 import { openToSend } from "../upload/growing-file.ts";
 

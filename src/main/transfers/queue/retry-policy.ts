@@ -2,8 +2,7 @@ import type { TransferEvent } from "../../../shared/transfer-machine.ts";
 import type { JobRecord } from "../../ledger/job-record.ts";
 import { isWorthRetrying } from "../../putio/errors.ts";
 import { isPassing } from "../../system/local-error.ts";
-import type { JobError } from "../errors.ts";
-import { localizeJobError } from "../localize.ts";
+import { type JobError, localizeJobError } from "../errors.ts";
 
 const spaceRecheckMillis = 5 * 60_000;
 

@@ -23,95 +23,75 @@ interface PlacementQuery {
   readonly refused: boolean;
 }
 
-/** Decides under which name a file goes to put.io, or that it need not go. */
-export class Placements extends Context.Service<
-  Placements,
-  {
-    /** A name to send under is reserved until the scope closes. */
-    decide(query: PlacementQuery): Effect.Effect<Placement, JobError, Scope.Scope>;
-    /** Reserves a name decided on earlier. False if something has taken it since. */
-    reclaim(place: Place): Effect.Effect<boolean, JobError, Scope.Scope>;
-  }
->()("putaway/Placements") {
-  static readonly layer: Layer.Layer<Placements, never, Remote> = Layer.effect(
-    Placements,
-    Effect.suspend(makePlacements),
-  );
+/** The names that uploads are on their way to, each after its folder's id. */
+export class ReservedNames extends Context.Service<ReservedNames, Set<string>>()("putaway/ReservedNames") {
+  static readonly layer: Layer.Layer<ReservedNames> = Layer.sync(ReservedNames, () => new Set());
 }
+
+type Needs = Remote | ReservedNames | Scope.Scope;
 
 /** After this many tries, a file for which put.io gives no checksum is taken as different. */
 const checksumRetries = 3;
 
-function makePlacements() {
-  return Effect.gen(function* () {
-    const remote = yield* Remote;
-    const reserved = new Set<string>();
+/** What holds this name: by the listing, and by our own last upload to it, which may not be listed so. */
+const holdersOf = Effect.fnUntraced(function* (place: Place) {
+  const remote = yield* Remote;
+  const alike = yield* remote.alike(place.parentId, place.name);
+  const ours = yield* remote.lastUploadTo(place, alike);
+  const others = alike.filter(({ id, name }) => id !== ours?.id && isSameName(name, place.name));
+  return { alike, holders: ours ? [ours, ...others] : others };
+});
 
-    /** What holds this name: by the listing, and by our own last upload to it, which may not be listed so. */
-    const holdersOf = Effect.fnUntraced(function* (place: Place) {
-      const alike = yield* remote.alike(place.parentId, place.name);
-      const ours = yield* remote.lastUploadTo(place, alike);
-      const others = alike.filter(({ id, name }) => id !== ours?.id && isSameName(name, place.name));
-      return { alike, holders: ours ? [ours, ...others] : others };
-    });
+const reserve = Effect.fnUntraced(function* ({ parentId, name }: Place) {
+  const reserved = yield* ReservedNames;
+  const key = `${parentId}/${name.normalize()}`;
+  return yield* Effect.acquireRelease(
+    Effect.sync(() => !reserved.has(key) && Boolean(reserved.add(key))),
+    (taken) => Effect.sync(() => taken && reserved.delete(key)),
+  );
+});
 
-    const reserve = ({ parentId, name }: Place) => {
-      const key = `${parentId}/${name.normalize()}`;
-      return Effect.acquireRelease(
-        Effect.sync(() => !reserved.has(key) && Boolean(reserved.add(key))),
-        (taken) => Effect.sync(() => taken && reserved.delete(key)),
-      );
-    };
+const identicalAmong = Effect.fnUntraced(function* (
+  holders: ReadonlyArray<RemoteFile>,
+  query: PlacementQuery,
+) {
+  const candidates = holders.filter(({ isFolder, size }) => !isFolder && size === query.source.size);
+  if (candidates.length === 0) return undefined;
+  const crc32 = yield* query.source.crc32;
+  const identical = candidates.find((file) => file.crc32 === crc32);
+  if (identical) return identical;
+  for (const { id } of candidates.filter((file) => file.crc32 === null)) {
+    // It may have got its checksum since it was listed.
+    const file = yield* (yield* Remote).get(id);
+    if (file?.crc32 === crc32) return file;
+    if (file?.crc32 === null && query.job.transfer.retry.attemptCount < checksumRetries)
+      return yield* new Blocked({ reason: "no-checksum" });
+  }
+  return undefined;
+});
 
-    const identicalAmong = Effect.fnUntraced(function* (
-      holders: ReadonlyArray<RemoteFile>,
-      query: PlacementQuery,
-    ) {
-      const candidates = holders.filter(({ isFolder, size }) => !isFolder && size === query.source.size);
-      if (candidates.length === 0) return undefined;
-      const crc32 = yield* query.source.crc32;
-      const identical = candidates.find((file) => file.crc32 === crc32);
-      if (identical) return identical;
-      for (const { id } of candidates.filter((file) => file.crc32 === null)) {
-        // It may have got its checksum since it was listed.
-        const file = yield* remote.get(id);
-        if (file?.crc32 === crc32) return file;
-        if (file?.crc32 === null && query.job.transfer.retry.attemptCount < checksumRetries)
-          return yield* new Blocked({ reason: "no-checksum" });
-      }
-      return undefined;
-    });
+/** Decides under which name a file goes to put.io, or that it need not go. The name is reserved until the scope closes. */
+export const decidePlacement = Effect.fnUntraced(function* (
+  query: PlacementQuery,
+): Effect.fn.Return<Placement, JobError, Needs> {
+  for (let copy = 1; ; copy++) {
+    const name = copy === 1 ? query.job.name : labelledName(query.job.name, copy);
+    const place = { parentId: query.parentId, name };
+    const { alike, holders } = yield* holdersOf(place);
+    const identical = yield* identicalAmong(holders, query);
+    if (identical) return { action: "already-there", file: identical };
 
-    const decide = Effect.fnUntraced(function* (
-      query: PlacementQuery,
-    ): Effect.fn.Return<Placement, JobError, Scope.Scope> {
-      for (let copy = 1; ; copy++) {
-        const name = copy === 1 ? query.job.name : labelledName(query.job.name, copy);
-        const place = { parentId: query.parentId, name };
-        const { alike, holders } = yield* holdersOf(place);
-        const identical = yield* identicalAmong(holders, query);
-        if (identical) return { action: "already-there", file: identical };
+    const isFree = holders.length === 0 && !(query.refused && alike.length > 0);
+    if (isFree && (yield* reserve(place))) return { action: "send", name, replaces: [] };
+    if (query.onConflict === "skip") return { action: "leave" };
+    // A file never replaces a folder.
+    const mayReplace = query.onConflict === "replace" && !holders.some(({ isFolder }) => isFolder);
+    if (mayReplace && holders.length > 0) return { action: "send", name, replaces: holders };
+  }
+});
 
-        const isFree = holders.length === 0 && !(query.refused && alike.length > 0);
-        if (isFree && (yield* reserve(place))) return { action: "send", name, replaces: [] };
-        if (query.onConflict === "skip") return { action: "leave" };
-        // A file never replaces a folder.
-        if (
-          query.onConflict === "replace" &&
-          holders.length > 0 &&
-          !holders.some(({ isFolder }) => isFolder)
-        ) {
-          return { action: "send", name, replaces: holders };
-        }
-      }
-    });
-
-    return Placements.of({
-      decide,
-      reclaim: (place) =>
-        Effect.flatMap(holdersOf(place), ({ holders }) =>
-          holders.length > 0 ? Effect.succeed(false) : reserve(place),
-        ),
-    });
-  });
-}
+/** Reserves a name decided on earlier. False if something has taken it since. */
+export const reclaimName = (place: Place): Effect.Effect<boolean, JobError, Needs> =>
+  Effect.flatMap(holdersOf(place), ({ holders }) =>
+    holders.length > 0 ? Effect.succeed(false) : reserve(place),
+  );

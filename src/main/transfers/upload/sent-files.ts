@@ -11,7 +11,7 @@ import { isPassing } from "../../system/local-error.ts";
 import type { JobError } from "../errors.ts";
 import type { Attempt, Finish } from "../queue/attempt.ts";
 import { beginWaiting, openToSend, waitOf } from "./growing-file.ts";
-import { type Placement, Placements } from "./placement.ts";
+import { decidePlacement, type Placement } from "./placement.ts";
 import { smallFileBytes } from "./send-content.ts";
 import { finishWithoutSending, type UploaderNeeds, uploadFile } from "./uploader.ts";
 
@@ -61,7 +61,7 @@ export const sendFile: SendFile = Effect.fnUntraced(function* (attempt, onConfli
     place: Effect.fnUntraced(function* (refused) {
       const part = refused ? null : yield* partIn(attempt, parentId);
       if (part) return { action: "send", name: part.name, replaces: [part] } as const;
-      return yield* (yield* Placements).decide({ job, parentId, source, onConflict, refused });
+      return yield* decidePlacement({ job, parentId, source, onConflict, refused });
     }),
   });
   const { outcome, fileId: id, crc32 } = finish;
@@ -82,6 +82,6 @@ export const rehearseFile: SendFile = Effect.fnUntraced(function* ({ job, measur
   const placement: Placement =
     parentId === null
       ? { action: "send", name: job.name, replaces: [] }
-      : yield* (yield* Placements).decide({ job, parentId, source, onConflict, refused: false });
+      : yield* decidePlacement({ job, parentId, source, onConflict, refused: false });
   return finishWithoutSending(placement, job.name);
 }, Effect.scoped);

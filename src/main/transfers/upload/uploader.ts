@@ -11,13 +11,12 @@ import { temporaryNameFor } from "../../remote/names.ts";
 import { Remote } from "../../remote/remote.ts";
 import type { Verified } from "../../remote/verify-upload.ts";
 import { Blocked, isBlocked } from "../../system/blocked.ts";
-import type { JobError } from "../errors.ts";
-import { notes } from "../localize.ts";
+import { type JobError, notes } from "../errors.ts";
 import type { Finish } from "../queue/attempt.ts";
 import type { Tuning } from "../queue/tuning.ts";
 import { usefulRanges } from "../ranges.ts";
 import { beginWaiting, waitOf } from "./growing-file.ts";
-import { type Placement, Placements } from "./placement.ts";
+import { type Placement, type ReservedNames, reclaimName } from "./placement.ts";
 import { Quota } from "./quota.ts";
 import {
   contentOf,
@@ -41,7 +40,7 @@ interface Upload extends Sending {
   superseded?(checkpoint: UploadCheckpoint): Effect.Effect<void, JobError, Remote>;
 }
 
-export type UploaderNeeds = UploadNeeds | Jobs | Placements | Tuning;
+export type UploaderNeeds = UploadNeeds | Jobs | ReservedNames | Tuning;
 
 /** Whether the file may be what the checkpoint was made for. What the server has of it is then still to be proven. */
 const mayGoOn = Effect.fnUntraced(function* (checkpoint: UploadCheckpoint, source: SourceFile) {
@@ -74,7 +73,7 @@ const resume = Effect.fnUntraced(function* (upload: Upload, checkpoint: UploadCh
   // Sent again with another choice, the file must not go on to replace anything.
   if (temporaryName && !upload.mayReplace) return null;
   if (checkpoint.arrived) return yield* verify(upload, checkpoint);
-  const isNameFree = temporaryName ? Effect.succeed(true) : (yield* Placements).reclaim({ parentId, name });
+  const isNameFree = temporaryName ? Effect.succeed(true) : reclaimName({ parentId, name });
   if (checkpoint.parts) {
     const { parts } = checkpoint;
     const joined = checkpoint.isJoining ? yield* verify(upload, checkpoint) : null;
