@@ -164,3 +164,18 @@ for (const mode of ["two-way", "download"] as const)
       await stepper.run();
     },
   );
+
+story(
+  "an undo whose path is ignored just as put.io restores it does not stop the pair",
+  {},
+  async ({ write, remove, here, sync, user, computer, stepper, emulator, comeToRest }) => {
+    write(here);
+    await sync();
+    remove(here, "a");
+    await sync();
+    await user.runUndo(computer);
+    while (!emulator.account.find("Sync/a")) await stepper.step();
+    user.ignoring.setRules(here, ["/a"], new Date());
+    expect((await comeToRest(computer)).folders).toMatchObject([{ state: "up-to-date" }]);
+  },
+);

@@ -41,7 +41,7 @@ async function complaints({ mode, journal, remote }: World, computer: Computer, 
   for (const { name, remoteFolder, transfer } of jobs) {
     const code = "problem" in transfer ? transfer.problem?.code : undefined;
     if (isSending(mode) && ["missing", "is-folder", "file-in-the-way"].includes(code ?? ""))
-      reported.push(`${remoteFolder}/${name}`.slice(remoteRoot.length + 1));
+      reported.push(`${remoteFolder}/${name}`.slice(remoteRoot.length + 1).normalize());
     else faults.push(`job left: ${name} ${JSON.stringify(transfer)}`);
   }
   if (pair && pair.state !== (skipped.length > 0 ? "attention" : "up-to-date"))

@@ -125,12 +125,12 @@ export const reviewItems = Effect.fnUntraced(function* (
     const { key, placedOn } = item;
     if (placedOn === null) continue;
     const holders = yield* holdersOf(active, item);
-    if (placedOn === "remote" && !holders.remote && (yield* isListingBehind(active, item)))
+    const obstacle = obstacleAt(key);
+    if (placedOn === "remote" && !holders.remote && !obstacle && (yield* isListingBehind(active, item)))
       return yield* new Blocked({ reason: "not-listed-yet" });
     const job = failed.get(key);
-    const why = !holders[placedOn]
-      ? changedMeanwhile
-      : (obstacleAt(key) ?? (job === undefined ? null : (yield* queries.get(job))?.transfer.problem));
+    const failure = job === undefined ? null : (yield* queries.get(job))?.transfer.problem;
+    const why = obstacle ?? (holders[placedOn] ? failure : changedMeanwhile);
     if (holders.local && holders.remote) yield* complete(active, item);
     else if (why) yield* giveUp(item, why);
     else {
