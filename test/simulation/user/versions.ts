@@ -1,7 +1,7 @@
 import type { Place } from "../places.ts";
 
 /** A user replaced or deleted a copy of a version. */
-export interface GiveUp {
+interface GiveUp {
   readonly place: Place;
   /** By the count of the user's acts. */
   readonly act: number;
