@@ -157,3 +157,26 @@ test("an upload with a random ending is found though its rival has since been re
   await h.settle();
   expect([namesOf(h, "ours").length, h.count("POST", "/files")]).toEqual([1, 1]);
 });
+
+test("a damaged upload under a name unlike ours is set aside after a lost answer", async () => {
+  const h = await startClash({ takenName: "rename-opaque" }, { type: "corrupt", losesAnswer: true });
+  await h.upload(["a.txt"], sending);
+  const names = h.there().map(([name]) => name.replace(/^\w{16}/, "opaque"));
+  expect(names.sort()).toEqual(["a (2).txt", "a.txt", "opaque (damaged)"]);
+});
+
+test.each(["at-once", "null-briefly"])(
+  "a damaged upload does not stay beside an equal file that took its name (%s)",
+  async (crc32) => {
+    const behaviour = { takenName: "duplicate", ...(crc32 === "null-briefly" && { crc32 }) };
+    const h = await startClash(behaviour, { type: "corrupt", losesAnswer: true }, "ours");
+    await h.upload(["a.txt"], sending);
+    expect(
+      h
+        .there()
+        .map(([name]) => name)
+        .sort(),
+    ).toEqual(["a (damaged).txt", "a.txt"]);
+    expect(namesOf(h, "ours")).toEqual(["a.txt"]);
+  },
+);

@@ -11,11 +11,12 @@ import { hasRandomEnding, isSameName, looksRenamed, looseName, mayBeAltered } fr
 
 export type Content = NonNullable<UploadCheckpoint["content"]>;
 
-/** `crc32` is put.io's, from the file or from an answer to the upload. */
-export type Found =
-  | { readonly file: RemoteFile; readonly lookalike?: undefined }
-  /** A lookalike has the upload's name, size and time with other content. That is no proof that it is ours. */
-  | { readonly file: null; readonly lookalike?: RemoteFile | undefined };
+export interface Found {
+  /** Its `crc32` is put.io's, from the file or from an answer to the upload. */
+  readonly file: RemoteFile | null;
+  /** Has the upload's place, size and time with other content. That is no proof that it is ours. */
+  readonly lookalike?: RemoteFile | undefined;
+}
 
 /** Whether `rival` can have taken a name before `upload` came for it. Ids only grow. */
 const cameFirst = (rival: RemoteFile, upload: RemoteFile): boolean => rival.id < upload.id;
@@ -44,7 +45,7 @@ function renamedAmong(files: ReadonlyArray<RemoteFile>, rivals: RemoteFile[], na
         file.updatedAt === sent.updatedAt &&
         looseName(file.name) !== looseName(name) &&
         hadRival(file) &&
-        (isLikely(file) || (!mayHaveName && (file.crc32 ?? sent.crc32) === sent.crc32)),
+        (isLikely(file) || !mayHaveName),
     )
     .sort((a, b) => Number(isLikely(b)) - Number(isLikely(a)));
 }
@@ -67,21 +68,25 @@ const findByContent = Effect.fnUntraced(function* (
     Effect.map(receipts.isOtherUpload(file, name), (isOther) => !isOther),
   );
   const named = rivals.filter((file) => fits(file) && (file.name === name || mayBeAltered(name)));
+  const suspects = [
+    ...renamed.filter((file) => renamed.length === 1 || looksRenamed(name, file.name)),
+    ...named.filter((file) => file.updatedAt === content.updatedAt && isSameName(file.name, name)),
+  ].filter(({ crc32 }) => crc32 !== content.crc32);
 
   // The renamed come first, as an equal file under the name itself may be another computer's.
   for (const candidates of [renamed, named]) {
-    for (const file of candidates) {
+    for (const file of candidates.filter(({ crc32 }) => crc32 === content.crc32)) {
       // A listing can go on showing an earlier copy that is gone.
-      const now = file.crc32 === content.crc32 && (file.id === holder?.id ? file : yield* get(file.id));
-      if (now && (now.crc32 ?? file.crc32) === file.crc32) return { file: { ...now, crc32: file.crc32 } };
+      const now = file.id === holder?.id ? file : yield* get(file.id);
+      if (!now || (now.crc32 ?? file.crc32) !== file.crc32) continue;
+      // An equal file may have been there first, with a damaged upload beside it.
+      const lookalike = suspects.find((other) => cameFirst(file, other));
+      if (lookalike?.crc32 !== null) return { file: { ...now, crc32: file.crc32 }, lookalike };
     }
     // It may well be ours, and sending again would then make a duplicate.
     if (candidates.some(({ crc32 }) => crc32 === null)) return yield* new Blocked({ reason: "no-checksum" });
   }
-  const sameTime = named.filter(
-    (file) => file.updatedAt === content.updatedAt && isSameName(file.name, name),
-  );
-  return { file: null, lookalike: [...renamed, ...sameTime].find(({ crc32 }) => crc32 !== content.crc32) };
+  return { file: null, lookalike: suspects[0] };
 });
 
 /**

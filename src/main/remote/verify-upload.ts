@@ -125,9 +125,9 @@ export const makeVerifyUpload = Effect.fnUntraced(function* (
           attempt.save({ ...checkpoint, misses: 1 }),
           new Blocked({ reason: "not-listed-yet" }),
         );
-      if (lookalike) yield* markDamaged(remote, lookalike);
-      return null;
     }
+    if (lookalike) yield* markDamaged(remote, lookalike);
+    if (!file) return null;
     if (!checkpoint.arrived) yield* Effect.andThen(attempt.verifying, saveArrival(file.id, file.crc32));
 
     // A person would not keep our temporary name.

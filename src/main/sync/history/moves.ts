@@ -9,13 +9,16 @@ import { opposite } from "../planner/operation.ts";
 import { effectiveModeAt } from "./exposure.ts";
 import { draft } from "./keeping.ts";
 
-/** The file that gets a conflict copy's name takes its mode. The row is older than any time that an undo can name. */
+/**
+ * The next file at the name that a conflict copy or a private file has left takes its mode. The row is older than any
+ * time that an undo can name.
+ */
 export const rememberMode = Effect.fnUntraced(function* (
   active: JobContext,
   action: Action & { type: "move" | "set-aside" },
 ): Effect.fn.Return<void, JobError, History> {
-  const mode = action.type === "set-aside" ? yield* effectiveModeAt(active, action.key) : null;
-  if (mode === null) return;
+  const mode = yield* effectiveModeAt(active, action.key);
+  if (mode === null || (action.type === "move" && mode & 0o077)) return;
   const version = yield* draft(active, action, { side: "local", change: "moved" });
   yield* (yield* History).add({ ...version, at: Number.MIN_SAFE_INTEGER, mode, isDone: true });
 });
