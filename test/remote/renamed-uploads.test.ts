@@ -31,6 +31,15 @@ function writeCopy(h: SyncHarness, name: string) {
 }
 
 describe.each(["rename", "rename-random", "rename-opaque"] as const)("put.io's %s", (takenName) => {
+  test("an upload whose answer is lost is sent once, although the file that took its name has gone", async () => {
+    const h = await startClash({ takenName }, lostAnswer);
+    await h.send(["a.txt"], sending);
+    await untilRetry(h);
+    h.account.remove("Sync/a.txt");
+    await h.settle();
+    expect([namesOf(h, "ours").length, h.count("POST", "/files")]).toEqual([1, 1]);
+  });
+
   test.each([
     ["an answer", undefined, {}],
     ["an answer and a lagging listing", undefined, { listingLagMs: 2000 }],

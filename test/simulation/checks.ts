@@ -32,7 +32,6 @@ export interface Outcome {
   readonly displaced: ReadonlyArray<string>;
   /** What the races in races.ts did, by text. */
   readonly swept: ReadonlyArray<string>;
-  readonly disowned: ReadonlyArray<string>;
   /** Whether put.io stores an upload in the root when its folder is deleted under it. */
   readonly mayLandInRoot: boolean;
   readonly locals: LocalContents[];
@@ -86,9 +85,7 @@ function strays(outcome: Outcome) {
           ? []
           : [`corrupt: ${side} ${show(file)}`];
       const copies = [...earlier, file].filter(({ path }) => !isSentAgain(outcome, path));
-      return copies.length > 1 + Number(outcome.disowned.includes(file.text)) + version.placings
-        ? [`second copy: ${side} ${show(file)}`]
-        : [];
+      return copies.length > 1 + version.placings ? [`second copy: ${side} ${show(file)}`] : [];
     }),
   );
 }

@@ -86,7 +86,6 @@ export async function judge(world: World) {
     movedFolders: user.versions.movedFolders,
     displaced,
     swept: races.swept,
-    disowned: races.disowned(),
     mayLandInRoot: emulator.behaviour.parentDeleted === "lands-in-root",
     locals,
     remote: { name: remote.name, files: remote.files(), folders: remote.folders() },
@@ -99,9 +98,6 @@ export async function judge(world: World) {
     if (hasLandedInRoot(outcome, file)) journal.count("ends with an upload in the root", file.path);
   }
   for (const text of outcome.swept) journal.count("ends with a file trashed with its folder", text);
-  for (const text of outcome.disowned)
-    if (text !== "" && outcome.remote.files.filter((file) => file.text === text).length > 1)
-      journal.count("ends with a second copy under another name", text);
   for (const { name, files } of [...locals, outcome.remote])
     journal.note(`${name} ends with ${files.map(({ path, text }) => `${path} = ${text}`).join(", ")}`);
   return [...faultsIn(outcome), ...faults];

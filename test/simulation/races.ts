@@ -1,9 +1,7 @@
 import type { Emulator, RequestInfo } from "../../src/emulator/index.ts";
-import { type Entry, isWithin, type StoredFile, subtree } from "../../src/emulator/store/entry.ts";
-import { otherName } from "../../src/emulator/store/names.ts";
+import { type StoredFile, subtree } from "../../src/emulator/store/entry.ts";
 import type { TestClock } from "../support/clock.ts";
 
-const tries = [1, 2, 3, 4, 5];
 const textOf = ({ content }: StoredFile) => Buffer.from(content.bytes ?? []).toString();
 
 /**
@@ -15,19 +13,10 @@ export function watchRaces({ account, requests, behaviour }: Emulator, clock: Te
   const arrivals = new Map<number, { at: number; answered: RequestInfo[] }>();
   /** Texts that went to the trash inside a folder that the engine had found empty. */
   const swept: string[] = [];
-  /** Uploads that put.io renamed, each with the file that had taken the name. */
-  const renamed = new Map<StoredFile, Entry>();
-  const displacedByUser = new Set<Entry>();
 
   account.tree.listeners.add(({ type, entry, actor }) => {
     if (actor === "website") {
       arrivals.set(entry.id, { at: clock.now(), answered: requests.filter(({ status }) => status) });
-      if (type !== "file_create") displacedByUser.add(entry);
-    } else if (type === "file_create" && entry.kind === "file") {
-      const rival = [...(entry.parent?.children ?? [])].find(({ name }) =>
-        tries.some((count) => otherName(name, count, behaviour.takenName) === entry.name),
-      );
-      if (behaviour.takenName.startsWith("rename") && rival) renamed.set(entry, rival);
     } else if (type === "file_delete" && entry.kind === "folder") {
       const look = requests.findLast(
         ({ query, status }) => query.parent_id === `${entry.id}` && status === 200,
@@ -41,16 +30,5 @@ export function watchRaces({ account, requests, behaviour }: Emulator, clock: Te
     }
   });
 
-  return {
-    swept,
-    /** Texts of renamed uploads whose rival or folder a user also moved or deleted, so that the engine may lose track. */
-    disowned: () =>
-      [...renamed].flatMap(([upload, rival]) =>
-        [...displacedByUser].some(
-          (entry) => entry === rival || (entry.kind === "folder" && isWithin(upload, entry)),
-        )
-          ? [textOf(upload)]
-          : [],
-      ),
-  };
+  return { swept };
 }

@@ -55,6 +55,8 @@ export const UploadCheckpoint = Schema.Struct({
   replaces: Schema.Array(Schema.Struct({ id: FileId, crc32: Schema.NullOr(Schema.String) })),
   /** If another file takes the name meanwhile, give up rather than go beside it. */
   insistsOnName: Schema.Boolean,
+  /** Its file has a higher id than this. */
+  newerThan: Schema.optional(Schema.Int),
   /** The tus URL. Null until the server has answered with one. */
   url: Schema.NullOr(Schema.String),
   /** For a file sent as partial uploads: the URL of each, and whether the server was asked to join them. */

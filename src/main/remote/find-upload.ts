@@ -32,13 +32,19 @@ export const rivalOf = (
   );
 
 /** The files that may be the upload under another name. The likeliest is first. */
-function renamedAmong(files: ReadonlyArray<RemoteFile>, rivals: RemoteFile[], name: string, sent: Content) {
+function renamedAmong(files: RemoteFile[], rivals: RemoteFile[], upload: UploadCheckpoint, sent: Content) {
+  const { name, newerThan = Number.POSITIVE_INFINITY } = upload;
   const isLikely = (file: RemoteFile) => looksRenamed(name, file.name);
   // The upload may then have its name after all, and an equal file beside it be a person's copy.
   const mayHaveName = rivals.some(({ size, crc32 }) => size === sent.size && crc32 === sent.crc32);
-  // The rival may be gone by now. A random ending then shows that there was one.
+  // Empty files are too much alike to be known by their content.
+  const isLateCopy = ({ id, crc32, size }: RemoteFile) =>
+    id > newerThan && size > 0 && (crc32 ?? sent.crc32) === sent.crc32;
+  // The rival may be gone by now. A random ending then shows that there was one, as does a copy that came meanwhile.
+  const showsRival = (file: RemoteFile) =>
+    hasRandomEnding(name, file.name) || isLateCopy(file) || (isLikely(file) && file.id > newerThan);
   const hadRival = (file: RemoteFile) =>
-    rivals.some((rival) => cameFirst(rival, file)) || (!mayHaveName && hasRandomEnding(name, file.name));
+    rivals.some((rival) => cameFirst(rival, file)) || (!mayHaveName && showsRival(file));
   return files
     .filter(
       (file) =>
@@ -52,9 +58,10 @@ function renamedAmong(files: ReadonlyArray<RemoteFile>, rivals: RemoteFile[], na
 
 const findByContent = Effect.fnUntraced(function* (
   { child, get, listAfresh, receipts }: Internals,
-  { parentId, name, misses }: UploadCheckpoint,
+  checkpoint: UploadCheckpoint,
   content: Content,
 ): Effect.fn.Return<Found, RemoteError> {
+  const { parentId, name, misses } = checkpoint;
   const holder = yield* child(parentId, name);
   const listing = yield* listAfresh(parentId);
   const isRival = holder && !(holder.size === content.size && holder.crc32 === content.crc32);
@@ -64,8 +71,9 @@ const findByContent = Effect.fnUntraced(function* (
   const files = listing.files().toSorted((a, b) => b.id - a.id);
   const rivals = files.filter((file) => file.id === holder?.id || looseName(file.name) === looseName(name));
   const fits = (file: RemoteFile) => !file.isFolder && file.size === content.size;
-  const renamed = yield* Effect.filter(renamedAmong(files.filter(fits), rivals, name, content), (file) =>
-    Effect.map(receipts.isOtherUpload(file, name), (isOther) => !isOther),
+  const renamed = yield* Effect.filter(
+    renamedAmong(files.filter(fits), rivals, checkpoint, content),
+    (file) => Effect.map(receipts.isOtherUpload(file, name), (isOther) => !isOther),
   );
   const named = rivals.filter((file) => fits(file) && (file.name === name || mayBeAltered(name)));
   const suspects = [

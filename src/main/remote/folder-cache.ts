@@ -37,6 +37,8 @@ export interface FolderCache {
   listAfresh(folder: FileId): Effect.Effect<Listing, PutioError>;
   /** The folder as listed with this new file in it. Empty if that is not to be had, or asking by id is cheaper. */
   readBack(folder: FileId, upload: FileId): Effect.Effect<ReadonlyArray<RemoteFile>>;
+  /** The highest id in the folder's cached listing. Ids only grow, so a file with a higher one came later. */
+  newestIn(folder: FileId): number | undefined;
   /** A folder that we just made needs no listing. */
   startEmpty(folder: FileId): void;
   /** The oldest that anything cached may be. A person who asks for something never gets an answer from before. */
@@ -53,6 +55,7 @@ const maxAgeMillis = 2 * 60_000;
 
 interface Cached extends Listed {
   readonly at: number;
+  readonly newestId: number;
   /** Made when it is first needed. */
   byName?: ReadonlyMap<string, ReadonlyArray<RemoteFile>>;
   readonly isComplete: boolean;
@@ -87,7 +90,8 @@ export const makeFolderCache = Effect.fnUntraced(function* (
   }
 
   function keep(listed: Listed, isComplete: boolean): Cached {
-    const kept = { ...listed, isComplete, at: steadyMillisOf(clock) };
+    const newestId = listed.files.reduce((most, { id }) => Math.max(most, id), 0);
+    const kept = { ...listed, newestId, isComplete, at: steadyMillisOf(clock) };
     for (const known of [cached, namesAsked]) known.delete(listed.folder);
     const [oldest] = cached.set(listed.folder, kept).keys();
     if (cached.size > maxFolders && oldest !== undefined) cached.delete(oldest);
@@ -145,6 +149,7 @@ export const makeFolderCache = Effect.fnUntraced(function* (
         Effect.flatMap(loadOnce(folder, thisMoment()), (all) => reconcile(all, all.isComplete)),
       ),
     readBack,
+    newestIn: (folder) => usable(folder, 0)?.newestId,
     startEmpty: (folder) => void keep({ folder, files: [], began: thisMoment() }, true),
     usableSince,
     aboutFolder,

@@ -28,7 +28,7 @@ export interface Place {
 interface Service
   extends Pick<SingleFiles, "get" | "child" | "touch" | "trash" | "askAboutUnanswered">,
     Pick<Listings, "list" | "beginAccountListing">,
-    Pick<FolderCache, "alike">,
+    Pick<FolderCache, "alike" | "newestIn">,
     Pick<Facts, "subscribe">,
     Folders,
     AbandonUpload {
@@ -98,7 +98,7 @@ function makeRemote() {
       ...single,
       ...listings,
       ...makeFolders(files, facts, cache),
-      alike: cache.alike,
+      ...cache,
       move,
       listTrash: trash.list,
       restore: trash.restore,

@@ -113,6 +113,7 @@ const sendAfresh = Effect.fnUntraced(function* (upload: Upload, refused: boolean
     temporaryName: replaces.length > 0 ? temporaryNameFor(name) : null,
     replaces: replaces.map(({ id, crc32 }) => ({ id, crc32 })),
     insistsOnName: upload.insistsOnName,
+    newerThan: remote.newestIn(parentId),
     url: null,
     source: { identity: identityOf(source.stats()), size, modifiedAt: modifiedAt.getTime() },
     arrived: null,
