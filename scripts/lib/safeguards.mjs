@@ -14,8 +14,8 @@ const safeguards = {
   ],
   "own-delete": [
     "sync/pairs/consent.ts",
-    "=> setConsent(trees, [key], `deleting-",
-    "=> setConsent(trees, [], `deleting-",
+    "  setConsent(trees, [key], `deleting-",
+    "  setConsent(trees, [], `deleting-",
   ],
   "former-names": ["sync/planner/stage.ts", "...formerNames(agreements, situation), ", ""],
   "conflict-copy": [

@@ -10,11 +10,11 @@ import { FileObject } from "./schemas.ts";
 
 type FilesByFolder = ReadonlyMap<FileId | null, ReadonlyArray<RemoteFile>>;
 
-export interface AccountListingOffer {
+export interface AccountListingOffer<Whole = FilesByFolder> {
   /** Requests that it would take to finish. */
   readonly cost: number;
   /** Null if the listing shows any sign of being incomplete. */
-  readonly finish: Effect.Effect<FilesByFolder | null, PutioError>;
+  readonly finish: Effect.Effect<Whole | null, PutioError>;
 }
 
 /** The flat listing of the whole account, a thousand items to a request. */

@@ -1,6 +1,6 @@
 import { Effect } from "effect";
 import type { FileId } from "../../shared/ids.ts";
-import type { AccountListing } from "../putio/account-listing.ts";
+import type { AccountListing, AccountListingOffer as Offer } from "../putio/account-listing.ts";
 import type { PutioError } from "../putio/errors.ts";
 import type { Files } from "../putio/files.ts";
 import type { RemoteFile } from "../putio/remote-file.ts";
@@ -20,12 +20,7 @@ export interface Listing {
 export type ListFolder = (folder: FileId) => Effect.Effect<Listing, PutioError>;
 
 /** The flat listing of the whole account, once begun. */
-export interface AccountListingOffer {
-  /** Requests that it would take to finish. */
-  readonly cost: number;
-  /** Null if the listing shows any sign of being incomplete. */
-  readonly finish: Effect.Effect<ListFolder | null, PutioError>;
-}
+export type AccountListingOffer = Offer<ListFolder>;
 
 export interface Listings {
   /** Every page, or a failure: never part of a folder. */

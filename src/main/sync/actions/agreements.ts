@@ -2,12 +2,12 @@ import { Array as Arrays, Effect } from "effect";
 import type { LedgerError } from "../../ledger/errors.ts";
 import type { Entries } from "../../ledger/sync-record.ts";
 import type { PairView, PairWriter } from "../pairs/active-pair.ts";
-import { setConsent } from "../pairs/consent.ts";
+import { amendAgreements, setConsent } from "../pairs/consent.ts";
 import { planInputOf } from "../pairs/plan-input.ts";
 import { likelyMountPoints } from "../planner/drives.ts";
 import { type Holding, isApproved } from "../planner/guards.ts";
 import { isAction, loseSightOf, type Operation } from "../planner/operation.ts";
-import { patchEntry, recordOutcome } from "../planner/outcome.ts";
+import { recordOutcome } from "../planner/outcome.ts";
 import { sightOf } from "../planner/sight.ts";
 import type { IgnoreRules } from "../scan/ignore-rules.ts";
 import { record } from "./record.ts";
@@ -48,14 +48,10 @@ export const noteWhatIsOutOfSight = (active: PairWriter): Effect.Effect<void, Le
   Effect.flatMap(planInputOf(active), (input) => recordAgreements(active, sightOf(input).lostSight));
 
 /** After a full scan. A drive may have gone before any scan that records mount points had seen it. */
-export const guessMountPoints = Effect.fnUntraced(function* ({
-  trees,
-}: PairView): Effect.fn.Return<void, LedgerError> {
-  yield* trees.edit({ at: likelyMountPoints(yield* trees.unsettled) }, (entries) => {
-    for (const [key, { agreed }] of entries)
-      if (agreed) patchEntry(entries, key, { agreed: { ...agreed, isMountPoint: true } });
-  });
-});
+export const guessMountPoints = ({ trees }: PairView): Effect.Effect<void, LedgerError> =>
+  Effect.flatMap(trees.unsettled, (entries) =>
+    amendAgreements(trees, likelyMountPoints(entries), { isMountPoint: true }),
+  );
 
 /** For new rules, before any scan. One that finds their paths gone, or fails, leaves no skip to show for them. */
 export const noteIgnoredPaths = Effect.fnUntraced(function* (

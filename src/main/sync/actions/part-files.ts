@@ -1,8 +1,9 @@
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { Effect } from "effect";
 import type { Pair } from "../../../shared/pair.ts";
 import { tryUnlink } from "../../disk/calls.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
+import { SyncJobs } from "../../ledger/sync-jobs.ts";
 import type { Node } from "../../ledger/sync-record.ts";
 import { parentOf } from "../keys.ts";
 import type { PairView } from "../pairs/active-pair.ts";
@@ -24,3 +25,30 @@ export const removeAllParts = Effect.fnUntraced(function* (
 
 export const isPartName = ({ id }: Pair, name: string): boolean =>
   name.startsWith(`.putaway-${id}-`) && name.endsWith(".part");
+
+/**
+ * A part file is kept only while a download is to go on from it, in that very folder. While the trees change
+ * shape no download is planned, and it is enough that its file is still to come.
+ */
+export const removeStaleParts = Effect.fnUntraced(function* (
+  active: PairView,
+  parts: Set<string>,
+  { isReshaping }: { isReshaping: boolean },
+): Effect.fn.Return<void, LedgerError, SyncJobs> {
+  if (parts.size === 0) return;
+  const names = new Set([...parts].map((path) => basename(path)));
+  const jobs = yield* (yield* SyncJobs).open(active.batchId);
+  const downloads = new Set(jobs.flatMap(({ type, key }) => (type === "download" ? [key] : [])));
+  const wanted = new Set<string>();
+  for (const [key, { remote }] of yield* active.trees.unsettled) {
+    const name = remote && partNameOf(active.pair, remote);
+    if (!name || !names.has(name)) continue;
+    if (isReshaping) wanted.add(name);
+    else if (downloads.has(key)) wanted.add(join(yield* localPathOf(active, parentOf(key)), name));
+  }
+  for (const path of parts) {
+    if (wanted.has(isReshaping ? basename(path) : path)) continue;
+    yield* tryUnlink(path);
+    parts.delete(path);
+  }
+});

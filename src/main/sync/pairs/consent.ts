@@ -6,16 +6,24 @@ import { ancestorsOf } from "../keys.ts";
 import { giveUpDrives } from "../planner/drives.ts";
 import { patchEntry } from "../planner/outcome.ts";
 
+type Work = Effect.Effect<void, LedgerError>;
+
 /** Keys that were never agreed are passed over. */
+export const amendAgreements = (
+  trees: SyncTrees,
+  keys: ReadonlyArray<string>,
+  change: Partial<Agreement>,
+): Work =>
+  trees.edit({ at: keys }, (rows) => {
+    for (const [key, { agreed }] of [...rows])
+      if (agreed) patchEntry(rows, key, { agreed: { ...agreed, ...change } });
+  });
+
 export const setConsent = (
   trees: SyncTrees,
   keys: ReadonlyArray<string>,
   consent: Agreement["consent"],
-): Effect.Effect<void, LedgerError> =>
-  trees.edit({ at: keys }, (rows) => {
-    for (const [key, { agreed }] of [...rows])
-      if (agreed) patchEntry(rows, key, { agreed: { ...agreed, consent } });
-  });
+): Work => amendAgreements(trees, keys, { consent });
 
 /** Answers for the deletes and the missing drives that a guard asked about, and for no others. */
 export const answerHeld = Effect.fnUntraced(function* (
@@ -34,7 +42,5 @@ export const answerHeld = Effect.fnUntraced(function* (
 });
 
 /** Comes just before a delete, whose end may never be recorded. No later plan then takes it for a person's. */
-export const noteDeleting = (
-  trees: SyncTrees,
-  { key, side }: { key: string; side: Side },
-): Effect.Effect<void, LedgerError> => setConsent(trees, [key], `deleting-${side}`);
+export const noteDeleting = (trees: SyncTrees, { key, side }: { key: string; side: Side }): Work =>
+  setConsent(trees, [key], `deleting-${side}`);

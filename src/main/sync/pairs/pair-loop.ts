@@ -26,9 +26,8 @@ import { followNews } from "../watch/remote-changes.ts";
 import { makePairWatch } from "../watch/watcher.ts";
 import { ActivePairs, activate } from "./active-pair.ts";
 import { firstPassState, type PassNeeds, runPass } from "./pass.ts";
-import { remarksOn, reportOn } from "./report.ts";
+import { remarksOn, reportOn, withJobsLeft } from "./report.ts";
 import { makeSchedule } from "./schedule.ts";
-import { withJobsLeft } from "./waiting.ts";
 
 export type PairLoopNeeds = PassNeeds | ActivePairs | Flags | Gate | ChangeSocket | Changes;
 

@@ -1,8 +1,6 @@
-import { basename, join } from "node:path";
 import { Effect } from "effect";
 import type { JobId } from "../../../shared/ids.ts";
 import { sumOf, unfinished } from "../../../shared/transfer.ts";
-import { tryUnlink } from "../../disk/calls.ts";
 import { JobQueries } from "../../ledger/job-queries.ts";
 import { SyncJobs } from "../../ledger/sync-jobs.ts";
 import type { Side } from "../../ledger/sync-record.ts";
@@ -11,16 +9,15 @@ import { steadyMillis } from "../../system/steady-time.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { Tuning } from "../../transfers/queue/tuning.ts";
 import { reviveJobs } from "../actions/pair-jobs.ts";
-import { partNameOf } from "../actions/part-files.ts";
+import { removeStaleParts } from "../actions/part-files.ts";
 import type { PairStopped } from "../errors.ts";
 import { resolveInterrupted } from "../history/interrupted.ts";
 import { adoptKeptFiles, trimHistory } from "../history/retention.ts";
 import { carryOutUndos, prepareUndos, type UndoNeeds } from "../history/undo.ts";
 import { parentOf } from "../keys.ts";
-import { localPathOf } from "../scan/local-paths.ts";
 import { type PairScan, type ScanNeeds, scanPair } from "../scan/scan-pair.ts";
 import { makeSettling, type Settling } from "../watch/settling.ts";
-import type { ActivePair, PairView } from "./active-pair.ts";
+import type { ActivePair } from "./active-pair.ts";
 import { type PlanNeeds, type QueuedPlan, queuePlan } from "./queue-plan.ts";
 import { foldsCase, requirePairedRoot } from "./root.ts";
 
@@ -57,33 +54,6 @@ export interface Pass {
   /** Null if the scans found nothing new and nothing else called for a plan. */
   readonly plan: QueuedPlan | null;
 }
-
-/**
- * A part file is kept only while a download is to go on from it, in that very folder. While the trees change
- * shape no download is planned, and it is enough that its file is still to come.
- */
-const removeStaleParts = Effect.fnUntraced(function* (
-  active: PairView,
-  parts: Set<string>,
-  { isReshaping }: QueuedPlan,
-) {
-  if (parts.size === 0) return;
-  const names = new Set([...parts].map((path) => basename(path)));
-  const jobs = yield* (yield* SyncJobs).open(active.batchId);
-  const downloads = new Set(jobs.flatMap(({ type, key }) => (type === "download" ? [key] : [])));
-  const wanted = new Set<string>();
-  for (const [key, { remote }] of yield* active.trees.unsettled) {
-    const name = remote && partNameOf(active.pair, remote);
-    if (!name || !names.has(name)) continue;
-    if (isReshaping) wanted.add(name);
-    else if (downloads.has(key)) wanted.add(join(yield* localPathOf(active, parentOf(key)), name));
-  }
-  for (const path of parts) {
-    if (wanted.has(isReshaping ? basename(path) : path)) continue;
-    yield* tryUnlink(path);
-    parts.delete(path);
-  }
-});
 
 const scan = Effect.fnUntraced(function* (active: ActivePair, carried: PassState) {
   const found = yield* scanPair(active, active.changed.take(), { mayCreateRoot: true });
