@@ -68,6 +68,12 @@ export const hasLandedInRoot = ({ mayLandInRoot, cleared }: Outcome, { path }: F
 const isSentAgain = ({ mode, cleared }: Outcome, path: string) =>
   mode !== "two-way" && mode !== "download" && cleared.some((top) => isAtOrBelow(path, top));
 
+/** On a disk that folds case, a send that was queued for `A` rightly reads the `a` that has taken its place. */
+function isOtherSpelling({ mode }: Outcome, ...paths: [string, string]) {
+  const [one, other] = paths.map((path) => path.replace(/ \(\d+\)/, ""));
+  return isSending(mode) && one !== other && one?.toLowerCase() === other?.toLowerCase();
+}
+
 function strays(outcome: Outcome) {
   return [...outcome.locals, outcome.remote].flatMap(({ name: side, files }) =>
     files.flatMap((file, index) => {
@@ -84,7 +90,9 @@ function strays(outcome: Outcome) {
         return file.path.includes("(damaged)") || isDamagedAndMoved(outcome, file)
           ? []
           : [`corrupt: ${side} ${show(file)}`];
-      const copies = [...earlier, file].filter(({ path }) => !isSentAgain(outcome, path));
+      const copies = [...earlier, file].filter(
+        ({ path }) => !isSentAgain(outcome, path) && !isOtherSpelling(outcome, path, file.path),
+      );
       return copies.length > 1 + version.placings ? [`second copy: ${side} ${show(file)}`] : [];
     }),
   );
@@ -130,6 +138,8 @@ function notCarried({ mode, versions, movedFolders, remote: there }: Outcome, he
   const kept = [...keptFolders, ...local.flatMap(({ path, text }) => (holds(withheld, text) ? path : []))];
   const isKept = ({ path }: File) =>
     keptFolders.some((folder) => isAtOrBelow(path, folder)) ||
+    // Deleted here, it stays on put.io for what this disk could never hold.
+    (there.folders.includes(path) && cannotHold.some((below) => isAtOrBelow(below, path))) ||
     (here.folders.includes(path) && kept.some((below) => isAtOrBelow(below, path)));
   return [
     ...missing.filter(({ text }) => !holds(withheld, text)),

@@ -179,3 +179,48 @@ story(
     expect((await comeToRest(computer)).folders).toMatchObject([{ state: "up-to-date" }]);
   },
 );
+
+story(
+  "a file that is put back after sync moved another onto it is not replaced here",
+  {},
+  async ({ write, move, remove, here, there, sync, computer, stepper, askForWork }) => {
+    for (const path of ["a", "b"]) write(here, path);
+    await sync();
+    const changes = [remove(here, "b"), move(here, "a", "b")];
+    await askForWork(computer);
+    while (there.files().some(({ path }) => path === "a")) if (!(await stepper.step())) await stepper.wait();
+    computer.killAfter(0);
+    for (const change of changes.reverse()) change?.undo();
+    await stepper.run();
+  },
+);
+
+story(
+  "a send whose folder's name a file holds does not go into another spelling of it",
+  { mode: "keep-both" },
+  async ({ write, here, there }) => {
+    for (const path of ["d", "D/b"]) write(there, path);
+    write(here, "d/a");
+  },
+);
+
+story(
+  "a job that starts after a scan saw its drive go writes nothing to the mount point",
+  { disk: ["has a drive inside"] },
+  async ({ write, here, there, sync, computer, stepper, emulator, askForWork }) => {
+    const { volume } = computer;
+    write(here, "e/a");
+    await sync();
+    write(there, "e/b");
+    emulator.inject({ path: "/download", action: { type: "status", status: 503 } });
+    await askForWork(computer);
+    await stepper.run();
+    volume.unmount(`${volume.root}/e`);
+    emulator.inject({ path: "/v2/files/list", action: { type: "stall" } });
+    await askForWork(computer);
+    await stepper.run();
+    await stepper.wait(1000);
+    await stepper.run();
+    expect(volume.mount()).toEqual([]);
+  },
+);

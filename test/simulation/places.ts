@@ -3,6 +3,7 @@ import type { Account } from "../../src/emulator/index.ts";
 
 export interface File {
   readonly path: string;
+  /** One character for each byte, so that a damaged file keeps its checksum. */
   readonly text: string;
 }
 
@@ -37,7 +38,7 @@ export function remotePlace(account: Account): Place {
     }, remoteRoot);
   function textOf(id: number) {
     const entry = account.tree.get(id);
-    return entry?.kind === "file" ? Buffer.from(entry.content.bytes ?? []).toString() : "";
+    return entry?.kind === "file" ? Buffer.from(entry.content.bytes ?? []).toString("latin1") : "";
   }
   // The whole account, so that a file that landed outside the folder is seen. Of one name, the newest is last.
   const files = () =>
@@ -53,7 +54,7 @@ export function remotePlace(account: Account): Place {
     folders,
     spell: (path) => path,
     allows: () => true,
-    write: (path, text) => void account.write(full(path), text),
+    write: (path, text) => void account.write(full(path), Buffer.from(text, "latin1")),
     move: (from, to) => account.move(full(from), full(to)),
     remove(path) {
       const id = account.find(full(path))?.id ?? -1;

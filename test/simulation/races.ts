@@ -2,7 +2,7 @@ import type { Emulator, RequestInfo } from "../../src/emulator/index.ts";
 import { type StoredFile, subtree } from "../../src/emulator/store/entry.ts";
 import type { TestClock } from "../support/clock.ts";
 
-const textOf = ({ content }: StoredFile) => Buffer.from(content.bytes ?? []).toString();
+const textOf = ({ content }: StoredFile) => Buffer.from(content.bytes ?? []).toString("latin1");
 
 /**
  * put.io has no "only if empty" and no "only if the name is free". So a user on the website can act between the

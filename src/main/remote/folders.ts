@@ -43,7 +43,8 @@ export function makeFolders(files: Files["Service"], facts: Facts, cache: Folder
     if (exact) return exact;
     const holders = yield* cache.alike(parent, name);
     if (holders.length === 0) return yield* refusal;
-    return holders.find(({ isFolder }) => isFolder) ?? (yield* new Blocked({ reason: "file-in-the-way" }));
+    const holder = holders.find((one) => isSameName(one.name, name)) ?? holders.find((one) => one.isFolder);
+    return holder?.isFolder ? holder : yield* new Blocked({ reason: "file-in-the-way" });
   }, afresh);
 
   const ensureIn = Effect.fnUntraced(function* (parent: FileId, name: string) {

@@ -35,7 +35,7 @@ export function localPlace(name: string, volume: Volume): LocalPlace {
     volume.remove(path, isFolder ? rmdirSync : unlinkSync);
   }
 
-  const read = (path: string) => readFileSync(path, "utf8");
+  const read = (path: string) => readFileSync(path, "latin1");
   /** The same until the disk changes, since the user looks far more often than that. */
   const list = volume.untilChanged(() => {
     const entries = readdirSync(root, { recursive: true, withFileTypes: true })
@@ -66,7 +66,7 @@ export function localPlace(name: string, volume: Volume): LocalPlace {
     allows: (path) => !volume.isAway(full(path)) && path.split("/").every(volume.allowsName),
     write(path, text, modified) {
       const file = volume.open(withParents(path), "w");
-      file.change((fd) => writeFileSync(fd, text), modified);
+      file.change((fd) => writeFileSync(fd, text, "latin1"), modified);
       // No program can see an edit after which a disk reports a size and times that it has reported before.
       for (let time = modified.getTime() - 2000; file.wasReported(); time -= 2000)
         file.change(() => {}, new Date(time));

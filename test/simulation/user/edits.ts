@@ -118,7 +118,7 @@ export function makeEdits({ versions, ignoring, privacy, isFixed, stamp, prefers
           versions.adopt(place, file.text);
           versions.notePlacing(place, file.text);
           if (isRestored) ignoring.noteArrival(place, file);
-          else put(place, file);
+          else if (!file.path.includes(".putaway")) put(place, file);
         }
         return {
           description: `${path} is back${isRestored ? " from the trash" : ""}`,

@@ -37,7 +37,7 @@ export function makeIgnoring(versions: Versions, remote: Place) {
     rulesOf: (place: Place) => written.get(place) ?? [],
     setRules(place: Place, rules: string[], now: Date) {
       const lines = rules.map((rule) => (rule.startsWith("/") ? rule.replace(/[*?[\\]/g, "\\$&") : rule));
-      place.write(ignoreFileName, lines.join("\n"), now);
+      place.write(ignoreFileName, Buffer.from(lines.join("\n")).toString("latin1"), now);
       written.set(place, rules);
       inForce.set(place, inForce.get(place)?.filter((rule) => rules.includes(rule)) ?? []);
     },

@@ -27,9 +27,11 @@ export function makePrivacy(versions: Versions) {
       if (mark.path && isAtOrBelow(mark.path, top) && (place ?? mark.place) === mark.place) mark.path = null;
   }
 
-  function covers({ path, text, older }: Mark, file: File) {
+  function covers({ place, path, text, older }: Mark, file: File) {
     const version = versions.byText.get(file.text);
-    if (file.text === text) return version?.placings === 0;
+    const isStillPrivate = (copy: File) => copy.text === text && !isOpenToOthers(place.modeOf(copy.path));
+    // A second copy that an undo makes has the mode that its own path had.
+    if (file.text === text) return version?.placings === 0 && !place.files().some(isStillPrivate);
     return file.path === path && version !== undefined && !older.has(file.text);
   }
 

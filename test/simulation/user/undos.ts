@@ -9,7 +9,7 @@ import type { Journal } from "../journal.ts";
 import type { Place } from "../places.ts";
 import type { Versions } from "./versions.ts";
 
-export const checksumOf = (text: string) => formatCrc32(crc32(text));
+export const checksumOf = (text: string) => formatCrc32(crc32(Buffer.from(text, "latin1")));
 
 interface Asked {
   readonly computer: Computer;
@@ -70,7 +70,7 @@ export function makeUndos(versions: Versions, remote: Place, dice: Dice, journal
     const rows = (await computer.ask("history.list", { limit: 500 })).rows.map((row) => ({
       ...row,
       crc32:
-        row.crc32 ?? (row.keptAt && checksumOf(readFileSync(computer.volume.resolve(row.keptAt), "utf8"))),
+        row.crc32 ?? (row.keptAt && checksumOf(readFileSync(computer.volume.resolve(row.keptAt), "latin1"))),
     }));
     for (const row of rows)
       journal.note(
@@ -110,6 +110,7 @@ export function makeUndos(versions: Versions, remote: Place, dice: Dice, journal
     const displaced = [...versions.byText.keys()].filter(
       (text) => rows.some((row) => row.byUndo && row.crc32 === checksumOf(text)) && isStored(text),
     );
+    for (const [text, version] of versions.byText) version.wasChangedLocally ||= displaced.includes(text);
     return { faults, displaced };
   }
 

@@ -24,7 +24,8 @@ export const enterLocalFolder = Effect.fnUntraced(function* (
   for (const key of folder === "" ? [] : [...ancestorsOf(folder), folder]) {
     const step = yield* localPathOf(active, key);
     path = step;
-    const node = (yield* active.trees.get(key))?.local;
+    const { local: node, agreed } = (yield* active.trees.get(key)) ?? {};
+    if (agreed?.isMountPoint && !node?.isMountPoint) return yield* outdated();
     const isKnown = node?.isFolder === true;
     let stats = yield* isKnown ? lstatOrNull(step) : lstatExactCase(active, step);
     // A folder that the tree knows and the disk lacks was just moved or deleted. Making it again would undo that.

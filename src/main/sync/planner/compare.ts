@@ -14,10 +14,11 @@ export const contentKey = ({ size, crc32 }: Pick<Content, "size" | "crc32">): st
 /** Where a started torrent is remembered. No file can have this key, so no later file overwrites it. */
 export const startedKey = (content: Content): string => `.putaway started ${contentKey(content)}`;
 
-/** Whether this side is known to hold what was agreed. */
+/** Whether this side is known to hold what was agreed. If we removed the other's copy, this one has been put back since. */
 export function isUnchanged(entry: Entry, side: Side): boolean {
-  const node = entry[side];
-  return node !== null && entry.agreed !== null && sameContent(node, entry.agreed) === true;
+  const [node, { agreed }] = [entry[side], entry];
+  const isPutBack = agreed?.consent === (side === "local" ? "deleting-remote" : "deleting-local");
+  return node !== null && agreed !== null && !isPutBack && sameContent(node, agreed) === true;
 }
 
 export const agreementOf = (local: Node, remote: Node | null): Agreement => ({

@@ -45,10 +45,7 @@ function setAside(side: Side, key: string, node: Node, { entries, conflictLabel 
 
 /** Only what was agreed and has not changed since is ever deleted. So an edit beats a delete. */
 function isDeletable(entry: Entry, side: Side, { policy }: Situation): boolean {
-  const consent = entry.agreed?.consent;
-  // If we deleted the other side's copy, this one has been put back since, and is the last.
-  if (consent === "restore" || consent === `deleting-${opposite(side)}`) return false;
-  if (!wasSeenToGo(entry) || entry[side]?.isMountPoint) return false;
+  if (entry.agreed?.consent === "restore" || !wasSeenToGo(entry) || entry[side]?.isMountPoint) return false;
   return policy.deletes && policy.writes[side] && isUnchanged(entry, side);
 }
 
@@ -62,7 +59,7 @@ function onOneSide(key: string, entry: Entry, side: Side, node: Node, situation:
   if (entry.agreed?.consent === "restore" && policy.deletes) return copy(other, key, node, null);
   if (!policy.writes[other]) return entry.agreed ? { type: "forget", key } : null;
   const wasMovedAway = other === "local" && !policy.writes.remote && isUnchanged(entry, side);
-  return wasMovedAway && entry.agreed?.consent !== "deleting-local" ? null : copy(other, key, node, null);
+  return wasMovedAway ? null : copy(other, key, node, null);
 }
 
 function fileAgainstFolder(
@@ -87,8 +84,7 @@ function differingFiles(
   situation: Situation,
 ): Ruling {
   const { writes } = situation.policy;
-  // After a replacement that was never recorded, the file here may be ours and no person's edit.
-  if (isUnchanged(entry, "remote") && entry.agreed?.consent !== "deleting-local") {
+  if (isUnchanged(entry, "remote")) {
     if (!writes.remote) return null;
     if (!mayBeAnotherFile(entry)) return copy("remote", key, local, remote);
   }
