@@ -133,8 +133,8 @@ export const makeVerifyUpload = Effect.fnUntraced(function* (
     // A person would not keep our temporary name.
     const isUntouched = justSent || file.name === temporaryName;
     const isInRoot = file.parentId === rootFolderId && parentId !== rootFolderId;
-    // Its folder was deleted under it. One inside a deleted folder may still answer for a while.
-    if (isInRoot && (isUntouched || !(yield* remote.get(parentId)))) {
+    // Its folder was deleted under it, and may be back. In two-way sync it must not pass for moved out of the pair.
+    if (isInRoot && (isUntouched || upload.readsBack || !(yield* remote.get(parentId)))) {
       if (isUntouched) yield* remote.destroy(file.id);
       return yield* startOver("not-listed-yet");
     }

@@ -52,6 +52,12 @@ export function localizeLocalError({ code, path }: LocalError): Problem {
         "This is a pipe, socket or device, not a file.",
         "Save it as a file and send that.",
       );
+    case "EEXIST":
+      return problem(
+        "name-taken",
+        "Something here has that name, perhaps in another case.",
+        "Rename that, then retry.",
+      );
     case "EBUSY":
       return problem("locked", "Another program has locked it.", "Close that program, then retry.");
     case "ENOSPC":

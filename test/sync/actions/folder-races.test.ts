@@ -183,3 +183,32 @@ test("an upload that is running when its folder's move is followed is stopped, a
   expect(await h.sync()).toMatchObject({ state: "up-to-date" });
   expectFiles(h, { both: { "e/a": "edited", "e/old": "old" } });
 });
+
+test("an upload that landed in the root is sent again although its folder is back", async () => {
+  const behaviour = {
+    parentDeleted: "lands-in-root",
+    headAfterFinish: "offset-and-id",
+    socketAccess: "refused",
+  };
+  const h = await inSync("two-way", { "d/old": "old" }, { behaviour });
+  const { id } = h.account.find("Sync/d");
+  const stop = h.emulator.onRequest(({ method }) => {
+    if (method !== "PATCH") return undefined;
+    stop();
+    h.account.remove("Sync/d");
+    return { type: "lose-answer" };
+  });
+  h.write("d/a", "text");
+  await syncUntilRetry(h);
+  const trashed = h.account.trash.get(id);
+  h.account.trash.drop(trashed);
+  h.account.tree.add(trashed.entry, trashed.entry.parent, "website");
+  await h.sync();
+  await h.sync();
+  expect([h.local(), h.there().sort()]).toEqual(
+    Array(2).fill([
+      ["d/a", "text"],
+      ["d/old", "old"],
+    ]),
+  );
+});
