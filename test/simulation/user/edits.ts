@@ -103,6 +103,7 @@ export function makeEdits({ versions, ignoring, privacy, isFixed, stamp, prefers
       ignoring.shelter(place, file) ? [] : versions.giveUp(place, file.text),
     );
     privacy.release(path, place);
+    privacy.noteRemoval(place, files);
     const restore = place.remove(path);
     if (place.side === "remote") versions.cleared.push(path);
     return {

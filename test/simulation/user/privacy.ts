@@ -37,6 +37,10 @@ export function makePrivacy(versions: Versions) {
 
   return {
     release,
+    /** No scan may have seen the mode of a file that the user deletes. */
+    noteRemoval(place: Place, files: ReadonlyArray<File>) {
+      marks = marks.filter((mark) => mark.place !== place || !files.some(({ text }) => text === mark.text));
+    },
     noteMove(top: string) {
       moved.push(top);
       release(top);
