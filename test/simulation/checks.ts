@@ -45,10 +45,13 @@ const show = ({ path, text }: File) => `${path} = ${text}`;
 
 function lost({ mode, versions, locals, remote, isTrashed, swept, displaced }: Outcome) {
   return [...versions].flatMap(([text, { giveUps, keeper }]) => {
-    // It may have been moved to a name that its computer cannot hold.
-    const told = locals.find(({ name }) => name === keeper.name)?.cannotHold ?? [];
+    // It may have been moved to a name at which a computer cannot sync it, and says so.
+    const isWithheld = ({ name, files, cannotHold }: LocalContents) =>
+      (name === keeper.name ? remote.files : files).some(
+        (file) => file.text === text && cannotHold.some((top) => isAtOrBelow(file.path, top)),
+      );
     const isKept =
-      remote.files.some((file) => file.text === text && told.some((top) => isAtOrBelow(file.path, top))) ||
+      locals.some(isWithheld) ||
       [...locals, remote].some(({ name, files }) => name === keeper.name && holds(files, text)) ||
       displaced.includes(text) ||
       ((mode === "replace" || swept.includes(text)) && isTrashed(text));

@@ -1,6 +1,7 @@
 import { mkdtempSync, realpathSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { heldDeletes } from "../../src/shared/pair.ts";
 import { isSending } from "./checks.ts";
 import type { Computer } from "./computer.ts";
 import type { Journal } from "./journal.ts";
@@ -48,7 +49,10 @@ async function recover(world: World, computer: Computer, isFirstVisit: boolean) 
     const [pair] = (await world.comeToRest(computer)).folders;
     // Every drive is there by now, and the user meant no file to go with one.
     if (pair?.held)
-      await computer.ask(pair.held.missingDrives ? "folders.restore" : "folders.confirm", { id: pair.id });
+      await computer.ask(
+        pair.held.missingDrives && heldDeletes(pair.held) > 0 ? "folders.restore" : "folders.confirm",
+        { id: pair.id },
+      );
     if (!pair || pair.state === "up-to-date" || round === 2) return;
     // Tidying up after a withdrawn upload is tried again once a minute.
     await stepper.wait(60_000);
