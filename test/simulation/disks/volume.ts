@@ -176,6 +176,8 @@ export function makeVolume(root: string, traits: Traits, clock: TestClock) {
     /** Gives what was written to the mount point meanwhile, or null if nothing was unmounted. */
     mount() {
       if (unmounted === null) return null;
+      // Sync may have removed a mount point on which it never saw a drive.
+      if (fs.mkdirSync(unmounted, { recursive: true })) inodes.create(lookAt(unmounted).ino);
       swap(unmounted);
       const written = fs.readdirSync(coveredBy(unmounted));
       unmounted = null;

@@ -26,6 +26,7 @@ const fairReasons = [
     "gone",
     "changed",
     "not-found",
+    "is-folder",
     "name-taken",
     "file-in-the-way",
     "restore-queued",
