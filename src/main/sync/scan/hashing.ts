@@ -1,4 +1,4 @@
-import { Clock, Effect, Result } from "effect";
+import { Array as Arrays, Clock, Effect, Result } from "effect";
 import { identityOf, versionOf } from "../../disk/identity.ts";
 import { isUnsettled, openSource } from "../../disk/source-file.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
@@ -44,17 +44,13 @@ export const hashAsNeeded = Effect.fnUntraced(function* (
       : yield* Effect.result(hash(yield* localPathOf(active, key), node));
     if (Result.isSuccess(hashed)) return [{ key, seen: node.version, node: { ...node, ...hashed.success } }];
     const error = hashed.failure;
-    unhashed.set(
-      key,
-      error._tag === "Blocked" || isMissing(error) || isPassing(error) ? "changing" : "unreadable",
-    );
+    const mayPass = error._tag === "Blocked" || isMissing(error) || isPassing(error);
+    unhashed.set(key, mayPass ? "changing" : "unreadable");
     return [];
   });
 
-  for (let start = 0; start < wanted.length; start += pageSize) {
-    const page = (yield* Effect.forEach(wanted.slice(start, start + pageSize), checksumOf, {
-      concurrency: parallelReads,
-    })).flat();
+  for (const files of Arrays.chunksOf(wanted, pageSize)) {
+    const page = (yield* Effect.forEach(files, checksumOf, { concurrency: parallelReads })).flat();
     const record = (target: Entries) => {
       for (const { key, seen, node } of page)
         if (target.get(key)?.local?.version === seen) patchEntry(target, key, { local: node });

@@ -88,10 +88,8 @@ function makeStreams() {
         Effect.acquireRelease(
           Effect.sync(() => {
             const most = own ?? limit();
-            const count = Math.max(
-              0,
-              Math.min(wanted, Math.floor(most / 2) - lent, most - busy - keptFree(most)),
-            );
+            const idle = most - busy - keptFree(most);
+            const count = Math.max(0, Math.min(wanted, Math.floor(most / 2) - lent, idle));
             lent += count;
             return { count, giveBack: occupy(count) };
           }),
