@@ -224,3 +224,16 @@ story(
     expect(volume.mount()).toEqual([]);
   },
 );
+
+story(
+  "an undo whose folder changes case under it does not stop the pair",
+  { mode: "backup" },
+  async ({ write, here, sync, move, user, computer }) => {
+    for (const _ of [1, 2]) {
+      write(here, "d/a");
+      await sync();
+    }
+    await user.runUndo(computer);
+    move(here, "d", "D");
+  },
+);

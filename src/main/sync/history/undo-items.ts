@@ -4,7 +4,7 @@ import type { LedgerError } from "../../ledger/errors.ts";
 import { JobQueries } from "../../ledger/job-queries.ts";
 import { SyncJobs } from "../../ledger/sync-jobs.ts";
 import { type UndoItem, Undos } from "../../ledger/undos.ts";
-import { isRespelling } from "../../remote/names.ts";
+import { isSameName } from "../../remote/names.ts";
 import { Remote } from "../../remote/remote.ts";
 import { Blocked } from "../../system/blocked.ts";
 import type { JobError } from "../../transfers/errors.ts";
@@ -106,7 +106,7 @@ const isListingBehind = Effect.fnUntraced(function* (
   let id = restore?.file ?? null;
   for (const name of key.split("/").reverse()) {
     const file = id === null ? null : yield* remote.get(id);
-    if (!file || !isRespelling(name, file.name)) return false;
+    if (!file || !isSameName(name, file.name)) return false;
     id = file.parentId;
   }
   return id === remoteRoot;
