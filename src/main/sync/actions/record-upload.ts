@@ -4,7 +4,7 @@ import type { FileId } from "../../../shared/ids.ts";
 import type { SourceFile } from "../../disk/source-file.ts";
 import type { UploadCheckpoint } from "../../ledger/job-record.ts";
 import type { Action } from "../../ledger/sync-record.ts";
-import { isRespelling } from "../../remote/names.ts";
+import { isRespelling, isSameName } from "../../remote/names.ts";
 import { Remote } from "../../remote/remote.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import type { Finish } from "../../transfers/queue/attempt.ts";
@@ -93,7 +93,7 @@ export const agreeOnEarlierVersion = Effect.fnUntraced(function* (
   { content, arrived, parentId, name, version }: UploadCheckpoint,
 ): Effect.fn.Return<void, JobError, Remote> {
   const holder = content && (yield* (yield* Remote).child(parentId, name));
-  if (!content || !holder || holder.isFolder || holder.name.normalize() !== name.normalize()) return;
+  if (!content || !holder || holder.isFolder || !isSameName(holder.name, name)) return;
   const crc32 = holder.crc32 ?? (holder.id === arrived?.id ? arrived.theirCrc32 : null);
   if (holder.size !== content.size || crc32 !== content.crc32) return;
 

@@ -26,10 +26,11 @@ const isStillWanted = Effect.fnUntraced(function* (
   let stats = yield* lstatExactCase(active, yield* localPathOf(active, key));
   yield* requireRoot(active);
   for (const folder of ancestorsOf(key)) {
+    const path = yield* localPathOf(active, folder);
     // What was found may lie in a folder whose name differs in case.
-    if (stats && !(yield* lstatExactCase(active, yield* localPathOf(active, folder)))) stats = null;
+    if (stats && !(yield* lstatExactCase(active, path))) stats = null;
     const known = (yield* active.trees.get(folder))?.local;
-    const now = known && (yield* lstatOrNull(yield* localPathOf(active, folder)));
+    const now = known && (yield* lstatOrNull(path));
     // It went from a place that is no longer there to look at.
     if (known && (now ? identityOf(now) !== known.identity : known.isMountPoint)) return false;
   }

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { Effect } from "effect";
 import { type Availability, keptFolderName } from "../../../shared/history.ts";
-import { lstatOrNull } from "../../disk/calls.ts";
+import { tryLstat } from "../../disk/calls.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
 import type { History, Version } from "../../ledger/history.ts";
 import type { Remote } from "../../remote/remote.ts";
@@ -41,10 +41,7 @@ export const availabilityOf = Effect.fnUntraced(function* (
     if (index?.find(yield* rowsLike(version))) return "putio-trash";
     // It may be kept on a drive that is not connected.
     const top = version.kept === null ? "" : join(view.pair.local, storeOf(version.kept));
-    const isAway =
-      top !== join(view.pair.local, keptFolderName) &&
-      top !== "" &&
-      !(yield* Effect.orElseSucceed(lstatOrNull(top), () => null));
+    const isAway = top !== join(view.pair.local, keptFolderName) && top !== "" && !(yield* tryLstat(top));
     return index && isRootThere && !isAway ? "gone" : "unknown";
   });
   return yield* Effect.forEach(versions, (version) =>

@@ -5,7 +5,7 @@ import type { UndoItem } from "../../ledger/undos.ts";
 import { ApiError, hasStatus, type PutioError } from "../../putio/errors.ts";
 import type { RemoteFile } from "../../putio/remote-file.ts";
 import { afresh } from "../../remote/folder-cache.ts";
-import { isRespelling } from "../../remote/names.ts";
+import { isRespelling, isSameName } from "../../remote/names.ts";
 import { Remote } from "../../remote/remote.ts";
 import { steadyMillis } from "../../system/steady-time.ts";
 import type { JobError } from "../../transfers/errors.ts";
@@ -98,8 +98,7 @@ export const moveIntoPlace = Effect.fnUntraced(function* (
     known && known.identity !== String(file.id) ? yield* remote.get(remoteIdOf(known)) : null,
   ];
   for (const holder of new Map(holders.map((one) => [one?.id, one])).values()) {
-    if (holder?.parentId !== parent || holder.id === file.id || holder.name.normalize() !== name.normalize())
-      continue;
+    if (holder?.parentId !== parent || holder.id === file.id || !isSameName(holder.name, name)) continue;
     const crc32 = holder.crc32 ?? (known?.identity === String(holder.id) ? known.crc32 : null);
     // A history row with no checksum could never be undone.
     if (holder.isFolder || crc32 === null) return yield* outdated();

@@ -28,9 +28,8 @@ export const removeMarker = (pair: Marked): Effect.Effect<void> => tryUnlink(mar
 /** Proves that the root is the folder that was paired, not an empty mount point in its place. */
 export const requireMarker = Effect.fnUntraced(function* (pair: Marked): Effect.fn.Return<void, PairStopped> {
   if (yield* tryLstat(markerPath(pair))) return;
-  return yield* (yield* Effect.isSuccess(readdir(pair.local)))
-    ? pairStopped("marker-missing")
-    : pairStopped("root-missing");
+  const isReadable = yield* Effect.isSuccess(readdir(pair.local));
+  return yield* pairStopped(isReadable ? "marker-missing" : "root-missing");
 });
 
 export const foldsCase = (pair: Marked): Effect.Effect<boolean> => foldsCaseAt(markerPath(pair));

@@ -82,8 +82,8 @@ function firstLiveStage({ jobs, unhashed, ...input }: JobPlanInput, guards: Guar
         actions.length === stage.operations.length &&
         actions.some(isStructural) &&
         signatures.every((signature) => (states.get(signature) ?? "queued") !== "queued");
-      if (!isStuck)
-        return { stage, wanted, queue: actions.filter((action) => !states.has(signatureOf(action))) };
+      const queue = actions.filter((_, index) => !states.has(signatures[index] ?? ""));
+      if (!isStuck) return { stage, wanted, queue };
       passedOver = actions;
     }
     for (const key of passedOver.flatMap(keysOf)) untouchable.add(key);

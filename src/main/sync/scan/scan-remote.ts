@@ -47,6 +47,7 @@ export const scanRemote = Effect.fnUntraced(function* (
 ): Effect.fn.Return<RemoteFindings, LedgerError | PutioError, Remote> {
   const { trees } = active;
   const remote = yield* Remote;
+  const here = { rules: active.rules, foldsCase: active.foldsCase, allowsName: (yield* Disk).allowsName };
   const findings: RemoteFindings = {
     hasChanges: false,
     vanishedFrom: new Set(),
@@ -88,7 +89,6 @@ export const scanRemote = Effect.fnUntraced(function* (
     }
     const current = { files: listing.files(), isComplete: listing.isComplete };
     // The tree only breaks ties between files, so most folders read the same without it.
-    const here = { ...active, allowsName: (yield* Disk).allowsName };
     const withoutTree = scanRemoteFolder(here, { folder, known: new Map() }, current);
     for (const twins of withoutTree.twins) findings.twins.set(twins.spare.id, twins);
     if (yield* isAsLastSeen(trees, { side: "remote", folder }, withoutTree))
