@@ -2,8 +2,8 @@ import { writeFileSync } from "node:fs";
 import { Effect } from "effect";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { program } from "../../src/main/cli/program.ts";
+import { readSendItems } from "../../src/main/engine/send-items.ts";
 import { mayReceiveToken } from "../../src/main/putio/endpoints.ts";
-import { readSendItems } from "../../src/main/system/send-items.ts";
 import { listen, startClient } from "../support/client.ts";
 import { type SyncHarness, startSyncHarness } from "../support/sync.ts";
 

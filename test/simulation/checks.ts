@@ -18,8 +18,6 @@ interface Contents {
 interface LocalContents extends Contents {
   /** Paths that the pair tells its user it has not synced. */
   readonly reported: ReadonlyArray<string>;
-  /** Those of them for which its disk truly has no place. */
-  readonly cannotHold: ReadonlyArray<string>;
 }
 
 export interface Outcome {
@@ -27,7 +25,6 @@ export interface Outcome {
   readonly versions: ReadonlyMap<string, Version>;
   readonly cleared: ReadonlyArray<string>;
   readonly movedAway: ReadonlyArray<string>;
-  readonly movedFolders: ReadonlyArray<string>;
   /** Texts that an undo put out of the way, and that can be had back. */
   readonly displaced: ReadonlyArray<string>;
   /** What the races in races.ts did, by text. */
@@ -40,18 +37,14 @@ export interface Outcome {
   isTrashed(text: string): boolean;
 }
 
+type Sides = Pick<Outcome, "mode" | "versions" | "remote">;
+
 const holds = (files: ReadonlyArray<File>, text: string) => files.some((file) => file.text === text);
 const show = ({ path, text }: File) => `${path} = ${text}`;
 
 function lost({ mode, versions, locals, remote, isTrashed, swept, displaced }: Outcome) {
   return [...versions].flatMap(([text, { giveUps, keeper }]) => {
-    // It may have been moved to a name at which a computer cannot sync it, and says so.
-    const isWithheld = ({ name, files, cannotHold }: LocalContents) =>
-      (name === keeper.name ? remote.files : files).some(
-        (file) => file.text === text && cannotHold.some((top) => isAtOrBelow(file.path, top)),
-      );
     const isKept =
-      locals.some(isWithheld) ||
       [...locals, remote].some(({ name, files }) => name === keeper.name && holds(files, text)) ||
       displaced.includes(text) ||
       ((mode === "replace" || swept.includes(text)) && isTrashed(text));
@@ -102,8 +95,8 @@ function strays(outcome: Outcome) {
 }
 
 /** What the mode promises to carry across, and has neither carried nor reported. */
-function notCarried({ mode, versions, movedFolders, remote: there }: Outcome, here: LocalContents) {
-  const [local, remote, { reported, cannotHold }] = [here.files, there.files, here];
+function notCarried({ mode, versions, remote: there }: Sides, here: LocalContents) {
+  const [local, remote, { reported }] = [here.files, there.files, here];
   const isAt = (files: ReadonlyArray<File>, { path, text }: File) =>
     files.some((file) => file.path === path && file.text === text);
   const isSent = (file: File) =>
@@ -132,29 +125,29 @@ function notCarried({ mode, versions, movedFolders, remote: there }: Outcome, he
         )
       : [];
   const isReported = ({ path }: File) => reported.some((told) => isAtOrBelow(path, told));
-  // What was moved on put.io to a name that cannot be synced keeps its old place here, and so do the folders above it.
-  const withheld = remote.filter(isReported);
-  const hasWithheldFolder = there.folders.some((path) => cannotHold.includes(path));
-  const keptFolders = movedFolders.filter(
-    (path) => hasWithheldFolder && here.folders.includes(path) && !there.folders.includes(path),
+  return [...missing, ...oddFolders.map((path) => ({ path, text: "a folder" }))].filter(
+    (file) => !isReported(file) && !file.path.startsWith("../"),
   );
-  const kept = [...keptFolders, ...local.flatMap(({ path, text }) => (holds(withheld, text) ? path : []))];
-  const isKept = ({ path }: File) =>
-    keptFolders.some((folder) => isAtOrBelow(path, folder)) ||
-    // Deleted here, it stays on put.io for what this disk could never hold.
-    (there.folders.includes(path) && cannotHold.some((below) => isAtOrBelow(below, path))) ||
-    (here.folders.includes(path) && kept.some((below) => isAtOrBelow(below, path)));
-  return [
-    ...missing.filter(({ text }) => !holds(withheld, text)),
-    ...oddFolders.map((path) => ({ path, text: "a folder" })),
-  ]
-    .filter((file) => !isReported(file) && !isKept(file) && !file.path.startsWith("../"))
-    .map((file) => `not carried: ${here.name} ${show(file)}`);
 }
+
+/**
+ * While a name cannot be synced, what was moved to it keeps its old place. No other file may wait for it: none that
+ * still lies where it was written, in a folder that put.io has.
+ */
+export const heldUp = (sides: Sides, here: LocalContents) =>
+  notCarried(sides, here)
+    .filter(({ path, text }) => {
+      const version = sides.versions.get(text);
+      const isUntouched = version?.placings === 0 && version.giveUps.size === 0;
+      return isUntouched && [".", ...sides.remote.folders].includes(dirname(path));
+    })
+    .map((file) => `held up: ${here.name} ${show(file)}`);
 
 /** Every broken promise in an end state. */
 export const faultsIn = (outcome: Outcome) => [
   ...lost(outcome),
   ...strays(outcome),
-  ...outcome.locals.flatMap((local) => notCarried(outcome, local)),
+  ...outcome.locals.flatMap((local) =>
+    notCarried(outcome, local).map((file) => `not carried: ${local.name} ${show(file)}`),
+  ),
 ];

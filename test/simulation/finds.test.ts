@@ -237,3 +237,51 @@ story(
     move(here, "d", "D");
   },
 );
+
+story(
+  "a download waits for a drive whose folder put.io did not have when it went",
+  { mode: "download", disk: ["has a drive inside"] },
+  async ({ write, there, computer, askForWork, comeToRest }) => {
+    const { volume } = computer;
+    const pair = async () => (await askForWork(computer).then(() => comeToRest(computer))).folders[0];
+    volume.unmount(`${volume.root}/e`);
+    expect(await pair()).toMatchObject({ state: "up-to-date" });
+    write(there, "e/a");
+    expect(await pair()).toMatchObject({ held: { missingDrives: ["e"] } });
+    expect(volume.mount()).toEqual([]);
+  },
+);
+
+story(
+  "a folder that put.io takes for another is reported as a clash",
+  { behaviour: { nameMatch: "ignore-case" } },
+  async ({ write, move, here, sync, computer }) => {
+    write(here, "d/a");
+    await sync();
+    write(here, "D/b");
+    await sync();
+    const { jobs } = await computer.ask("jobs.list", {
+      filter: "attention",
+      search: "",
+      offset: 0,
+      limit: 9,
+    });
+    expect(new Set(jobs.map(({ transfer }) => transfer.problem?.code))).toEqual(new Set(["name-taken"]));
+    move(here, "D", "g");
+  },
+);
+
+story(
+  "an undo outlasts an upload that met its late checksum with its attempts spent",
+  { behaviour: { crc32: "null-briefly" } },
+  async ({ write, there, sync, user, computer, emulator, comeToRest }) => {
+    for (const _ of [1, 2]) {
+      write(there);
+      await sync();
+    }
+    emulator.inject({ method: "POST", path: "/files/", times: 3, action: { type: "status", status: 503 } });
+    emulator.inject({ method: "PATCH", action: { type: "lose-answer" } });
+    await user.runUndo(computer);
+    await comeToRest(computer);
+  },
+);

@@ -1,24 +1,12 @@
-import { nameOf } from "../../src/main/sync/keys.ts";
 import type { Status } from "../../src/shared/status.ts";
 import { faultsIn, hasLandedInRoot, isDamagedAndMoved, isSending } from "./checks.ts";
 import type { Computer } from "./computer.ts";
-import { type Place, remoteRoot } from "./places.ts";
+import { contentsOf, remoteRoot } from "./places.ts";
 import { checksumOf } from "./user/undos.ts";
 import type { World } from "./world.ts";
 
-/** Why this computer's disk has no place for something that put.io holds, if it has none. */
-function whyNoPlace({ volume, place }: Computer, remote: Place, path: string) {
-  const pathsOn = ({ folders, files }: Place) => [...folders(), ...files().map((file) => file.path)];
-  if (!pathsOn(remote).includes(path)) return null;
-  if (!volume.allowsName(nameOf(path))) return "forbidden-name";
-  const hasRival = [remote, place]
-    .flatMap(pathsOn)
-    .some((other) => other !== path && other.toLowerCase() === path.toLowerCase());
-  return hasRival && volume.traits.has("folds case") ? "case-clash" : null;
-}
-
 /** What the engine says that it has not done. Only a clash that a user must settle may be among that. */
-async function complaints({ mode, journal, remote }: World, computer: Computer, status: Status) {
+async function complaints({ mode, journal }: World, computer: Computer, status: Status) {
   const { ask } = computer;
   const {
     folders: [pair],
@@ -29,14 +17,10 @@ async function complaints({ mode, journal, remote }: World, computer: Computer, 
   const { jobs } = await ask("jobs.list", { filter: "attention", search: "", offset: 0, limit: 500 });
   const skipped = pair ? (await ask("folders.details", { id: pair.id })).skipped : [];
   const reported = skipped.map(({ path }) => path);
-  const cannotHold: string[] = [];
   for (const { path, problem } of skipped) {
     if (["duplicate", "changed-remotely"].includes(problem.code))
       journal.count(`ends with ${problem.code}`, path);
-    else if (whyNoPlace(computer, remote, path) === problem.code) {
-      journal.count(`reported as ${problem.code}`, path);
-      cannotHold.push(path);
-    } else faults.push(`skipped: ${path} ${problem.code}`);
+    else faults.push(`skipped: ${path} ${problem.code}`);
   }
   for (const { name, remoteFolder, transfer } of jobs) {
     const code = "problem" in transfer ? transfer.problem?.code : undefined;
@@ -48,7 +32,7 @@ async function complaints({ mode, journal, remote }: World, computer: Computer, 
     faults.push(
       `status: ${pair.state} ${JSON.stringify([pair.problem, pair.troubled, totals.cancelled, totals.paused])}`,
     );
-  return { faults, reported, cannotHold };
+  return { faults, reported };
 }
 
 /** Every broken promise, once all has come to rest. It also counts the allowed endings. */
@@ -65,30 +49,22 @@ export async function judge(world: World) {
     const told = await complaints(world, computer, await computer.ask("status", {}));
     const undone = await user.undos.review(
       computer,
-      told.cannotHold,
       (text) => isTrashed(text) || place.kept().includes(text),
     );
     faults.push(...told.faults, ...undone.faults);
     displaced.push(...undone.displaced);
-    locals.push({
-      name: place.name,
-      files: place.files(),
-      folders: place.folders(),
-      reported: told.reported,
-      cannotHold: told.cannotHold,
-    });
+    locals.push({ ...contentsOf(place), reported: told.reported });
   }
   const outcome = {
     mode,
     versions: user.versions.byText,
     cleared: user.versions.cleared,
     movedAway: user.versions.movedAway,
-    movedFolders: user.versions.movedFolders,
     displaced,
     swept: races.swept,
     mayLandInRoot: emulator.behaviour.parentDeleted === "lands-in-root",
     locals,
-    remote: { name: remote.name, files: remote.files(), folders: remote.folders() },
+    remote: contentsOf(remote),
     isTrashed,
   };
 

@@ -23,6 +23,8 @@ export interface Place {
   remove(path: string): () => boolean;
 }
 
+export const contentsOf = ({ name, files, folders }: Place) => ({ name, files: files(), folders: folders() });
+
 export const remoteRoot = "Sync";
 
 export function remotePlace(account: Account): Place {

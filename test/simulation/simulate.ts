@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { heldDeletes } from "../../src/shared/pair.ts";
 import { isSending } from "./checks.ts";
 import type { Computer } from "./computer.ts";
+import { renameImpossibleNames } from "./impossible-names.ts";
 import type { Journal } from "./journal.ts";
 import { judge } from "./judge.ts";
 import { storm } from "./storm.ts";
@@ -60,21 +61,31 @@ async function recover(world: World, computer: Computer, isFirstVisit: boolean) 
 }
 
 /** Two computers take turns, until each has made a pass that left put.io as it was. */
-async function end(world: World) {
-  const { stepper, computers, remote, journal, user } = world;
-  journal.note("the faults stop");
-  await stepper.run();
-  for (const computer of computers) user.unignore(computer);
+async function converge(world: World, isFirstTime: boolean) {
+  const { stepper, computers, remote } = world;
   const contents = () => JSON.stringify([remote.files(), remote.folders()]);
   for (let turn = 0, quiet = 0; quiet < computers.length; turn++) {
     if (turn > 10) throw new Error("The computers never agree.");
     const before = contents();
     // Past every lag of put.io's.
     await stepper.wait(3000);
-    await recover(world, computers[turn % computers.length] ?? computers[0], turn < computers.length);
+    await recover(
+      world,
+      computers[turn % computers.length] ?? computers[0],
+      isFirstTime && turn < computers.length,
+    );
     quiet = contents() === before ? quiet + 1 : Number(computers.length === 1);
   }
   for (const computer of computers) await world.comeToRest(computer);
+}
+
+async function end(world: World) {
+  world.journal.note("the faults stop");
+  await world.stepper.run();
+  for (const computer of world.computers) world.user.unignore(computer);
+  await converge(world, true);
+  for (let round = 0; round < 10 && (await renameImpossibleNames(world)); round++)
+    await converge(world, false);
 }
 
 async function play(seed: number, story: typeof wholeStory, setting: Setting, journal: Journal) {

@@ -61,10 +61,9 @@ async function thinkTwice(world: World, computer: Computer) {
   if (dice.chance(0.7)) await world.askForWork(computer);
 }
 
-function mount({ journal, faults, rested, mode }: World, computer: Computer) {
+function mount({ journal, faults, rested }: World, computer: Computer) {
   const { name, volume } = computer;
-  // A drive is known once its mount point is synced, which a `download` pair may never do.
-  const isKnown = (rested.has(computer) && mode !== "download") || volume.isAway(volume.root);
+  const isKnown = rested.has(computer) || volume.isAway(volume.root);
   const written = volume.mount();
   if (written) journal.count("drive is back", name);
   if (isKnown && written?.length) faults.push(`written to an empty mount point: ${written}`);

@@ -1,6 +1,6 @@
-import { existsSync } from "node:fs";
 import { Effect } from "effect";
 import { type Refusal, refusal } from "../../shared/problem.ts";
+import { realDisk } from "../disk/disk.ts";
 import { localizeLocalError } from "../system/local-error.ts";
 import { listedLines, readText } from "../system/text-file.ts";
 
@@ -8,7 +8,7 @@ const maxListBytes = 32 * 1024 * 1024;
 
 /** A name may really begin or end with a space, so spaces are dropped only if no such file exists. */
 const withoutStraySpaces = (line: string): string =>
-  line === line.trim() || existsSync(line) ? line : line.trim();
+  line === line.trim() || realDisk.existsSync(line) ? line : line.trim();
 
 /** The paths in a `--from-file` list. "-" is standard input. */
 export const readPathList = (list: string): Effect.Effect<string[], Refusal> =>

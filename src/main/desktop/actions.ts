@@ -1,4 +1,4 @@
-import { mkdir, stat } from "node:fs/promises";
+import { mkdir } from "node:fs/promises";
 import { normalize } from "node:path";
 import { Effect } from "effect";
 import { clipboard, dialog, type OpenDialogOptions, shell } from "electron";
@@ -6,6 +6,7 @@ import type { PairId } from "../../shared/ids.ts";
 import { linksIn } from "../../shared/link.ts";
 import { type Refusal, refusal } from "../../shared/problem.ts";
 import { isPutioPage } from "../../shared/putio-pages.ts";
+import { stat } from "../disk/calls.ts";
 import { refuseOnError } from "../engine/refuse.ts";
 import { homeOf } from "../system/home.ts";
 import { onDisk } from "../system/local-error.ts";
@@ -72,15 +73,10 @@ export const openPutioPage = (url: string): Effect.Effect<void, Refusal> =>
       );
 
 export const showInFolder = (path: string): Effect.Effect<void, Refusal> =>
-  refuseOnError(
-    Effect.map(
-      onDisk(path, () => stat(path)),
-      () => shell.showItemInFolder(normalize(path)),
-    ),
-  );
+  refuseOnError(Effect.map(stat(path), () => shell.showItemInFolder(normalize(path))));
 
 const openFolder = Effect.fnUntraced(function* (path: string): Effect.fn.Return<void, Refusal> {
-  const found = yield* refuseOnError(onDisk(path, () => stat(path)));
+  const found = yield* refuseOnError(stat(path));
   if (!found.isDirectory() || (yield* Effect.promise(() => shell.openPath(path))))
     return yield* refusal("no-file-manager", "The folder could not be opened.", `It is ${path}.`);
 });

@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { realDisk } from "../disk/disk.ts";
 
 export interface LaunchArguments {
   readonly switches: string[];
@@ -11,7 +11,7 @@ export interface LaunchArguments {
 export function readLaunchArguments(given: ReadonlyArray<string>, namesApp: boolean): LaunchArguments {
   const end = given.includes("--") ? given.indexOf("--") : given.length;
   const before = given.slice(0, end);
-  const isSwitch = (word: string) => word.startsWith("-") && !existsSync(word);
+  const isSwitch = (word: string) => word.startsWith("-") && !realDisk.existsSync(word);
   const words = before.filter((word) => !isSwitch(word)).slice(namesApp ? 1 : 0);
   const hasVerb = words[0] === "send";
   const items = [...words.slice(hasVerb ? 1 : 0), ...given.slice(end + 1)];

@@ -36,8 +36,9 @@ export type VerifyUpload = (upload: EndedUpload) => Effect.Effect<Verified | nul
 
 /** From this size an upload lasts long enough for its folder to be deleted meanwhile, and one request is cheap. */
 const readBackBytes = 8 * 1024 * 1024;
-/** How often to wait for the checksum of a file that may be an upload's twin. */
-const twinRetries = 3;
+
+/** put.io's checksum of a file may come late, or never. */
+export const mayAwaitChecksum = (job: JobRecord): boolean => job.transfer.retry.attemptCount < 3;
 
 /** Otherwise there was a pause, in which a person may have moved or renamed the file. */
 const wasJustSent = ({ attempt, checkpoint }: EndedUpload) => attempt.job.checkpoint?.url !== checkpoint.url;
@@ -69,7 +70,7 @@ export const makeVerifyUpload = Effect.fnUntraced(function* (
       !isSameName(survivor.name, upload.checkpoint.name)
     )
       return false;
-    if (survivor.crc32 === null && upload.attempt.job.transfer.retry.attemptCount < twinRetries)
+    if (survivor.crc32 === null && mayAwaitChecksum(upload.attempt.job))
       return yield* new Blocked({ reason: "no-checksum" });
     const isIdSure = spare.id === (upload.checkpoint.arrived?.id ?? upload.answer?.fileId);
     if (survivor.crc32 !== spare.crc32 || !(isIdSure || (yield* session.refresh).trashEnabled)) return false;

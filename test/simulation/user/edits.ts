@@ -88,7 +88,6 @@ export function makeEdits({ versions, ignoring, privacy, isFixed, stamp, prefers
         versions.movedAway.push(text);
     }
     for (const path of [from, to]) privacy.noteMove(path);
-    if (place.folders().includes(from)) versions.movedFolders.push(from);
     place.move(from, to);
     if (place.side === "remote") versions.cleared.push(from);
     return {

@@ -1,7 +1,6 @@
 import { readFileSync } from "node:fs";
 import { crc32 } from "node:zlib";
 import { formatCrc32 } from "../../../src/main/putio/remote-file.ts";
-import { isAtOrBelow } from "../../../src/main/sync/keys.ts";
 import { describeChange, type UndoFile, type UndoTarget } from "../../../src/shared/history.ts";
 import type { Computer } from "../computer.ts";
 import type { Dice } from "../dice.ts";
@@ -63,7 +62,7 @@ export function makeUndos(versions: Versions, remote: Place, dice: Dice, journal
   }
 
   /** Also enters what they put back among the versions, so it comes before those are checked. */
-  async function review(computer: Computer, cannotHold: string[], isStored: (text: string) => boolean) {
+  async function review(computer: Computer, isStored: (text: string) => boolean) {
     const own = asked.filter((one) => one.computer === computer);
     if (own.length === 0) return { faults: [], displaced: [] };
     observe();
@@ -81,8 +80,7 @@ export function makeUndos(versions: Versions, remote: Place, dice: Dice, journal
 
     function judge({ number, path, size, state, problem }: UndoFile, ask: Asked | undefined) {
       journal.count(`undo ${problem?.code ?? state}`, `${number} ${path}`);
-      const mustWait = cannotHold.some((top) => isAtOrBelow(path, top));
-      if ((state === "pending" && !mustWait) || (problem && !fairReasons.includes(problem.code)))
+      if (state === "pending" || (problem && !fairReasons.includes(problem.code)))
         faults.push(`undo left: ${path} ${problem?.code ?? state}`);
       const row = rows.find((one) => one.number === number);
       // A file that is to get its name back has no row in the list.

@@ -28,12 +28,9 @@ export function makeVersions() {
   const cleared: string[] = [];
   /** Texts of the files that the user moved on put.io, other than with their folder, or whose "(damaged)" they took off. */
   const movedAway: string[] = [];
-  /** Folders that the user moved, anywhere. */
-  const movedFolders: string[] = [];
 
   return {
     byText,
-    movedFolders,
     cleared,
     movedAway,
     acts: 0,

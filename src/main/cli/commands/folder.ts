@@ -1,5 +1,3 @@
-import { existsSync } from "node:fs";
-import { realpath } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { Effect } from "effect";
 import { countOf, formatCount } from "../../../shared/format.ts";
@@ -8,6 +6,8 @@ import { describeMode, heldCount, type Pair, type PairStatus, type SyncMode } fr
 import { pairNeedsAttention } from "../../../shared/pair-wording.ts";
 import { Refusal, refusal } from "../../../shared/problem.ts";
 import type { Status } from "../../../shared/status.ts";
+import { realpath } from "../../disk/calls.ts";
+import { realDisk } from "../../disk/disk.ts";
 import type { Connection } from "../../engine/connection.ts";
 import { connectBriefly } from "../connect-briefly.ts";
 import { exitCodes } from "../exit-code.ts";
@@ -32,7 +32,7 @@ const locate = Effect.fnUntraced(function* (path: string) {
   // An unset shell variable must not mean the current folder.
   if (path === "") return yield* refusal("usage", "The path is empty.", 'Use "." for the current folder.');
   const typed = resolve(path);
-  return { typed, real: yield* Effect.promise(() => realpath(path).catch(() => typed)) };
+  return { typed, real: yield* Effect.orElseSucceed(realpath(path), () => typed) };
 });
 
 export const findPair = Effect.fnUntraced(function* (
@@ -139,7 +139,7 @@ export const changeFolder: (action: Change, path: string, flags: { json?: boolea
     else {
       say(outcomes[action](pair, changed));
       const store = join(local, keptFolderName);
-      if (action === "remove" && existsSync(store))
+      if (action === "remove" && realDisk.existsSync(store))
         say(`The versions that sync replaced stay in ${store}. Delete it if you do not need them.`);
       if (action !== "remove" && action !== "pause") yield* sayIfNothingSyncs(connection);
     }

@@ -1,9 +1,9 @@
 import { Effect } from "effect";
 import { countOf } from "../../../shared/format.ts";
 import { connect } from "../../engine/connection.ts";
+import { readSendItems, thisProcess } from "../../engine/send-items.ts";
 import { findApp, hasDisplay, startApp } from "../../system/app-launch.ts";
 import type { Environment } from "../../system/home.ts";
-import { readSendItems, thisProcess } from "../../system/send-items.ts";
 import { exitCodeFor, exitCodes } from "../exit-code.ts";
 import { explain, say, warn } from "../output.ts";
 import { confirmAccount, obstacleIn } from "../ready.ts";

@@ -2,7 +2,9 @@ import { Effect } from "effect";
 import { type FileId, rootFolderId } from "../../../shared/ids.ts";
 import { lstatOrNull } from "../../disk/calls.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
+import { isSameName } from "../../remote/names.ts";
 import { Remote } from "../../remote/remote.ts";
+import { Blocked } from "../../system/blocked.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { nameOf, parentOf } from "../keys.ts";
 import type { JobContext, PairView } from "../pairs/active-pair.ts";
@@ -54,7 +56,8 @@ export const ensureRemoteFolder: (
     const { folder, isNew } = yield* (yield* Remote).makeFolder(parent, entry?.local?.name ?? nameOf(key));
     // put.io took the name for that of another folder of ours. Sharing it would mix the two.
     const owner = yield* active.trees.keyOfRemote(String(folder.id));
-    if (owner !== undefined && owner !== key) return yield* outdated();
+    if (owner !== undefined && owner !== key)
+      return yield* isSameName(folder.name, nameOf(key)) ? outdated() : new Blocked({ reason: "name-clash" });
     yield* active.lock.exclusive(
       record(active, { type: "make-folder", side: "remote", key }, { remote: remoteNode(folder) }),
     );

@@ -130,7 +130,9 @@ export const reviewItems = Effect.fnUntraced(function* (
       return yield* new Blocked({ reason: "not-listed-yet" });
     const job = failed.get(key);
     const failure = job === undefined ? null : (yield* queries.get(job))?.transfer.problem;
-    const why = obstacle ?? (holders[placedOn] ? failure : changedMeanwhile);
+    // The next full pass may well get the checksum that a job gave up waiting for.
+    const why =
+      obstacle ?? (holders[placedOn] ? failure?.code !== "unverified" && failure : changedMeanwhile);
     if (holders.local && holders.remote) yield* complete(active, item);
     else if (why) yield* giveUp(item, why);
     else {

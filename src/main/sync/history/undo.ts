@@ -6,6 +6,7 @@ import type { LedgerError } from "../../ledger/errors.ts";
 import { History, type Version } from "../../ledger/history.ts";
 import type { JobQueries } from "../../ledger/job-queries.ts";
 import { type OpenJob, SyncJobs } from "../../ledger/sync-jobs.ts";
+import { Side } from "../../ledger/sync-record.ts";
 import { type UndoItem, Undos } from "../../ledger/undos.ts";
 import { Session } from "../../putio/session.ts";
 import { Remote } from "../../remote/remote.ts";
@@ -61,7 +62,7 @@ export const prepareUndos = Effect.fnUntraced(function* (
   );
   for (const { id, hasCheckpoint } of inTheWay) if (hasCheckpoint) withdrawn.add(id);
   yield* withdraw(inTheWay);
-  for (const side of ["local", "remote"] as const) active.changed.mark(side);
+  for (const side of Side.literals) active.changed.mark(side);
   return true;
 });
 
@@ -153,7 +154,7 @@ export const carryOutUndos = Effect.fnUntraced(function* <E, R>(
       if (next) restoring.push(next);
     }
     if (restoring.length > 0) yield* restoreAll(round, restoring);
-    for (const side of ["local", "remote"] as const) active.changed.mark(side);
+    for (const side of Side.literals) active.changed.mark(side);
     yield* rescan;
   }
   yield* reviewItems(active);

@@ -8,6 +8,7 @@ import { Flags } from "../../ledger/flags.ts";
 import { JobQueries } from "../../ledger/job-queries.ts";
 import { PairStates, type StoredReport } from "../../ledger/pair-states.ts";
 import { SyncJobs } from "../../ledger/sync-jobs.ts";
+import { Side } from "../../ledger/sync-record.ts";
 import { ChangeSocket } from "../../putio/change-socket.ts";
 import { Gate } from "../../putio/gate.ts";
 import { Session } from "../../putio/session.ts";
@@ -43,7 +44,6 @@ export interface PairControl {
 const stoppedRecheckMillis = 30_000;
 /** News waits for the next plan, unless there is this much of it. */
 const maxNews = 1000;
-const sides = ["local", "remote"] as const;
 
 /** Keeps one pair in sync until interrupted. Without `watches` it relies on scans alone. */
 export const runPair = Effect.fnUntraced(function* (
@@ -105,7 +105,7 @@ export const runPair = Effect.fnUntraced(function* (
 
   /** Half-read trees prove nothing, so the next pass reads both sides whole. */
   const recover = Effect.fnUntraced(function* (error: JobError | PairStopped, now: number) {
-    for (const side of sides) active.changed.mark(side);
+    for (const side of Side.literals) active.changed.mark(side);
     if (error._tag !== "PairStopped") {
       const { type } = eventForError(error, { now, settleMillis: 0, signedIn: true });
       if (error._tag === "LedgerError") return yield* error;
@@ -164,7 +164,7 @@ export const runPair = Effect.fnUntraced(function* (
   const untilPaused = Effect.gen(function* () {
     const change = yield* changes.subscribe;
     while (!(yield* flags.has("paused"))) yield* change;
-    for (const side of sides) active.changed.mark(side);
+    for (const side of Side.literals) active.changed.mark(side);
   }).pipe(Effect.scoped);
 
   /** Marks what timers say is due. Gives the time of the next such mark, and whether one calls for a plan. */
@@ -173,7 +173,7 @@ export const runPair = Effect.fnUntraced(function* (
       local: watch.isReporting(),
       remote: !active.policy.writes.local || socket.retry().phase === "connected",
     };
-    const rescans = sides.map((side) => {
+    const rescans = Side.literals.map((side) => {
       const at = schedule.rescanAt(side, hasEvents[side]);
       if (at <= now || control.request === "full-pass") active.changed.mark(side);
       return at;

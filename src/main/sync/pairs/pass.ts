@@ -3,7 +3,7 @@ import type { JobId } from "../../../shared/ids.ts";
 import { sumOf, unfinished } from "../../../shared/transfer.ts";
 import { JobQueries } from "../../ledger/job-queries.ts";
 import { SyncJobs } from "../../ledger/sync-jobs.ts";
-import type { Side } from "../../ledger/sync-record.ts";
+import { Side } from "../../ledger/sync-record.ts";
 import type { News } from "../../remote/facts.ts";
 import { steadyMillis } from "../../system/steady-time.ts";
 import type { JobError } from "../../transfers/errors.ts";
@@ -61,7 +61,7 @@ const scan = Effect.fnUntraced(function* (active: ActivePair, carried: PassState
   yield* requirePairedRoot(active);
 
   const settledAt = (yield* steadyMillis) + (yield* Tuning).settleMillis();
-  for (const side of ["local", "remote"] as const) {
+  for (const side of Side.literals) {
     if (found.targets[side] === "everything") carried.rescanned.add(side);
     for (const folder of found[side]?.vanishedFrom ?? []) carried.settling.noteLoss(side, folder, settledAt);
   }

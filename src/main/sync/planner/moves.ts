@@ -1,4 +1,4 @@
-import type { Side } from "../../ledger/sync-record.ts";
+import { Side } from "../../ledger/sync-record.ts";
 import { ancestorsOf, isAtOrBelow, isAtOrBelowAny, isBelowAny } from "../keys.ts";
 import { interimKeyOf, unrecordedInterimNames } from "./interim-names.ts";
 import { type Matches, matchFiles, matchFolders } from "./move-matching.ts";
@@ -14,8 +14,6 @@ export interface FileMoves {
   /** Files in a chain of renames that cannot go on just now. Each would otherwise pass for an edit. */
   readonly stalled: ReadonlySet<string>;
 }
-
-const sides = ["local", "remote"] as const;
 
 /** A longer chain of renames is cut with an interim name, so that it takes few stages. */
 const longestChain = 8;
@@ -60,7 +58,7 @@ function follow(side: Side, key: string, to: string, { open }: Situation): Move 
 
 export const folderMoves = (situation: Situation): Operation[] =>
   independent(
-    sides.flatMap((side) =>
+    Side.literals.flatMap((side) =>
       [...matchesOn(side, matchFolders, situation)]
         .filter((keys) => keys.every((key) => situation.open.has(key)))
         .filter(([key, to]) => !isAtOrBelow(to, key) && !isBelowAny(to, situation.mismatched))
@@ -89,11 +87,11 @@ export function fileMoves(situation: Situation, { lacksTrash }: { lacksTrash: bo
   const { open, entries, mismatched } = situation;
   const waiting = new Set<string>();
   const stalled = new Set<string>();
-  const unrecorded = sides.flatMap((side) => unrecordedInterimNames(side, situation));
+  const unrecorded = Side.literals.flatMap((side) => unrecordedInterimNames(side, situation));
   if (unrecorded.length > 0) return { ready: unrecorded, waiting, stalled };
 
   const moves: Move[] = [];
-  for (const side of sides) {
+  for (const side of Side.literals) {
     const matches = matchesOn(side, matchFiles, situation);
     const movesInto = new Map([...matches].map(([key, to]) => [to, key]));
     /** Adds a file, and those that wait in turn for its name. */

@@ -17,7 +17,7 @@ export function patchEntry(entries: Entries, key: string, change: Partial<Entry>
 
 function agree(entries: Entries, key: string): void {
   const { local, remote } = entries.get(key) ?? nothing;
-  if (local && remote && sameContent(local, remote))
+  if (local && (remote ? sameContent(local, remote) : local.isMountPoint))
     patchEntry(entries, key, { agreed: agreementOf(local, remote) });
 }
 

@@ -57,6 +57,9 @@ function onOneSide(key: string, entry: Entry, side: Side, node: Node, situation:
     return !node.isFolder || situation.isEmpty(side, key) ? { type: "delete", side, key, node } : null;
   }
   if (entry.agreed?.consent === "restore" && policy.deletes) return copy(other, key, node, null);
+  // Remembered although put.io lacks it, or a download could fill the mount point while the drive is away.
+  if (!policy.writes[other] && node.isMountPoint)
+    return entry.agreed?.remote === "" ? null : { type: "agree", key };
   if (!policy.writes[other]) return entry.agreed ? { type: "forget", key } : null;
   const wasMovedAway = other === "local" && !policy.writes.remote && isUnchanged(entry, side);
   return wasMovedAway ? null : copy(other, key, node, null);

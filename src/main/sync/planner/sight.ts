@@ -1,5 +1,12 @@
 import { hasBirthTime } from "../../disk/identity.ts";
-import type { Agreement, Entries, Entry, OutOfSight, Side, Skip } from "../../ledger/sync-record.ts";
+import {
+  type Agreement,
+  type Entries,
+  type Entry,
+  type OutOfSight,
+  Side,
+  type Skip,
+} from "../../ledger/sync-record.ts";
 import { childKey, isAtOrBelowAny, nameOf } from "../keys.ts";
 import { type Content, sameContent } from "./compare.ts";
 import { drivesOf } from "./drives.ts";
@@ -10,7 +17,7 @@ import type { Policy } from "./policy.ts";
 export interface Sight {
   /** Keys that are out of sight on either side, with all that is below them. */
   readonly hidden: ReadonlySet<string>;
-  /** Those of them that are the mount point of a drive that is gone. */
+  /** Those of them that are the mount point of a drive that is gone, and that sync is waiting for. */
   readonly missingDrives: ReadonlyArray<string>;
   /** For the agreements that do not yet record this. */
   readonly lostSight: ReadonlyArray<Operation>;
@@ -54,7 +61,7 @@ function hiddenBySkips(entries: Entries, skips: ReadonlyArray<Skip>): Record<"fi
   }
   for (const [key, entry] of skips.length > 0 ? entries : []) {
     const { agreed } = entry;
-    for (const side of ["local", "remote"] as const) {
+    for (const side of Side.literals) {
       if (entry[side] || !agreed) continue;
       const isRenamedAway =
         side === "local"
@@ -82,5 +89,8 @@ export function sightOf(input: { entries: Entries; skips: ReadonlyArray<Skip>; p
       : (["path", "file", "drive"] as const).find((kind) => isAtOrBelowAny(key, { path, file, drive }[kind]));
     if (what && isNewlyOutOfSight(agreed, what)) lostSight.push({ type: "lose-sight", key, what });
   }
-  return { hidden: new Set([...file, ...path, ...drive]), missingDrives: drives.missing, lostSight };
+  const missingDrives = drives.missing.filter(
+    (key) => input.policy.writes.remote || entries.get(key)?.remote,
+  );
+  return { hidden: new Set([...file, ...path, ...drive]), missingDrives, lostSight };
 }

@@ -1,4 +1,4 @@
-import type { Entries, Side, Skip } from "../../ledger/sync-record.ts";
+import { type Entries, Side, type Skip } from "../../ledger/sync-record.ts";
 import { ancestorsOf, childKey, isAtOrBelowAny, parentOf } from "../keys.ts";
 import type { Policy } from "./policy.ts";
 import { type Sight, sightOf } from "./sight.ts";
@@ -33,8 +33,6 @@ export interface Situation extends PlanInput, Sight {
   wasSetAside(identity: string): boolean;
 }
 
-const sides = ["local", "remote"] as const;
-
 const outside = (entries: Entries, tops: ReadonlySet<string>): Entries =>
   tops.size === 0 ? entries : new Map([...entries].filter(([key]) => !isAtOrBelowAny(key, tops)));
 
@@ -55,7 +53,7 @@ export function situationOf(input: PlanInput): Situation {
   for (const [key, entry] of input.entries) {
     if (entry.local) noteSpelling(key);
     if (entry.local && entry.remote && entry.local.isFolder !== entry.remote.isFolder) mismatched.add(key);
-    for (const side of sides) if (entry[side]) occupied[side].add(parentOf(key));
+    for (const side of Side.literals) if (entry[side]) occupied[side].add(parentOf(key));
     if (entry.remote?.name.includes(" (conflict ")) setAside.add(entry.remote.identity);
   }
 

@@ -1,6 +1,7 @@
 import type { TransferEvent } from "../../../shared/transfer-machine.ts";
 import type { JobRecord } from "../../ledger/job-record.ts";
 import { isWorthRetrying } from "../../putio/errors.ts";
+import { mayAwaitChecksum } from "../../remote/verify-upload.ts";
 import { isPassing } from "../../system/local-error.ts";
 import { type JobError, localizeJobError } from "../errors.ts";
 
@@ -54,7 +55,7 @@ export function eventForError(
           return { type: "PAUSE" };
         case "no-checksum":
           // A pair looks again at every full pass, so it need not hold up this one for what may never come.
-          return job?.task.kind === "sync" && job.transfer.retry.attemptCount >= 3 ? fail : retry;
+          return job?.task.kind === "sync" && !mayAwaitChecksum(job) ? fail : retry;
         case "outdated":
         case "checksum-differs":
         case "not-listed-yet":

@@ -6,6 +6,7 @@ import type { JobRecord } from "../../ledger/job-record.ts";
 import type { RemoteFile } from "../../putio/remote-file.ts";
 import { isSameName, labelledName } from "../../remote/names.ts";
 import { type Place, Remote } from "../../remote/remote.ts";
+import { mayAwaitChecksum } from "../../remote/verify-upload.ts";
 import { Blocked } from "../../system/blocked.ts";
 import type { JobError } from "../errors.ts";
 
@@ -29,9 +30,6 @@ export class ReservedNames extends Context.Service<ReservedNames, Set<string>>()
 }
 
 type Needs = Remote | ReservedNames | Scope.Scope;
-
-/** After this many tries, a file for which put.io gives no checksum is taken as different. */
-const checksumRetries = 3;
 
 /** What holds this name: by the listing, and by our own last upload to it, which may not be listed so. */
 const holdersOf = Effect.fnUntraced(function* (place: Place) {
@@ -64,7 +62,7 @@ const identicalAmong = Effect.fnUntraced(function* (
     // It may have got its checksum since it was listed.
     const file = yield* (yield* Remote).get(id);
     if (file?.crc32 === crc32) return file;
-    if (file?.crc32 === null && query.job.transfer.retry.attemptCount < checksumRetries)
+    if (file?.crc32 === null && mayAwaitChecksum(query.job))
       return yield* new Blocked({ reason: "no-checksum" });
   }
   return undefined;

@@ -1,11 +1,11 @@
-import { stat } from "node:fs/promises";
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { Effect, Result } from "effect";
 import type { Launch } from "../../shared/channels.ts";
 import { isLink } from "../../shared/link.ts";
 import { type Problem, problem } from "../../shared/problem.ts";
-import { localizeLocalError, onDisk } from "./local-error.ts";
+import { stat } from "../disk/calls.ts";
+import { localizeLocalError } from "../system/local-error.ts";
 
 export interface SendItems {
   readonly paths: string[];
@@ -24,10 +24,7 @@ const findPath = Effect.fnUntraced(function* (item: string, cwd: string): Effect
     try: () => (/^file:\//i.test(item) ? fileURLToPath(item) : resolve(cwd, item)),
     catch: () => problem("usage", "This is not the address of a file on this computer.", "Give its path."),
   });
-  yield* Effect.mapError(
-    onDisk(path, () => stat(path)),
-    localizeLocalError,
-  );
+  yield* Effect.mapError(stat(path), localizeLocalError);
   return path;
 });
 
