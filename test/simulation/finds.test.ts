@@ -24,6 +24,10 @@ function scene(world: World) {
   };
 }
 
+async function until({ step, wait }: World["stepper"], isSo: () => boolean) {
+  while (!isSo()) if (!(await step())) await wait();
+}
+
 interface Options {
   mode?: Mode;
   disk?: Trait[];
@@ -188,7 +192,7 @@ story(
     await sync();
     const changes = [remove(here, "b"), move(here, "a", "b")];
     await askForWork(computer);
-    while (there.files().some(({ path }) => path === "a")) if (!(await stepper.step())) await stepper.wait();
+    await until(stepper, () => !there.files().some(({ path }) => path === "a"));
     computer.killAfter(0);
     for (const change of changes.reverse()) change?.undo();
     await stepper.run();
@@ -283,5 +287,66 @@ story(
     emulator.inject({ method: "PATCH", action: { type: "lose-answer" } });
     await user.runUndo(computer);
     await comeToRest(computer);
+  },
+);
+
+story(
+  "a backup goes on although put.io has another spelling of its name",
+  { mode: "backup", disk: ["folds case"] },
+  async ({ write, here, there, sync, computer }) => {
+    write(there, "a");
+    await sync();
+    for (const _ of [1, 2]) {
+      write(here, "A");
+      await sync();
+    }
+    expect((await computer.ask("status", {})).folders).toMatchObject([{ state: "up-to-date" }]);
+  },
+);
+
+story(
+  "a file that comes to a name which a replacement of ours had emptied is no edit",
+  {},
+  async ({ write, here, there, sync, computer, stepper, emulator, askForWork }) => {
+    write(there);
+    await sync();
+    const edit = write(here);
+    await askForWork(computer);
+    await until(stepper, () => emulator.account.trashed().length > 0);
+    computer.killAfter(0);
+    edit?.undo();
+    write(there);
+    await stepper.run();
+  },
+);
+
+story(
+  "an upload that an undo began replaces nothing once its file has been changed again",
+  {},
+  async ({ write, here, there, sync, user, computer, stepper, emulator }) => {
+    for (const _ of [1, 2]) {
+      write(there);
+      await sync();
+    }
+    write(there);
+    emulator.inject({ method: "PATCH", action: { type: "status", status: 503 } });
+    await user.runUndo(computer);
+    await until(stepper, () => emulator.requests.some(({ method }) => method === "PATCH"));
+    computer.killAfter(0);
+    write(here);
+    await stepper.run();
+  },
+);
+
+story(
+  "a send does not pass over a name that only a lagging listing shows as taken",
+  { mode: "keep-both", behaviour: { listingLagMs: 2000 } },
+  async ({ write, move, here, there, sync, stepper }) => {
+    write(there);
+    write(here);
+    await stepper.wait(5000);
+    move(there, "a", "b");
+    await sync();
+    expect(there.files().map(({ path }) => path)).toEqual(["b", "a"]);
   },
 );

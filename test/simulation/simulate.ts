@@ -28,13 +28,11 @@ async function wholeStory(world: World) {
 }
 
 /** A sign-in is refused during a rate limit, so the user tries again when that ends. */
-async function signInPatiently({ stepper, clock, signIn }: World, computer: Computer) {
-  if (await signIn(computer)) return;
-  const { gate } = await computer.ask("status", {});
-  if (gate.state !== "rate-limited") return;
-  await stepper.wait(Math.max(0, Date.parse(gate.until) - clock.service.currentTimeMillisUnsafe()));
-  await stepper.run();
-  await signIn(computer);
+async function signInPatiently({ stepper, signIn }: World, computer: Computer) {
+  while (!(await signIn(computer)) && (await computer.ask("status", {})).gate.state === "rate-limited") {
+    await stepper.wait();
+    await stepper.run();
+  }
 }
 
 /** The user does what the status asks of them, and then asks for one more pass. */

@@ -9,6 +9,14 @@ export type Call<A = void, R = never> = Effect.Effect<A, LocalError, R>;
 export const call = <A>(path: string, run: (disk: Disk) => Promise<A>): Call<A> =>
   Disk.use((disk) => onDisk(path, () => run(disk)));
 
+/** For work that can wait until the disk allows it. */
+export const ignoreLocalError = <A, E, R>(
+  work: Effect.Effect<A, E | LocalError, R>,
+): Effect.Effect<void, E, R> =>
+  Effect.catch(Effect.asVoid(work), (error) =>
+    error instanceof LocalError ? Effect.void : Effect.fail(error),
+  );
+
 export const stat = (path: string): Call<Stats> => call(path, (disk) => disk.stat(path));
 export const realpath = (path: string): Call<string> => call(path, (disk) => disk.realpath(path));
 export const readdir = (path: string): Call<string[]> => call(path, (disk) => disk.readdir(path));

@@ -1,4 +1,5 @@
 import { joinRemote, splitRemote } from "../../shared/remote-path.ts";
+import { labelledName } from "../remote/names.ts";
 
 /** The root's key is "". */
 export const parentOf = (key: string): string => splitRemote(key).folder;
@@ -6,6 +7,10 @@ export const parentOf = (key: string): string => splitRemote(key).folder;
 export const nameOf = (key: string): string => splitRemote(key).name;
 
 export const childKey = (parent: string, name: string): string => joinRemote(parent, name.normalize());
+
+/** "a (label).txt" for the first copy of "a.txt", then "a (label 2).txt". */
+export const labelledKey = (key: string, label: string, copy: number): string =>
+  childKey(parentOf(key), labelledName(nameOf(key), copy > 1 ? `${label} ${copy}` : label));
 
 /** From the top down, without the root or the key itself. */
 export function ancestorsOf(key: string): string[] {

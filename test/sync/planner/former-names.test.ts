@@ -8,14 +8,14 @@ const folder = { isFolder: true, name: "new", version: "", size: 0, crc32: null 
 const file = { ...folder, isFolder: false, size: 1, crc32: "aaaaaaaa" };
 const otherFile = { ...file, name: "old", identity: "7", crc32: "bbbbbbbb" };
 
-function stageFor(node, atOldName = {}, untouchable: string[] = []) {
+function stageFor(node, atOldName = {}, untouchable: string[] = [], atNewName = {}) {
   const [local, remote] = [
     { ...node, identity: "inode" },
     { ...node, identity: "1009" },
   ];
   const entries: Entries = new Map([
     ["old", { local: null, remote: null, agreed: agreementOf(local, remote), ...atOldName }],
-    ["new", { local, remote, agreed: null }],
+    ["new", { local, remote, agreed: null, ...atNewName }],
   ]);
   return nextStage(
     {
@@ -55,4 +55,10 @@ test("an old name that still holds the agreed content is remembered, so that it 
 
 test("a file is not agreed under a new name while a job is at work on its old one", () => {
   expect(stageFor(file, { local: otherFile }, ["old"])).toEqual([]);
+});
+
+test("a file that an upload agreed under its new name, and that has moved back, is not deleted under each", () => {
+  const local = { ...file, name: "old", identity: "inode" };
+  const agreed = agreementOf(local, { ...file, identity: "1009" });
+  expect(stageFor(file, { local }, [], { local: null, agreed })).toEqual([{ type: "forget", key: "old" }]);
 });

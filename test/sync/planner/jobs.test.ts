@@ -35,9 +35,15 @@ const job = (action, more = {}) => ({
 const begun = (key, more = {}) =>
   job(upload(key), { state: "waiting", hasCheckpoint: true, fileKey: key, copyKey: key, ...more });
 
-function decide(trees, jobs, { unhashed = [], untouchable = [] } = {}) {
+function decide(trees, jobs, { unhashed = [], untouchable = [], restoring = [] } = {}) {
   const input = {
-    ...{ entries: new Map(Object.entries(trees)), skips: [], jobs, restoring: new Map(), conflictLabel: "" },
+    ...{
+      entries: new Map(Object.entries(trees)),
+      skips: [],
+      jobs,
+      restoring: new Map(restoring),
+      conflictLabel: "",
+    },
     ...{
       unhashed: new Set(unhashed),
       untouchable: new Set(untouchable),
@@ -164,4 +170,12 @@ describe("which jobs are spent", () => {
       isSpent ? [open] : [],
     );
   });
+});
+
+test("an undo replaces a file on put.io only once its checksum is known, so that it can be undone in turn", () => {
+  const over = (crc32) =>
+    decide({ a: entry(file("a", "inode"), { ...file("a", "7", crc32), size: 2 }) }, [], {
+      restoring: [["a", "local"]],
+    });
+  expect([over(null), over("bbbbbbbb")]).toEqual([[], ["queue upload a"]]);
 });

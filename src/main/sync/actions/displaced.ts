@@ -1,5 +1,4 @@
 import { Effect } from "effect";
-import { FileId } from "../../../shared/ids.ts";
 import type { SourceFile } from "../../disk/source-file.ts";
 import type { RemoteFile } from "../../putio/remote-file.ts";
 import { isSameName } from "../../remote/names.ts";
@@ -52,7 +51,7 @@ export const renameDisplaced = Effect.fnUntraced(function* (
     ...(yield* olderDuplicates(active, wanted)),
     ...(yield* renamedCopies(active, wanted)),
   ]) {
-    const file = yield* remote.get(FileId.make(Number(copy.identity)));
+    const file = yield* remote.get(remoteIdOf(copy));
     if (file?.parentId !== parentId || file.size !== source.size || file.crc32 !== (yield* source.crc32))
       continue;
     // After a lost answer it has the name already.

@@ -24,9 +24,7 @@ const requireGoneRemotely = Effect.fnUntraced(function* (
   if (!agreed) return yield* outdated();
   // A move that the planner saw and could not follow, as onto a name that is taken here, is no surprise.
   const isSeenElsewhere = ((yield* active.trees.keyOfRemote(agreed.remote)) ?? key) !== key;
-  const file = isSeenElsewhere
-    ? null
-    : yield* (yield* Remote).get(remoteIdOf({ ...node, identity: agreed.remote }));
+  const file = isSeenElsewhere ? null : yield* (yield* Remote).get(remoteIdOf({ identity: agreed.remote }));
   if (file && (yield* isInPair(active, file.parentId))) return yield* outdated();
   const parent = yield* knownRemoteFolder(active, parentOf(key));
   const successor = parent === null ? null : yield* (yield* Remote).child(parent, node.name);

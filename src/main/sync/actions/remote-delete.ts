@@ -58,7 +58,7 @@ export const deleteRemotely = Effect.fnUntraced(function* (
       !contents || (contents.isComplete && contents.asListed.length + contents.files().length === 0);
     if (!isEmpty || !isAsPlanned(file, parent, action.node) || !(yield* isStillWanted(active, action)))
       return yield* outdated();
-    yield* noteDeleting(active.trees, action);
+    if (file.isFolder) yield* noteDeleting(active.trees, action);
   });
   const { key, node } = action;
   const trash = node.isFolder

@@ -9,7 +9,6 @@ import type { JobError } from "../../transfers/errors.ts";
 import { trashRemoteFile } from "../history/keeping.ts";
 import { nameOf, parentOf } from "../keys.ts";
 import type { JobContext } from "../pairs/active-pair.ts";
-import { noteDeleting } from "../pairs/consent.ts";
 import { localPathOf } from "../scan/local-paths.ts";
 import { isAsPlanned, remoteIdOf, remoteNode } from "../scan/nodes.ts";
 import { isAsScanned, outdated, withFreeConflictName } from "./preconditions.ts";
@@ -29,7 +28,6 @@ const trashReplaced = Effect.fnUntraced(function* (
     const successor = (yield* active.trees.get(key))?.local;
     const isWanted = successor && isAsScanned(yield* lstatOrNull(yield* localPathOf(active, key)), successor);
     if (!file || !isAsPlanned(file, parent, node) || !isWanted) return yield* outdated();
-    yield* noteDeleting(active.trees, { key, side: "remote" });
   });
   yield* trashRemoteFile(active, { key, node, change: "replaced" }, check);
 });

@@ -15,6 +15,7 @@ import { type UploaderNeeds, uploadFile } from "../../transfers/upload/uploader.
 import { recordingTrash } from "../history/keeping.ts";
 import { nameOf, parentOf } from "../keys.ts";
 import type { JobContext } from "../pairs/active-pair.ts";
+import { sameContent } from "../planner/compare.ts";
 import { localPathOf } from "../scan/local-paths.ts";
 import { isAsPlanned, remoteIdOf } from "../scan/nodes.ts";
 import { originalNameOf, renameDisplaced } from "./displaced.ts";
@@ -58,6 +59,11 @@ export const upload = Effect.fnUntraced(function* (
   const parentId = isMoved ? begunIn : yield* ensureRemoteFolder(active, parentOf(key));
   const name = replaces?.name ?? (checkpoint && fileKey !== key ? checkpoint.name : basename(source.path));
 
+  // An undo may replace any version, but not once it has ended, as when its file was changed again.
+  const agreed = replaces && (yield* active.trees.get(key))?.agreed;
+  const mayReplace =
+    replaces !== null && (active.restoring.has(key) || Boolean(agreed && sameContent(replaces, agreed)));
+
   const isNameHeld = Effect.gen(function* () {
     const size = yield* active.trees.remoteChildCount(parentOf(key));
     // Listings can lag behind what an earlier run did to this name.
@@ -83,7 +89,7 @@ export const upload = Effect.fnUntraced(function* (
         : new Blocked({ reason: "name-clash" });
     }
     if (replaces) {
-      if (refused) return yield* outdated();
+      if (refused || !mayReplace) return yield* outdated();
       const old = yield* remote.get(remoteIdOf(replaces));
       return old && isAsPlanned(old, parentId, replaces)
         ? { action: "send", name, replaces: [old] }
@@ -99,12 +105,12 @@ export const upload = Effect.fnUntraced(function* (
     attempt,
     source,
     parentId,
-    mayReplace: replaces !== null,
+    mayReplace,
     insistsOnName: true,
     // In two-way sync, a file that was reported but not stored would later read as deleted on put.io.
     readsBack: active.policy.writes.local,
     aroundTrash: replaces
-      ? yield* recordingTrash(active, { key: action.key, node: replaces, change: "replaced" })
+      ? yield* recordingTrash(active, { key, node: replaces, change: "replaced" })
       : undefined,
     place,
     superseded: (earlier) =>

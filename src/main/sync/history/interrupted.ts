@@ -1,5 +1,5 @@
 import { Effect } from "effect";
-import { lstatOrNull } from "../../disk/calls.ts";
+import { ignoreLocalError, lstatOrNull } from "../../disk/calls.ts";
 import { identityOf } from "../../disk/identity.ts";
 import { History, type Version } from "../../ledger/history.ts";
 import { Remote } from "../../remote/remote.ts";
@@ -47,10 +47,7 @@ export const resolveInterrupted = Effect.fnUntraced(function* (
       // A job that is at it now holds the lock until its row is done.
       yield* Effect.flatMap(history.get(version.number), (row) =>
         row?.isDone === false ? settleLocal(active, row) : Effect.void,
-      ).pipe(
-        Effect.catchTag("LocalError", () => Effect.void),
-        active.lock.exclusive,
-      );
+      ).pipe(ignoreLocalError, active.lock.exclusive);
     } else if (yield* hasHappened(active, version)) yield* history.amend({ ...version, isDone: true });
     else if (history.times().earliest - version.keptSince > graceMillis) yield* history.drop(version.number);
   }

@@ -1,6 +1,5 @@
 import { dirname, join } from "node:path";
 import { Clock, Effect, Result } from "effect";
-import { FileId } from "../../../shared/ids.ts";
 import { lstatOrNull, moveToTrash, rename } from "../../disk/calls.ts";
 import { flushFolder } from "../../disk/write.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
@@ -12,6 +11,7 @@ import { LocalError } from "../../system/local-error.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { ancestorsOf } from "../keys.ts";
 import type { JobContext, PairView } from "../pairs/active-pair.ts";
+import { noteDeleting } from "../pairs/consent.ts";
 import { sameContent } from "../planner/compare.ts";
 import { remoteIdOf } from "../scan/nodes.ts";
 import { effectiveModeAt } from "./exposure.ts";
@@ -56,7 +56,7 @@ const beginLocal = Effect.fnUntraced(function* (
   change: Version["change"],
 ): Effect.fn.Return<Version, JobError, History> {
   const agreedAt = (key: string) => Effect.map(active.trees.get(key), (entry) => entry?.agreed);
-  const idOf = ({ remote }: { remote: string }) => FileId.make(Number(remote));
+  const idOf = ({ remote }: { remote: string }) => remoteIdOf({ identity: remote });
   const agreed = yield* agreedAt(removed.key);
   const folders = yield* Effect.forEach(ancestorsOf(removed.key).reverse(), agreedAt);
   const version = {
@@ -141,7 +141,7 @@ const lastModeAt = Effect.fnUntraced(function* (active: PairView, key: string) {
   return (yield* effectiveModeAt(active, key)) ?? (yield* active.trees.get(key))?.agreed?.mode ?? null;
 });
 
-/** Gives a history row to the request that sends this file to put.io's trash. */
+/** Writes down the request that sends this file to put.io's trash: as a history row, and as a delete of ours. */
 export const recordingTrash = (
   active: JobContext,
   removed: Removed & Pick<Version, "change">,
@@ -157,6 +157,7 @@ export const recordingTrash = (
           mode: yield* lastModeAt(active, removed.key),
         };
         const number = yield* history.add(version);
+        yield* noteDeleting(active.trees, { key: removed.key, side: "remote" });
         yield* request;
         yield* history.amend({ ...version, number, isDone: true });
       },

@@ -1,12 +1,11 @@
 import { Clock, Effect } from "effect";
 import type { History } from "../../ledger/history.ts";
 import { Side } from "../../ledger/sync-record.ts";
-import { labelledName } from "../../remote/names.ts";
 import type { Remote } from "../../remote/remote.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { moveLocally } from "../actions/local-move.ts";
 import { moveRemotely } from "../actions/remote-move.ts";
-import { ancestorsOf, childKey, nameOf, parentOf } from "../keys.ts";
+import { ancestorsOf, labelledKey } from "../keys.ts";
 import type { JobContext } from "../pairs/active-pair.ts";
 import { conflictLabelAt } from "../pairs/plan-input.ts";
 
@@ -23,9 +22,8 @@ export const makeWay = Effect.fnUntraced(function* (
     });
     if (obstacles.length === 0) continue;
     const label = `conflict ${conflictLabelAt(yield* Clock.currentTimeMillis)}`;
-    const named = (ending: string) => childKey(parentOf(key), labelledName(nameOf(key), label + ending));
-    let to = named("");
-    for (let copy = 2; yield* active.trees.get(to); copy++) to = named(` ${copy}`);
+    let to = labelledKey(key, label, 1);
+    for (let copy = 2; yield* active.trees.get(to); copy++) to = labelledKey(key, label, copy);
     for (const { side, node } of obstacles) {
       const move = { type: "move", side, key, to, node } as const;
       yield* side === "local" ? moveLocally(active, move) : moveRemotely(active, move);

@@ -13,7 +13,6 @@ import { outdated } from "../actions/preconditions.ts";
 import { knownRemoteFolder } from "../actions/remote-folders.ts";
 import { ancestorsOf, nameOf } from "../keys.ts";
 import type { JobContext } from "../pairs/active-pair.ts";
-import { setConsent } from "../pairs/consent.ts";
 import { remoteIdOf, remoteNode } from "../scan/nodes.ts";
 import { trashRemoteFile } from "./keeping.ts";
 import { holds } from "./sources.ts";
@@ -102,8 +101,6 @@ export const moveIntoPlace = Effect.fnUntraced(function* (
     const crc32 = holder.crc32 ?? (known?.identity === String(holder.id) ? known.crc32 : null);
     // A history row with no checksum could never be undone.
     if (holder.isFolder || crc32 === null) return yield* outdated();
-    // Should the rest fail, the empty path must not read as a person's delete.
-    yield* setConsent(active.trees, [key], "deleting-remote");
     yield* whenTrashIsFree(
       trashRemoteFile(active, { key, node: remoteNode({ ...holder, crc32 }), change: "replaced" }),
     );

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { Effect } from "effect";
 import { keptDays, keptFolderName } from "../../../shared/history.ts";
-import { lstatOrNull, spaceAt } from "../../disk/calls.ts";
+import { ignoreLocalError, lstatOrNull, spaceAt } from "../../disk/calls.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
 import { History, type Version } from "../../ledger/history.ts";
 import { Undos } from "../../ledger/undos.ts";
@@ -30,7 +30,7 @@ const expendable = Effect.fnUntraced(function* ({ pair }: PairView) {
 const discard = (active: PairView, version: Kept) =>
   removeKept(active.pair.local, version.kept).pipe(
     Effect.andThen(History.use(({ amend }) => amend({ ...version, kept: null }))),
-    Effect.catchTag("LocalError", () => Effect.void),
+    ignoreLocalError,
   );
 
 /**
@@ -60,10 +60,7 @@ export const makeRoom = (
       if (missing <= 0)
         return yield* Effect.forEach(chosen, (one) => discard(active, one), { discard: true });
     }
-  }).pipe(
-    Effect.catchTag("LocalError", () => Effect.void),
-    active.lock.exclusive,
-  );
+  }).pipe(ignoreLocalError, active.lock.exclusive);
 
 /** The pair's folder, and those in it in which a scan has seen a store. */
 const topsOf = Effect.fnUntraced(function* (active: PairView) {
@@ -73,6 +70,11 @@ const topsOf = Effect.fnUntraced(function* (active: PairView) {
   const paths = yield* Effect.forEach(inner, ({ parent }) => localPathOf(active, parent));
   return ["", ...paths.map((path) => pathBelow(active.pair.local, path))];
 });
+
+const adopted = {
+  ...({ side: "local", change: "replaced", byUndo: false, isDone: true, identity: "" } as const),
+  ...{ crc32: null, mode: null, remoteId: null, remoteFolders: [], trashedAs: null },
+};
 
 /** Gives a row to each kept file that has none, as after a lost ledger or when a folder is paired again. */
 export const adoptKeptFiles = (active: PairWriter): Effect.Effect<void, LedgerError, History> =>
@@ -86,23 +88,10 @@ export const adoptKeptFiles = (active: PairWriter): Effect.Effect<void, LedgerEr
     for (const { kept, file, at } of stores.flat()) {
       const stats = known.has(kept.normalize()) ? null : yield* lstatOrNull(join(root, kept));
       if (!stats) continue;
-      yield* history.add({
-        ...{
-          pairId: active.pair.id,
-          at,
-          keptSince: at,
-          key: file.normalize(),
-          kept,
-          size: Number(stats.size),
-        },
-        ...{ side: "local", change: "replaced", byUndo: false, isDone: true, identity: "" },
-        ...{ crc32: null, mode: null, remoteId: null, remoteFolders: [], trashedAs: null },
-      });
+      const [key, size] = [file.normalize(), Number(stats.size)];
+      yield* history.add({ ...adopted, pairId: active.pair.id, at, keptSince: at, key, kept, size });
     }
-  }).pipe(
-    Effect.catchTag("LocalError", () => Effect.void),
-    active.lock.exclusive,
-  );
+  }).pipe(ignoreLocalError, active.lock.exclusive);
 
 /** Those of `versions` that are too old or too much. */
 function surplusOf(versions: ReadonlyArray<Kept>, { now, limit }: { now: number; limit: number }): Kept[] {

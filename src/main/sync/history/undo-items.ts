@@ -88,8 +88,7 @@ export const requireListedTruly = Effect.fnUntraced(function* (
     const node = (yield* active.trees.get(item.key))?.remote;
     if (!node || !holds(node, item)) return true;
     const file = yield* remote.get(remoteIdOf(node));
-    if (file && isAsPlanned(file, yield* knownRemoteFolder(active, parentOf(item.key)), node)) return true;
-    return false;
+    return file !== null && isAsPlanned(file, yield* knownRemoteFolder(active, parentOf(item.key)), node);
   });
   const truths = yield* Effect.forEach(items, isTrue, { concurrency: 8 });
   if (truths.includes(false)) return yield* new Blocked({ reason: "not-listed-yet" });

@@ -1,6 +1,5 @@
 import type { Side } from "../../ledger/sync-record.ts";
-import { labelledName } from "../../remote/names.ts";
-import { ancestorsOf, childKey, nameOf, parentOf } from "../keys.ts";
+import { ancestorsOf, childKey, labelledKey, nameOf, parentOf } from "../keys.ts";
 import { isUnchanged, sameContent } from "./compare.ts";
 import { type Operation, opposite } from "./operation.ts";
 import type { Situation } from "./situation.ts";
@@ -13,7 +12,7 @@ const isInterimName = (name: string): boolean => / \(renaming( \d+)?\)/.test(nam
 export function interimKeyOf(key: string, { entries, hidden, mismatched }: Situation): string {
   const folder = parentOf(ancestorsOf(key).find((above) => mismatched.has(above)) ?? key);
   for (let copy = 1; ; copy++) {
-    const interim = childKey(folder, labelledName(nameOf(key), copy > 1 ? `renaming ${copy}` : "renaming"));
+    const interim = labelledKey(childKey(folder, nameOf(key)), "renaming", copy);
     if (!entries.has(interim) && !hidden.has(interim)) return interim;
   }
 }

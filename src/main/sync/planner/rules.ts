@@ -1,6 +1,5 @@
 import { type Entry, isSettled, type Node, type Side } from "../../ledger/sync-record.ts";
-import { labelledName } from "../../remote/names.ts";
-import { childKey, nameOf, parentOf } from "../keys.ts";
+import { labelledKey } from "../keys.ts";
 import { isUnchanged, sameContent } from "./compare.ts";
 import { type Operation, opposite } from "./operation.ts";
 import { mayBeAnotherFile, wasSeenToGo } from "./sight.ts";
@@ -28,17 +27,11 @@ function copy(to: Side, key: string, node: Node, replaces: Node | null): Ruling 
     : { type: "download", key, node, replaces };
 }
 
-const conflictKey = (key: string, label: string, copyNumber: number): string =>
-  childKey(
-    parentOf(key),
-    labelledName(nameOf(key), `conflict ${label}${copyNumber > 1 ? ` ${copyNumber}` : ""}`),
-  );
-
 function setAside(side: Side, key: string, node: Node, { entries, conflictLabel }: Situation): Ruling {
   if (side === "local" && lacksChecksum(entries.get(key)?.remote))
     return { type: "remark", key, reason: "no-checksum" };
   for (let copyNumber = 1; ; copyNumber++) {
-    const to = conflictKey(key, conflictLabel, copyNumber);
+    const to = labelledKey(key, `conflict ${conflictLabel}`, copyNumber);
     if (!entries.has(to)) return { type: "set-aside", side, key, to, node };
   }
 }
@@ -119,6 +112,8 @@ function restored(key: string, entry: Entry, side: Side, node: Node, situation: 
   const other = opposite(side);
   const rival = entry[other];
   if (rival?.isFolder) return setAside(other, key, rival, situation);
+  // A history row with no checksum could never be undone.
+  if (other === "remote" && lacksChecksum(rival)) return { type: "remark", key, reason: "no-checksum" };
   if (!rival || sameContent(node, rival) !== true) return copy(other, key, node, rival);
   return isSettled({ ...entry, agreed: entry.agreed && { ...entry.agreed, consent: null } })
     ? null

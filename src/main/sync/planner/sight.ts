@@ -1,12 +1,5 @@
 import { hasBirthTime } from "../../disk/identity.ts";
-import {
-  type Agreement,
-  type Entries,
-  type Entry,
-  type OutOfSight,
-  Side,
-  type Skip,
-} from "../../ledger/sync-record.ts";
+import type { Agreement, Entries, Entry, OutOfSight, Side, Skip } from "../../ledger/sync-record.ts";
 import { childKey, isAtOrBelowAny, nameOf } from "../keys.ts";
 import { type Content, sameContent } from "./compare.ts";
 import { drivesOf } from "./drives.ts";
@@ -61,7 +54,7 @@ function hiddenBySkips(entries: Entries, skips: ReadonlyArray<Skip>): Record<"fi
   }
   for (const [key, entry] of skips.length > 0 ? entries : []) {
     const { agreed } = entry;
-    for (const side of Side.literals) {
+    for (const side of ["local", "remote"] as const) {
       if (entry[side] || !agreed) continue;
       const isRenamedAway =
         side === "local"
@@ -76,9 +69,9 @@ function hiddenBySkips(entries: Entries, skips: ReadonlyArray<Skip>): Record<"fi
 }
 
 export function sightOf(input: { entries: Entries; skips: ReadonlyArray<Skip>; policy: Policy }): Sight {
-  const { entries } = input;
-  const { file, path } = hiddenBySkips(entries, input.skips);
-  const drives = drivesOf(entries, new Set([...file, ...path]), input.policy);
+  const { entries, skips, policy } = input;
+  const { file, path } = hiddenBySkips(entries, skips);
+  const drives = drivesOf(entries, new Set([...file, ...path]), policy);
   const [drive, unproven] = [new Set(drives.missing), new Set(drives.unproven)];
 
   const lostSight: Operation[] = [];
@@ -89,8 +82,6 @@ export function sightOf(input: { entries: Entries; skips: ReadonlyArray<Skip>; p
       : (["path", "file", "drive"] as const).find((kind) => isAtOrBelowAny(key, { path, file, drive }[kind]));
     if (what && isNewlyOutOfSight(agreed, what)) lostSight.push({ type: "lose-sight", key, what });
   }
-  const missingDrives = drives.missing.filter(
-    (key) => input.policy.writes.remote || entries.get(key)?.remote,
-  );
+  const missingDrives = drives.missing.filter((key) => policy.writes.remote || entries.get(key)?.remote);
   return { hidden: new Set([...file, ...path, ...drive]), missingDrives, lostSight };
 }

@@ -43,8 +43,8 @@ function rulingsOf(situation: Situation): { operations: Operation[]; remarks: Re
 }
 
 /**
- * Where something that is agreed anew stood before, if its move was made and never recorded. That is forgotten at
- * once, or a move back would read as a delete under each name, and both copies would go.
+ * Where something stood before a move that was made and never recorded, once it is agreed at its new place. That is
+ * forgotten at once, or a move back would read as a delete under each name, and both copies would go.
  */
 function formerNames(agreements: Operation[], { open }: Situation): Operation[] {
   const newKeys = new Set(agreements.map(({ key }) => key));
@@ -52,14 +52,17 @@ function formerNames(agreements: Operation[], { open }: Situation): Operation[] 
   const identities = new Set(nodes.map(({ identity }) => identity));
   // A file may have been saved again on put.io, under another id.
   const contents = new Set(nodes.filter(({ isFolder }) => !isFolder).map(contentKey));
-  const forgets: Operation[] = [];
-  for (const [key, entry] of open) {
+  // A transfer agrees too, and the move may be back before the next plan.
+  const missingHere = new Set<string>();
+  for (const { local, remote, agreed } of open.values())
+    if (!local && remote && agreed?.remote === remote.identity) missingHere.add(remote.identity);
+  return [...open].flatMap(([key, entry]): Operation[] => {
     const { agreed } = entry;
-    if (!agreed || newKeys.has(key) || !(identities.has(agreed.remote) || contents.has(contentKey(agreed))))
-      continue;
-    if (!isUnchanged(entry, "local") && !isUnchanged(entry, "remote")) forgets.push({ type: "forget", key });
-  }
-  return forgets;
+    if (!agreed || newKeys.has(key)) return [];
+    const isAgreedAnew = identities.has(agreed.remote) || contents.has(contentKey(agreed));
+    const hasLeft = isAgreedAnew && !isUnchanged(entry, "local") && !isUnchanged(entry, "remote");
+    return hasLeft || (!entry.remote && missingHere.has(agreed.remote)) ? [{ type: "forget", key }] : [];
+  });
 }
 
 /** Files that are agreed at a path where a job is at work. A listing may show one elsewhere, and the job replace it. */
@@ -83,7 +86,8 @@ export function nextStage(input: PlanInput, guards: Guards): Stage {
   const agreements = rulings.filter(
     ({ type, key }) => type === "agree" && !inUse.has(situation.open.get(key)?.remote?.identity),
   );
-  if (agreements.length > 0) return only([...formerNames(agreements, situation), ...agreements]);
+  const corrections = [...formerNames(agreements, situation), ...agreements];
+  if (corrections.length > 0) return only(corrections);
   const movedFolders = folderMoves(situation);
   if (movedFolders.length > 0) return only(movedFolders);
   const movedFiles = fileMoves(situation, guards);

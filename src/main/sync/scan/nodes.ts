@@ -33,7 +33,7 @@ export const remoteNode = ({
     ? { isFolder, name, identity: String(id), version: "", size: 0, crc32: null }
     : { isFolder, name, identity: String(id), version: String(updatedAt ?? ""), size, crc32 };
 
-export const remoteIdOf = (node: Node): FileId => FileId.make(Number(node.identity));
+export const remoteIdOf = ({ identity }: Pick<Node, "identity">): FileId => FileId.make(Number(identity));
 
 export const remoteTimeOf = ({ version }: Node): Date | null =>
   version === "" ? null : new Date(Number(version) * 1000);

@@ -47,7 +47,9 @@ export const scanRemote = Effect.fnUntraced(function* (
 ): Effect.fn.Return<RemoteFindings, LedgerError | PutioError, Remote> {
   const { trees } = active;
   const remote = yield* Remote;
-  const here = { rules: active.rules, foldsCase: active.foldsCase, allowsName: (yield* Disk).allowsName };
+  // Two spellings on put.io clash only if both would have to come here.
+  const foldsCase = active.foldsCase && active.policy.writes.local;
+  const here = { rules: active.rules, foldsCase, allowsName: (yield* Disk).allowsName };
   const findings: RemoteFindings = {
     hasChanges: false,
     vanishedFrom: new Set(),

@@ -6,6 +6,7 @@ import type { JobRecord } from "../../ledger/job-record.ts";
 import type { RemoteFile } from "../../putio/remote-file.ts";
 import { isSameName, labelledName } from "../../remote/names.ts";
 import { type Place, Remote } from "../../remote/remote.ts";
+import { isInPlace } from "../../remote/twins.ts";
 import { mayAwaitChecksum } from "../../remote/verify-upload.ts";
 import { Blocked } from "../../system/blocked.ts";
 import type { JobError } from "../errors.ts";
@@ -39,6 +40,9 @@ const holdersOf = Effect.fnUntraced(function* (place: Place) {
   const others = alike.filter(({ id, name }) => id !== ours?.id && isSameName(name, place.name));
   return { alike, holders: ours ? [ours, ...others] : others };
 });
+
+const isStillThere = (listed: RemoteFile) =>
+  Remote.use(({ get }) => Effect.map(get(listed.id), (now) => isInPlace(now, listed)));
 
 const reserve = Effect.fnUntraced(function* ({ parentId, name }: Place) {
   const reserved = yield* ReservedNames;
@@ -75,9 +79,11 @@ export const decidePlacement = Effect.fnUntraced(function* (
   for (let copy = 1; ; copy++) {
     const name = copy === 1 ? query.job.name : labelledName(query.job.name, copy);
     const place = { parentId: query.parentId, name };
-    const { alike, holders } = yield* holdersOf(place);
-    const identical = yield* identicalAmong(holders, query);
+    const { alike, holders: listed } = yield* holdersOf(place);
+    const identical = yield* identicalAmong(listed, query);
     if (identical) return { action: "already-there", file: identical };
+    // If a name were passed over for a listing that lags, the next send would fill the gap with a second copy.
+    const holders = query.onConflict === "keep-both" ? yield* Effect.filter(listed, isStillThere) : listed;
 
     const isFree = holders.length === 0 && !(query.refused && alike.length > 0);
     if (isFree && (yield* reserve(place))) return { action: "send", name, replaces: [] };
