@@ -350,3 +350,66 @@ story(
     expect(there.files().map(({ path }) => path)).toEqual(["b", "a"]);
   },
 );
+
+story(
+  "a change of case on put.io just after ours is a rename, not a spelling of put.io's",
+  {},
+  async ({ write, move, here, there, sync, computer, stepper, askForWork }) => {
+    write(here, "b");
+    await sync();
+    move(here, "b", "A");
+    await askForWork(computer);
+    await until(stepper, () => there.files().some(({ path }) => path === "A"));
+    move(there, "A", "a");
+  },
+);
+
+story(
+  "an upload goes along with its folder when a file takes that one's name on put.io",
+  {},
+  async ({ write, move, here, there, sync, computer, stepper, askForWork }) => {
+    write(here, "d/a");
+    await sync();
+    write(here, "d/b");
+    await askForWork(computer);
+    await until(stepper, () => there.files().length > 1);
+    computer.killAfter(0);
+    move(there, "d", "g");
+    write(there, "d");
+    await sync();
+    expect(here.files().map(({ path }) => path)).toEqual(["d", "g/a", "g/b"]);
+  },
+);
+
+story(
+  "a damaged upload that put.io numbered is not fetched before it is verified",
+  { behaviour: { takenName: "rename", headAfterFinish: 404 } },
+  async ({ write, here, there, computer, stepper, emulator, askForWork }) => {
+    write(here);
+    emulator.inject({ method: "PATCH", action: { type: "corrupt", losesAnswer: true } });
+    await askForWork(computer);
+    await until(stepper, () => emulator.requests.some(({ path }) => path === "/files/"));
+    write(there, "a", 9);
+    await stepper.run();
+    await askForWork(computer);
+    await stepper.run();
+    expect([there, here].map(({ files }) => files().map(({ path }) => path))).toEqual([
+      ["a", "a (1)"],
+      ["a"],
+    ]);
+  },
+);
+
+story(
+  "a send does not take a name whose listed holder has made way for another",
+  { mode: "keep-both", behaviour: { listingLagMs: 2000 } },
+  async ({ write, move, here, there, sync, stepper }) => {
+    for (const path of ["a", "b"]) write(there, path);
+    write(here);
+    await stepper.wait(5000);
+    move(there, "a", "c");
+    move(there, "b", "a");
+    await sync();
+    expect(there.files().map(({ path }) => path)).toEqual(["c", "a", "a (2)"]);
+  },
+);

@@ -21,23 +21,24 @@ export function labelledName(name: string, label: string | number): string {
 export const temporaryNameFor = (name: string): string =>
   `.putaway-${randomBytes(8).toString("hex")}${splitExtension(name)[1]}`;
 
-/** Equal for any two names that put.io might take for the same. */
-export const looseName = (name: string): string =>
+/** Equal for a name and whatever put.io might store in its place. */
+const plainName = (name: string): string =>
   name
     .replace(/(%[0-9a-f]{2})+/gi, (escapes) => Buffer.from(escapes.replaceAll("%", ""), "hex").toString())
     .normalize("NFD")
-    .replace(/\p{M}/gu, "")
     .replaceAll("\\", "-")
-    .trim()
-    .toLowerCase();
+    .trim();
+
+/** Equal for any two names that put.io might take for the same. */
+export const looseName = (name: string): string => plainName(name).replace(/\p{M}/gu, "").toLowerCase();
 
 export const isSameName = (a: string, b: string): boolean => a.normalize() === b.normalize();
 
 /** Whether put.io merely respelled a name, or cut one that is too long. Any other difference is a rename. */
 export const isRespelling = (sent: string, stored: string): boolean =>
   Buffer.byteLength(sent.normalize("NFD")) > maxNameBytes
-    ? looseName(sent).startsWith(looseName(stored))
-    : looseName(sent) === looseName(stored);
+    ? plainName(sent).startsWith(plainName(stored))
+    : plainName(sent) === plainName(stored);
 
 /** What `stored` has more than `sent`, just before the extension. Empty if they differ in any other way. */
 function additionTo(sent: string, stored: string): string {

@@ -27,7 +27,7 @@ export function twinsAmong(files: ReadonlyArray<RemoteFile>): Twins[] {
 
 class NotTwins extends Data.TaggedError("NotTwins") {}
 
-export const isInPlace = (now: RemoteFile | null, seen: RemoteFile): now is RemoteFile =>
+const isInPlace = (now: RemoteFile | null, seen: RemoteFile): now is RemoteFile =>
   now?.parentId === seen.parentId && now.name === seen.name;
 
 /** Trashes the spare, just after put.io has confirmed both. False if either has changed, or put.io refuses. */

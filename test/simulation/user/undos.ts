@@ -17,6 +17,8 @@ interface Asked {
   undoId: number | null;
   /** Every file that each side has held since. */
   readonly seen: Set<string>;
+  /** What put.io held when it was asked for. */
+  readonly before: ReadonlyArray<string>;
 }
 
 /** What a user's own doings can bring about. No fault of the network or crash may make an undo fail. */
@@ -55,7 +57,8 @@ export function makeUndos(versions: Versions, remote: Place, dice: Dice, journal
     const target: UndoTarget = isSpan
       ? { id: row.pairId, since: Date.parse(row.at) - 1, includesUndos: dice.chance(0.5) }
       : { numbers: [row.number] };
-    const entry: Asked = { computer, act: versions.acts, undoId: null, seen: new Set() };
+    const before = remote.files().map(({ path, text }) => sighting(remote, path, checksumOf(text)));
+    const entry: Asked = { computer, act: versions.acts, undoId: null, seen: new Set(), before };
     asked.push(entry);
     journal.count(`user runs undo${isSpan ? " --since" : ""}`, `${computer.name} ${row.number} ${row.path}`);
     entry.undoId = (await computer.tryTo("history.undo", { target }))?.undoId ?? null;
@@ -83,6 +86,8 @@ export function makeUndos(versions: Versions, remote: Place, dice: Dice, journal
       if (state === "pending" || (problem && !fairReasons.includes(problem.code)))
         faults.push(`undo left: ${path} ${problem?.code ?? state}`);
       const row = rows.find((one) => one.number === number);
+      for (const { text } of row && !problem ? remote.files() : [])
+        if (checksumOf(text) === row?.crc32) versions.adopt(computer.place, text);
       // A file that is to get its name back has no row in the list.
       const candidates = [...versions.byText].filter(([text, { placings }]) =>
         row ? checksumOf(text) === row.crc32 : text.length === size && placings > 0,
@@ -90,8 +95,18 @@ export function makeUndos(versions: Versions, remote: Place, dice: Dice, journal
       for (const [, version] of candidates) version.placings++;
       if (problem || state === "pending" || !ask || size === 0) return;
       const wasAt = (place: Place, checksum: string | null) => ask.seen.has(sighting(place, path, checksum));
+      // Another change may move its folder or take its name while it is on its way up.
+      const cameElsewhere = (checksum: string | null) =>
+        [...ask.seen].some(
+          (one) => one.startsWith(remote.name) && one.endsWith(` ${checksum}`) && !ask.before.includes(one),
+        );
       const checksums = row ? [row.crc32] : candidates.map(([text]) => checksumOf(text));
-      if (!checksums.some((checksum) => wasAt(computer.place, checksum) && wasAt(remote, checksum)))
+      if (
+        !checksums.some(
+          (checksum) =>
+            wasAt(computer.place, checksum) && (wasAt(remote, checksum) || cameElsewhere(checksum)),
+        )
+      )
         faults.push(`undo did not bring back: ${path}`);
       // Another computer may not have passed its own delete on yet.
       for (const [, { giveUps }] of row ? candidates : [])

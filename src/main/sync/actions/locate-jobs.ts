@@ -4,6 +4,7 @@ import type { LedgerError } from "../../ledger/errors.ts";
 import { Jobs } from "../../ledger/jobs.ts";
 import { type OpenJob, resized } from "../../ledger/sync-jobs.ts";
 import type { Entries, Entry } from "../../ledger/sync-record.ts";
+import { looksRenamed } from "../../remote/names.ts";
 import { childKey, nameOf } from "../keys.ts";
 import type { PairView } from "../pairs/active-pair.ts";
 import type { LocatedJob } from "../planner/jobs.ts";
@@ -27,6 +28,13 @@ function findIn(entries: Entries, key: string, begun: Begun): string | null {
   if (begun.size < worthFollowingBytes) return null;
   for (const [other, entry] of entries) if (holds(entry, begun)) return other;
   return null;
+}
+
+/** What put.io may have made of an upload whose name another file has taken. It is not verified yet. */
+function numberedCopyIn(entries: Entries, key: string, size: number | null): string | undefined {
+  for (const [other, { remote, agreed }] of size !== null && entries.get(key)?.remote ? entries : [])
+    if (remote?.size === size && !agreed && looksRenamed(key, other)) return other;
+  return undefined;
 }
 
 /** The key that an upload planned for `key` has now. It changes once its folder has moved on both sides. */
@@ -65,7 +73,8 @@ export const locateJobs = Effect.fnUntraced(function* (
     const key = isBegun ? yield* landingKeyOf(active, job.key, uploadsInto) : job.key;
     if (key !== job.key) yield* (yield* Jobs).relabel(job.id, placeOf(active.pair, key));
     const folder = uploadsInto === null ? undefined : yield* keyOf(active, uploadsInto);
-    const copyKey = job.arrivedAs === null ? undefined : yield* keyOf(active, job.arrivedAs);
+    const copyKey =
+      job.arrivedAs === null ? numberedCopyIn(entries, key, size) : yield* keyOf(active, job.arrivedAs);
     const local = entries.get(job.key)?.local;
     located.push({
       ...job,

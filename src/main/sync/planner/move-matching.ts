@@ -66,7 +66,7 @@ export function matchFolders(side: Side, situation: Situation): Matches {
   const entries = movable(situation);
   const vanished = new Map<string, string>();
   for (const [key, entry] of entries)
-    if (entry.agreed?.isFolder && !entry[side] && canFollow(entry, side, situation))
+    if (entry.agreed?.isFolder && !entry[side]?.isFolder && canFollow(entry, side, situation))
       vanished.set(entry.agreed[side], key);
 
   const matches: Matches = new Map();

@@ -55,15 +55,12 @@ export function recordOutcome(entries: Entries, operation: Operation, result: Re
       relocate(entries, key, operation.to, ["agreed"]);
       return;
     case "move":
-    case "set-aside":
-      relocate(
-        entries,
-        key,
-        operation.to,
-        operation.type === "move" ? [operation.side, "agreed"] : [operation.side],
-      );
-      patchEntry(entries, operation.to, result);
+    case "set-aside": {
+      const { side, to, type } = operation;
+      relocate(entries, key, to, type === "move" ? [side, "agreed"] : [side]);
+      patchEntry(entries, to, result);
       return;
+    }
     case "delete":
       patchEntry(entries, key, { [operation.side]: null, agreed: null });
       return;

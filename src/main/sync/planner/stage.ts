@@ -16,12 +16,8 @@ export interface Stage {
   readonly isDeferring: boolean;
 }
 
-const only = (operations: ReadonlyArray<Operation>): Stage => ({
-  operations,
-  holding: null,
-  remarks: [],
-  isDeferring: false,
-});
+const nothingToTell = { holding: null, remarks: [], isDeferring: false };
+const only = (operations: ReadonlyArray<Operation>): Stage => ({ operations, ...nothingToTell });
 
 function rulingsOf(situation: Situation): { operations: Operation[]; remarks: Remark[] } {
   const operations: Operation[] = [];
@@ -116,10 +112,5 @@ export function nextStage(input: PlanInput, guards: Guards): Stage {
     ),
   ];
   const allowed = candidates.map((stage) => stage.filter((operation) => !held.has(operation)));
-  return {
-    operations: allowed.find((stage) => stage.length > 0) ?? [],
-    holding,
-    remarks,
-    isDeferring,
-  };
+  return { operations: allowed.find((stage) => stage.length > 0) ?? [], holding, remarks, isDeferring };
 }

@@ -1,12 +1,11 @@
 import { Context, Effect, Layer, type Scope } from "effect";
-import type { FileId } from "../../../shared/ids.ts";
+import { type FileId, rootFolderId } from "../../../shared/ids.ts";
 import type { OnConflict } from "../../../shared/job.ts";
 import type { SourceFile } from "../../disk/source-file.ts";
 import type { JobRecord } from "../../ledger/job-record.ts";
 import type { RemoteFile } from "../../putio/remote-file.ts";
 import { isSameName, labelledName } from "../../remote/names.ts";
 import { type Place, Remote } from "../../remote/remote.ts";
-import { isInPlace } from "../../remote/twins.ts";
 import { mayAwaitChecksum } from "../../remote/verify-upload.ts";
 import { Blocked } from "../../system/blocked.ts";
 import type { JobError } from "../errors.ts";
@@ -41,8 +40,8 @@ const holdersOf = Effect.fnUntraced(function* (place: Place) {
   return { alike, holders: ours ? [ours, ...others] : others };
 });
 
-const isStillThere = (listed: RemoteFile) =>
-  Remote.use(({ get }) => Effect.map(get(listed.id), (now) => isInPlace(now, listed)));
+const isStillTaken = ({ parentId, name }: RemoteFile) =>
+  Remote.use(({ child }) => Effect.map(child(parentId ?? rootFolderId, name), Boolean));
 
 const reserve = Effect.fnUntraced(function* ({ parentId, name }: Place) {
   const reserved = yield* ReservedNames;
@@ -83,7 +82,7 @@ export const decidePlacement = Effect.fnUntraced(function* (
     const identical = yield* identicalAmong(listed, query);
     if (identical) return { action: "already-there", file: identical };
     // If a name were passed over for a listing that lags, the next send would fill the gap with a second copy.
-    const holders = query.onConflict === "keep-both" ? yield* Effect.filter(listed, isStillThere) : listed;
+    const holders = query.onConflict === "keep-both" ? yield* Effect.filter(listed, isStillTaken) : listed;
 
     const isFree = holders.length === 0 && !(query.refused && alike.length > 0);
     if (isFree && (yield* reserve(place))) return { action: "send", name, replaces: [] };
