@@ -24,7 +24,7 @@ function scene(world: World) {
   };
 }
 
-async function until({ step, wait }: World["stepper"], isSo: () => boolean) {
+async function until({ step, wait }: World["stepper"], isSo: () => unknown) {
   while (!isSo()) if (!(await step())) await wait();
 }
 
@@ -93,7 +93,7 @@ story(
     }
     remove(here, "a");
     await user.runUndo(computer);
-    while (emulator.account.trashed().length > 0) await stepper.step();
+    await until(stepper, () => emulator.account.trashed().length === 0);
     write(there);
   },
 );
@@ -107,7 +107,7 @@ story(
     remove(here, "d");
     await sync();
     await user.runUndo(computer);
-    while (!emulator.account.find("a")) await stepper.step();
+    await until(stepper, () => emulator.account.find("a"));
     write(there, "d");
   },
 );
@@ -161,8 +161,9 @@ for (const mode of ["two-way", "download"] as const)
       await sync();
       const edit = write(there);
       await askForWork(computer);
-      while (!here.files().some(({ path, text }) => path === "a" && text.startsWith("v2")))
-        await stepper.step();
+      await until(stepper, () =>
+        here.files().some(({ path, text }) => path === "a" && text.startsWith("v2")),
+      );
       computer.killAfter(0);
       edit?.undo();
       await stepper.run();
@@ -178,7 +179,7 @@ story(
     remove(here, "a");
     await sync();
     await user.runUndo(computer);
-    while (!emulator.account.find("Sync/a")) await stepper.step();
+    await until(stepper, () => emulator.account.find("Sync/a"));
     user.ignoring.setRules(here, ["/a"], new Date());
     expect((await comeToRest(computer)).folders).toMatchObject([{ state: "up-to-date" }]);
   },
