@@ -20,6 +20,7 @@ export const behaviourChoices = {
   emptyFileAfterPost: [false, true],
   tusOptions: [true, false],
   tusConcatenation: [false, true],
+  tusPartsRefusedAt: ["never", "creation", "patch", "joining"],
   tusCreationWithUpload: [false, true],
   tusLocation: ["absolute", "relative"],
   tusLocationHost: ["same", "other"],
@@ -102,6 +103,11 @@ export const behaviourChoices = {
   socketFolderEvents: ["folder", "descendants"],
   socketPayload: ["file", "id-only"],
   socketRestoreEvent: ["file_create", "file_update"],
+  socketEventIds: [true, false],
+  // Transfers
+  repeatedLink: ["accepted", "refused"],
+  transferFileId: ["at-completion", "late", "while-running"],
+  finishedTorrent: ["COMPLETED", "SEEDING"],
 } as const;
 
 type Choices = typeof behaviourChoices;

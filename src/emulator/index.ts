@@ -40,6 +40,7 @@ export interface Emulator {
   network: Network;
   behaviour: Behaviour;
   rateLimit: RateLimit | undefined;
+  solveCaptcha(): void;
   /** Drops open connections and resets new ones. */
   setOffline(offline: boolean): void;
   dropConnections(): void;
@@ -134,6 +135,7 @@ export async function startEmulator(options: EmulatorOptions = {}): Promise<Emul
     set rateLimit(rateLimit) {
       state.rateLimit = rateLimit;
     },
+    solveCaptcha: () => state.rateLimiter.lift(),
     setOffline(offline) {
       isOffline = offline;
       if (offline) dropConnections();

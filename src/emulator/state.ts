@@ -56,7 +56,7 @@ export interface Upload {
 
 export interface Listing {
   readonly account: Account;
-  readonly kind: "files" | "trash";
+  readonly kind: "files" | "trash" | "search";
   readonly createdAt: number;
   readonly perPage: number;
   readonly snapshot: Entry[];

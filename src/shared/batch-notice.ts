@@ -1,24 +1,55 @@
 import { countOf, formatBytes } from "./format.ts";
-import { needingAttention, sumOf, type Totals } from "./transfer.ts";
+import type { Job } from "./job.ts";
+import { describeProblem } from "./problem.ts";
+import type { Totals } from "./transfer.ts";
+import { finished, needingAttention, sumOf } from "./transfer.ts";
+
+interface Notice {
+  readonly title: string;
+  readonly body: string;
+}
+
+/** For a batch of one link, download or program. */
+function noticeOf({ kind, name, link, transfer: { state, outcome, problem } }: Job): Notice | null {
+  if (kind === "upload" || kind === "folder" || state === "cancelled") return null;
+  if (state !== "done") {
+    const title = kind === "program" ? `The program failed for ${name}` : `${name} did not arrive`;
+    return { title, body: problem ? describeProblem(problem) : "Open Putaway to see why." };
+  }
+  if (outcome === "skipped") return { title: name, body: problem?.message ?? "It was skipped." };
+  const body =
+    outcome === "transferred"
+      ? "It is on put.io."
+      : `It is ${link ? `in ${link.downloadTo}` : "on this computer"}.`;
+  return { title: `${name} has arrived`, body: problem ? `${body} ${problem.message}` : body };
+}
 
 /** What to tell a person when a batch ends. Null if they cancelled all of it. */
-export function batchNotice(totals: Totals): { title: string; body: string } | null {
-  const { transferred, skipped, folder } = totals;
+export function batchNotice(totals: Totals, last?: Job): Notice | null {
+  const { transferred, downloaded, skipped, folder } = totals;
   const stuck = sumOf(totals, needingAttention);
+  const named = last && stuck + sumOf(totals, finished) === 1 ? noticeOf(last) : null;
+  if (named) return named;
+  const comesDown = downloaded.files > 0 || last?.kind === "download";
   const facts = [
     transferred.files > 0 &&
       `${countOf(transferred.files, "item")} sent${transferred.bytes > 0 ? ` (${formatBytes(transferred.bytes)})` : ""}.`,
+    downloaded.files > 0 &&
+      `${countOf(downloaded.files, "item")} downloaded (${formatBytes(downloaded.bytes)}).`,
     skipped.files > 0 && `${countOf(skipped.files, "item")} skipped.`,
     folder.files > 0 && `${countOf(folder.files, "empty folder")} made.`,
   ].filter(Boolean);
   if (stuck > 0)
     return {
-      title: `${countOf(stuck, "item")} did not reach put.io`,
+      title: `${countOf(stuck, "item")} did not ${comesDown ? "arrive" : "reach put.io"}`,
       body: [...facts, "Open Putaway to see why."].join(" "),
     };
   if (facts.length === 0) return null;
+  const [done, nothingNew] = comesDown
+    ? ["Downloaded from put.io", "Nothing new to download"]
+    : ["Sent to put.io", "Nothing new to send"];
   return {
-    title: transferred.files + folder.files > 0 ? "Sent to put.io" : "Nothing new to send",
+    title: transferred.files + downloaded.files + folder.files > 0 ? done : nothingNew,
     body: facts.join(" "),
   };
 }

@@ -1,11 +1,15 @@
 import { Schema } from "effect";
+import { FullPath } from "./full-path.ts";
 import { HistoryRow, UndoReport, UndoTarget } from "./history.ts";
-import { BatchId, JobId, PairId } from "./ids.ts";
+import { BatchId, FileId, JobId, PairId, TransferId } from "./ids.ts";
 import { Job, JobFilter, OnConflict } from "./job.ts";
 import { isLink } from "./link.ts";
 import { Pair, PairChoice, PairDetails, Preview } from "./pair.ts";
+import { Problem } from "./problem.ts";
+import { RemoteItem } from "./remote-item.ts";
 import { RemotePath } from "./remote-path.ts";
-import { Concurrency, Settings, SettingsPatch } from "./settings.ts";
+import { ListedTransfer } from "./remote-transfer.ts";
+import { Concurrency, ReportedSettings, SettingsPatch } from "./settings.ts";
 import { Account, Status, TokenPlace } from "./status.ts";
 import { Totals } from "./transfer.ts";
 
@@ -15,6 +19,17 @@ const Token = Schema.Struct({ token: Schema.String });
 const SignedIn = Schema.Struct({ account: Account, tokenPlace: TokenPlace });
 
 const Link = Schema.String.check(Schema.makeFilter((text) => isLink(text)));
+const Queued = Schema.Struct({ batchId: BatchId, to: Schema.String, revision: Schema.Int });
+const Limits = { concurrency: Schema.optional(Concurrency), bytesPerSecond: Schema.optional(Schema.Natural) };
+/** With neither, the settings decide. */
+const Destination = {
+  to: Schema.optional(RemotePath) /** Where the files of links go on this computer. */,
+  downloadTo: Schema.optional(FullPath),
+};
+const SomeFiles = Schema.Array(FileId.check(Schema.isGreaterThan(0)));
+/** One item's failure does not stop the others. */
+const Refused = Schema.Struct({ refused: Schema.Array(Schema.Struct({ id: FileId, problem: Problem })) });
+const SomeTransfers = Schema.Struct({ ids: Schema.Array(TransferId) });
 const OnePair = Schema.Struct({ id: PairId });
 
 export const maxPageSize = 500;
@@ -36,23 +51,33 @@ export const engineChannels = {
       paths: Schema.Array(Schema.NonEmptyString),
       /** Magnet and web links, for put.io to fetch. */
       links: Schema.optional(Schema.Array(Link)),
-      to: Schema.optional(RemotePath),
+      ...Destination,
       onConflict: Schema.optional(OnConflict),
-      concurrency: Schema.optional(Concurrency),
-      bytesPerSecond: Schema.optional(Schema.Natural),
+      ...Limits,
     }),
-    reply: Schema.Struct({ batchId: BatchId, to: Schema.String, revision: Schema.Int }),
+    reply: Queued,
   },
-  /** What a person hands over, for the default folder. Sends that come close together share a batch. */
+  "queue.download": {
+    request: Schema.Struct({
+      /** An id tells apart items of one name. Without it, the path means all of them. */
+      items: Schema.Array(Schema.Struct({ path: Schema.String, id: Schema.optional(FileId) })),
+      to: FullPath,
+      onConflict: Schema.optional(OnConflict),
+      ...Limits,
+    }),
+    reply: Queued,
+  },
+  /** What a person hands over. Sends that come close together share a batch. */
   "queue.send": {
     request: Schema.Struct({
       /** Absolute. */
       paths: Schema.Array(Schema.NonEmptyString),
       links: Schema.Array(Link),
+      ...Destination,
       /** The process that was started to send them. It counts once, and from its start, however slow that was. */
       launch: Schema.optional(Launch),
     }),
-    reply: Schema.Struct({ batchId: BatchId, to: Schema.String }),
+    reply: Schema.Struct({ batchId: BatchId, to: Schema.String, linksTo: Schema.optional(Schema.String) }),
   },
   /** Answers within a tenth of a second, and at once when there is nothing left to wait for. */
   "queue.follow": {
@@ -111,7 +136,7 @@ export const engineChannels = {
   },
   /** Copies the files whose deletes are held back to the side that lost them. */
   "folders.restore": { request: OnePair, reply: Changed },
-  /** A full pass of one pair, or all. Returns at once; the status shows how it goes. */
+  /** A full pass of one pair, or of all and a look at each link. Returns at once; the status shows how it goes. */
   "folders.syncNow": { request: Schema.Struct({ id: Schema.optional(PairId) }), reply: Nothing },
   /** The first pass of a pair that does not exist yet. Changes nothing. */
   "folders.previewNew": {
@@ -142,7 +167,47 @@ export const engineChannels = {
   /** Answers within half a second, and at once when nothing is pending. Ask until then, or until it is blocked. */
   "history.follow": { request: Schema.Struct({ undoId: Schema.Int }), reply: UndoReport },
 
-  "settings.update": { request: SettingsPatch, reply: Settings },
+  /** The account's, newest first. */
+  "transfers.list": { request: Nothing, reply: Schema.Struct({ transfers: Schema.Array(ListedTransfer) }) },
+  /** Files stay. A seeding transfer stops seeding, and any other leaves put.io's list. */
+  "transfers.cancel": { request: SomeTransfers, reply: Changed },
+  "transfers.retry": { request: SomeTransfers, reply: Changed },
+  /** Takes finished transfers off the list: these, or those that Putaway started, or all. Files stay. */
+  "transfers.clean": {
+    request: Schema.Struct({
+      which: Schema.Union([Schema.Array(TransferId), Schema.Literals(["own", "all"])]),
+    }),
+    reply: Changed,
+  },
+
+  /** `trail` leads from the root down to the item itself. A file has no `items`. */
+  "files.list": {
+    request: Schema.Union([
+      /** For a folder whose path is known, which spares asking about it and those above. `trail` is then empty. */
+      Schema.Struct({ id: FileId, path: Schema.String }),
+      Schema.Struct({ id: FileId }),
+      Schema.Struct({ path: RemotePath }),
+    ]),
+    reply: Schema.Struct({
+      trail: Schema.Array(RemoteItem),
+      items: Schema.Array(RemoteItem),
+      isComplete: Schema.Boolean,
+    }),
+  },
+  "files.search": {
+    request: Schema.Struct({ words: Schema.String, limit: Schema.Natural }),
+    reply: Schema.Struct({ items: Schema.Array(RemoteItem), total: Schema.Int }),
+  },
+  "files.makeFolder": { request: Schema.Struct({ parentId: FileId, name: Schema.String }), reply: Nothing },
+  "files.rename": { request: Schema.Struct({ id: FileId, name: Schema.String }), reply: Nothing },
+  "files.move": { request: Schema.Struct({ ids: SomeFiles, to: RemotePath }), reply: Refused },
+  /** While put.io's trash is off, it is refused without `forGood`. */
+  "files.trash": {
+    request: Schema.Struct({ ids: SomeFiles, forGood: Schema.optional(Schema.Boolean) }),
+    reply: Refused,
+  },
+
+  "settings.update": { request: SettingsPatch, reply: ReportedSettings },
   "remote.folders": {
     request: Schema.Struct({ path: RemotePath }),
     reply: Schema.Struct({ exists: Schema.Boolean, folders: Schema.Array(Schema.String) }),
@@ -174,9 +239,15 @@ export type EngineReply<C extends EngineChannel> = (typeof engineChannels)[C]["r
 /** The engine's one event, sent at most ten times a second. */
 export const Update = Schema.Struct({
   status: Status,
-  settings: Settings,
+  settings: ReportedSettings,
   /** Batches that have ended since the last update. */
-  finishedBatches: Schema.Array(Schema.Struct({ batchId: BatchId, totals: Totals })),
+  finishedBatches: Schema.Array(
+    Schema.Struct({
+      batchId: BatchId,
+      totals: Totals /** The job that ended last. */,
+      last: Schema.optional(Job),
+    }),
+  ),
   /** Running jobs, and the latest changes to others. A list that is on screen is read again to see the rest. */
   jobs: Schema.Array(Job),
   /** Differs from the last update's when any job was added, changed state or was removed. */

@@ -58,6 +58,8 @@ export function headline(status: Status, now: number, foldersLeft = 0): Headline
   const troubled = status.folders.filter(pairNeedsAttention).length;
   if (stuck === 0 && troubled > 0) return { activity: "attention", text: needAttention(troubled, "folder") };
   if (stuck > 0) return { activity: "attention", text: needAttention(stuck, "file") };
+  if (totals.fetching.files > 0)
+    return { activity: "working", text: `put.io is fetching ${countOf(totals.fetching.files, "link")}` };
   if (totals.paused.files > 0)
     return { activity: "paused", text: `${countOf(totals.paused.files, "file")} paused` };
   if (inState("scanning", "syncing", "settling") > 0)

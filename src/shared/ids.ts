@@ -9,6 +9,10 @@ export type UserId = typeof UserId.Type;
 export const JobId = Schema.Int.pipe(Schema.brand("JobId"));
 export type JobId = typeof JobId.Type;
 
+/** Of a transfer on put.io, which fetches a link there. */
+export const TransferId = Schema.Int.pipe(Schema.brand("TransferId"));
+export type TransferId = typeof TransferId.Type;
+
 export const BatchId = Schema.Int.pipe(Schema.brand("BatchId"));
 export type BatchId = typeof BatchId.Type;
 

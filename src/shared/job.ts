@@ -1,6 +1,7 @@
 import { Schema } from "effect";
 import { FileId, JobId } from "./ids.ts";
 import { joinRemote } from "./remote-path.ts";
+import { RemoteTransfer } from "./remote-transfer.ts";
 import { type Outcome, Transfer } from "./transfer.ts";
 
 export const OnConflict = Schema.Literals(["keep-both", "replace", "skip"]);
@@ -18,9 +19,11 @@ export const Job = Schema.Struct({
     "conflict",
     "delete-local",
     "delete-remote",
+    /** A pair's `onComplete`. */
+    "program",
   ]),
   name: Schema.String,
-  /** For a link, its address. */
+  /** For a link, its address without any password or key. */
   localPath: Schema.String,
   /** The put.io folder, without a leading slash. The root is "". */
   remoteFolder: Schema.String,
@@ -31,6 +34,15 @@ export const Job = Schema.Struct({
   transfer: Transfer,
   fileId: Schema.NullOr(FileId),
   crc32: Schema.NullOr(Schema.String),
+  /** Only for a link. */
+  link: Schema.optionalKey(
+    Schema.Struct({
+      /** As last seen. Null until put.io has taken the link. */
+      onPutio: Schema.NullOr(RemoteTransfer),
+      /** The folder here that its files are to come to. */
+      downloadTo: Schema.NullOr(Schema.String),
+    }),
+  ),
   /** Grows with every change of state, across all jobs. */
   revision: Schema.Int,
 });

@@ -22,3 +22,12 @@ export function overlapBetween(pair: Placed, other: Placed): string | null {
     ? `The put.io folder overlaps "${other.remote || "/"}", which is paired with ${other.local}.`
     : null;
 }
+
+/** What is wrong with a pair's options for downloads, if anything. */
+export function faultInChoice({ local, mode, staging, onComplete }: PairChoice): string | null {
+  if (mode !== "download" && (staging ?? onComplete) !== undefined)
+    return "Only a download pair can have a staging folder, or a program to run";
+  return staging !== undefined && contains(slashes(local), slashes(staging))
+    ? `The staging folder ${staging} must lie outside ${local}`
+    : null;
+}

@@ -1,4 +1,5 @@
 import { Effect, Schema } from "effect";
+import { FullPath } from "./full-path.ts";
 import { PairId, UserId } from "./ids.ts";
 import { Problem } from "./problem.ts";
 import { RemotePath } from "./remote-path.ts";
@@ -24,6 +25,14 @@ const summariesWithoutTrash: Readonly<Partial<Record<SyncMode, string>>> = {
 export const describeMode = (mode: SyncMode, lacksTrash: boolean): string =>
   (lacksTrash && summariesWithoutTrash[mode]) || modeSummaries[mode];
 
+/** A sentence for each option of a download pair that is set. */
+export const describeOptions = ({ deleteRemote, staging, onComplete }: PairChoice): string[] =>
+  [
+    deleteRemote === true && "Each file is deleted on put.io once its copy here is verified.",
+    staging !== undefined && `New items are put together in ${staging}.`,
+    onComplete !== undefined && `${onComplete} runs after each has arrived.`,
+  ].filter((sentence) => sentence !== false);
+
 /** What a person chooses for a pair. */
 export const PairChoice = Schema.Struct({
   /** Absolute. */
@@ -32,6 +41,10 @@ export const PairChoice = Schema.Struct({
   mode: SyncMode,
   /** In download mode, trash each file on put.io once its copy here is verified. */
   deleteRemote: Schema.optional(Schema.Boolean),
+  /** In download mode, where each new top-level item is put together before it is renamed into the pair. */
+  staging: Schema.optional(FullPath),
+  /** In download mode, a program that is given the path of each top-level item that has arrived. */
+  onComplete: Schema.optional(FullPath),
 });
 export type PairChoice = typeof PairChoice.Type;
 

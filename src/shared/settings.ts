@@ -1,7 +1,8 @@
-import { Result, Schema, Struct } from "effect";
+import { Result, Schema, SchemaGetter, Struct } from "effect";
+import { FullPath } from "./full-path.ts";
 import { OnConflict } from "./job.ts";
 import { Pair } from "./pair.ts";
-import { overlapBetween } from "./pair-overlap.ts";
+import { faultInChoice, overlapBetween } from "./pair-overlap.ts";
 import { parseRate } from "./rate.ts";
 import { readableBy } from "./readable-by.ts";
 import { RemotePath } from "./remote-path.ts";
@@ -37,7 +38,10 @@ const Pairs = Schema.Array(Pair).check(
     if (new Set(pairs.map(({ id }) => id)).size < pairs.length) return "Two folders have the same id";
     return (
       pairs
-        .flatMap((pair, index) => pairs.slice(0, index).map((other) => overlapBetween(pair, other)))
+        .flatMap((pair, index) => [
+          faultInChoice(pair),
+          ...pairs.slice(0, index).map((other) => overlapBetween(pair, other)),
+        ])
         .find(Boolean) ?? true
     );
   }),
@@ -56,6 +60,12 @@ export const Settings = Schema.Struct({
   historyLimit: Size,
   /** A .torrent or .magnet file that is sent by itself starts a transfer, and is not stored. */
   startTorrents: Schema.Boolean,
+  /** Where put.io saves links. With null, in `defaultFolder`. */
+  linkFolder: Schema.NullOr(RemotePath),
+  /** Where a link's files are downloaded to once put.io has them. With null they stay there. */
+  downloadLinksTo: Schema.NullOr(FullPath),
+  /** How long a pair's `onComplete` may run. */
+  onCompleteMinutes: Schema.Finite.check(Schema.isBetween({ minimum: 0.01, maximum: 1440 })),
   /** The app opens magnet: links from other programs. */
   openMagnetLinks: Schema.Boolean,
   /** The OAuth app id for device link. Empty when there is none. */
@@ -87,6 +97,9 @@ export const defaultSettings: Settings = {
   settleSeconds: 2,
   historyLimit: "10 GB",
   startTorrents: true,
+  linkFolder: null,
+  downloadLinksTo: null,
+  onCompleteMinutes: 10,
   openMagnetLinks: false,
   clientId: "",
   startAtLogin: false,
@@ -99,3 +112,11 @@ export const defaultSettings: Settings = {
 
 export const bytesPerSecondOf = (rate: Settings["uploadLimit"]): number =>
   Result.getOrElse(parseRate(String(rate)), () => 0);
+
+/** As an owner reports them. One from an earlier release lacks some. */
+export const ReportedSettings = PartialSettings.pipe(
+  Schema.decodeTo(Schema.toType(Settings), {
+    decode: SchemaGetter.transform((known) => ({ ...defaultSettings, ...known })),
+    encode: SchemaGetter.transform((all) => all),
+  }),
+);

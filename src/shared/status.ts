@@ -1,7 +1,7 @@
-import { Schema } from "effect";
+import { Effect, Schema } from "effect";
 import { UserId } from "./ids.ts";
 import { PairStatus } from "./pair.ts";
-import { Problem } from "./problem.ts";
+import { Problem, problem } from "./problem.ts";
 import { Retry } from "./retry.ts";
 import { Totals } from "./transfer.ts";
 
@@ -11,8 +11,16 @@ export const Account = Schema.Struct({
   /** Null where put.io reports no usable figures. */
   disk: Schema.NullOr(Schema.Struct({ size: Schema.Finite, available: Schema.Finite })),
   trashEnabled: Schema.NullOr(Schema.Boolean),
+  // An owner from an earlier release does not send it.
+  hasPlan: Schema.Boolean.pipe(Schema.withDecodingDefaultKey(Effect.succeed(true))),
 });
 export type Account = typeof Account.Type;
+
+export const noPlan: Problem = problem(
+  "no-plan",
+  "This put.io account has no plan, so it cannot transfer anything.",
+  "Choose a plan on put.io, then retry.",
+);
 
 export const SessionState = Schema.Union([
   Schema.Struct({ state: Schema.Literal("signed-out") }),

@@ -8,6 +8,8 @@ export type TransferEvent =
   | { type: "CONNECTED" }
   | { type: "PROGRESSED" }
   | { type: "SENT" }
+  /** put.io is at work on a link. */
+  | { type: "FETCHING"; note: Problem | null }
   | { type: "FINISHED"; outcome: Outcome; note: Problem | null }
   | { type: "DROPPED"; problem: Problem; at: number }
   | { type: "WENT_OFFLINE" }
@@ -53,6 +55,10 @@ const machine = setup({
       assertEvent(event, "FINISHED");
       return { retry: untried, problem: event.note, outcome: event.outcome };
     }),
+    leaveToPutio: assign(({ event }) => {
+      assertEvent(event, "FETCHING");
+      return { retry: untried, problem: event.note };
+    }),
     schedule: assign(({ context, event }) => {
       assertEvent(event, "DROPPED");
       return { retry: scheduleRetry(context.retry, event.at), problem: event.problem };
@@ -86,8 +92,11 @@ const stoppable = {
 
 const restartable = { RETRY: { target: "queued", actions: "reset" } } as const;
 
+const followable = { FETCHING: { target: "fetching", actions: "leaveToPutio" } } as const;
+
 const running = {
   ...stoppable,
+  ...followable,
   PROGRESSED: { actions: "forgive" },
   FINISHED: { target: "done", actions: "finish" },
   DROPPED: [
@@ -121,6 +130,8 @@ export const transferMachine = machine.createMachine({
     },
     sending: { on: { ...running, SENT: "verifying" } },
     verifying: { on: running },
+    // No pause, since put.io has none.
+    fetching: { on: { ...followable, CANCEL: stoppable.CANCEL, DUE: waking.DUE } },
     done: {},
     waiting: { entry: "readClock", after: { 1000: { target: "waiting", reenter: true } }, on: waking },
     offline: { on: waking },

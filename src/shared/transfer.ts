@@ -1,4 +1,4 @@
-import { Schema } from "effect";
+import { Effect, Schema } from "effect";
 import { Problem } from "./problem.ts";
 import { Retry, untried } from "./retry.ts";
 
@@ -7,6 +7,8 @@ export const TransferState = Schema.Literals([
   "connecting",
   "sending",
   "verifying",
+  /** put.io is fetching a link. The job holds no stream meanwhile. */
+  "fetching",
   "done",
   "waiting",
   "offline",
@@ -17,7 +19,7 @@ export const TransferState = Schema.Literals([
 ]);
 export type TransferState = typeof TransferState.Type;
 
-export const Hold = Schema.Literals(["quota", "sign-in", "changing"]);
+export const Hold = Schema.Literals(["quota", "plan", "sign-in", "changing"]);
 export type Hold = typeof Hold.Type;
 
 /** "transferred" went up. "changed" is a move, rename or delete made by sync. */
@@ -51,6 +53,8 @@ export const Totals = Schema.Struct({
   active: Amount,
   waiting: Amount,
   changing: Amount,
+  // An owner from an earlier release does not send it.
+  fetching: Amount.pipe(Schema.withDecodingDefaultKey(Effect.succeed({ files: 0, bytes: 0 }))),
   paused: Amount,
   held: Amount,
   failed: Amount,
@@ -84,6 +88,8 @@ export function tallyOf({ state, hold, outcome }: Transfer): Tally {
 /** Jobs that will go on without anyone's help. */
 export const underWay: ReadonlyArray<Tally> = ["queued", "active", "waiting", "changing"];
 export const unfinished: ReadonlyArray<Tally> = [...underWay, "paused"];
+/** With the links that put.io is fetching, which no command waits for. */
+export const unended: ReadonlyArray<Tally> = [...unfinished, "fetching"];
 export const needingAttention: ReadonlyArray<Tally> = ["held", "failed"];
 export const finished: ReadonlyArray<Tally> = [
   "transferred",

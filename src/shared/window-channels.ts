@@ -4,7 +4,7 @@ import { PairId } from "./ids.ts";
 import { JobFilter } from "./job.ts";
 import { NewVersion } from "./new-version.ts";
 
-export const Screen = Schema.Literals(["transfers", "folders", "settings"]);
+export const Screen = Schema.Literals(["transfers", "files", "folders", "settings"]);
 export type Screen = typeof Screen.Type;
 
 const Integration = Schema.Struct({
@@ -23,6 +23,11 @@ const TerminalCommand = Schema.Struct({
   isInstalled: Schema.Boolean,
 });
 export type TerminalCommand = typeof TerminalCommand.Type;
+
+const FolderPurpose = Schema.Literals(["sync", "download", "staging"]);
+export type FolderPurpose = typeof FolderPurpose.Type;
+
+const Picked = Schema.Struct({ path: Schema.NullOr(Schema.String) });
 
 /** What only the desktop app can do for its windows. */
 export const desktopChannels = {
@@ -44,7 +49,9 @@ export const desktopChannels = {
     reply: Nothing,
   },
   /** Opens the system's picker. `path` is null if the person cancels. */
-  "app.pickFolder": { request: Nothing, reply: Schema.Struct({ path: Schema.NullOr(Schema.String) }) },
+  "app.pickFolder": { request: Schema.Struct({ purpose: Schema.optional(FolderPurpose) }), reply: Picked },
+  /** The only way to a program that a window may give as a pair's `onComplete`. */
+  "app.pickProgram": { request: Nothing, reply: Picked },
   /** By pair, not by path: opening any path that a page names could run a program. */
   "app.openFolder": { request: Schema.Struct({ id: PairId }), reply: Nothing },
   "app.addLinkFromClipboard": { request: Nothing, reply: Nothing },

@@ -13,6 +13,10 @@ const pinned: Partial<Behaviour> = {
   tusLocationHost: "same",
 };
 
+/** The stories of links draw these. No file here is large enough to go in parts, and no engine listens to the socket. */
+export const forLinks = ["repeatedLink", "transferFileId", "finishedTorrent"] as const;
+const notForPairs: string[] = [...forLinks, "tusPartsRefusedAt", "socketEventIds"];
+
 /** Without any checksum, no client can tell its own upload from another file, or verify a download. */
 const isHopeless = (name: string, value: unknown) => name === "crc32" && value === "null";
 
@@ -20,10 +24,9 @@ export const isWrite = ({ method, path }: RequestInfo) =>
   method !== "GET" && method !== "HEAD" && !path.endsWith("/continue");
 
 export function drawBehaviour(dice: Dice): Partial<Behaviour> {
-  const drawn = Object.entries(behaviourChoices).map(([name, values]) => [
-    name,
-    dice.pick<unknown>(values.filter((value) => !isHopeless(name, value))),
-  ]);
+  const drawn = Object.entries(behaviourChoices)
+    .filter(([name]) => !notForPairs.includes(name))
+    .map(([name, values]) => [name, dice.pick<unknown>(values.filter((value) => !isHopeless(name, value)))]);
   return { ...Object.fromEntries(drawn), ...pinned };
 }
 

@@ -68,6 +68,7 @@ async function work(state: State, exchange: Exchange, route: Route, segment: str
   if (route.open) return route.handle(call);
   const account = state.accountOf(exchange.token);
   if (!account) throw new ApiError(401, "invalid_grant", "The token is missing or not valid.");
+  account.fetcher.tick();
   return route.handle({ ...call, account });
 }
 

@@ -2,7 +2,7 @@ import type { Reply } from "../http/exchange.ts";
 import { type Call, ok, type Route } from "../http/route.ts";
 
 function settings({ account }: Call): object {
-  return { trash_enabled: account.trashEnabled, default_download_folder: 0 };
+  return { trash_enabled: account.trashEnabled, default_download_folder: account.defaultDownloadFolder };
 }
 
 function info(call: Call): Reply {
@@ -12,7 +12,10 @@ function info(call: Call): Reply {
       user_id: userId,
       username,
       account_status: status,
-      disk: { size: quotaBytes, used: usedBytes, avail: Math.max(0, quotaBytes - usedBytes) },
+      disk:
+        status === "stranger"
+          ? { size: 0, used: 0, avail: 0 }
+          : { size: quotaBytes, used: usedBytes, avail: Math.max(0, quotaBytes - usedBytes) },
       trash_size: trash.size,
       settings: settings(call),
     },

@@ -1,8 +1,9 @@
-import { notFound } from "../errors.ts";
+import { ApiError, notFound } from "../errors.ts";
 import type { Reply } from "../http/exchange.ts";
 import { parseInteger } from "../http/params.ts";
 import { type Call, ok, type Route } from "../http/route.ts";
 import { type Entry, subtree } from "../store/entry.ts";
+import { foldName } from "../store/names.ts";
 import { fileObject, isHidden } from "./file-object.ts";
 import { existing, readable } from "./look-up.ts";
 import { firstPage, nextPage, type Page } from "./paging.ts";
@@ -57,7 +58,25 @@ function child(call: Call): Reply {
   return ok({ file: fileObject(found, behaviour) });
 }
 
+function search(call: Call): Reply {
+  const { query = "" } = call.query;
+  if (query.length >= 300) throw new ApiError(400, "SEARCH_TOO_LONG_QUERY", "The query is too long.");
+  const words = foldName(query).split(/\s+/).filter(Boolean);
+  const matches = (entry: Entry) =>
+    !isHidden(entry) && words.every((word) => foldName(entry.name).includes(word));
+  const page = firstPage(call, "search", () =>
+    lagging(call, call.account.tree.all(), () => true).filter(matches),
+  );
+  return ok({ ...pageFields(call, page), total: page.total });
+}
+
 export const listingRoutes: Route[] = [
+  { method: "GET", path: "/v2/files/search", handle: search },
+  {
+    method: "POST",
+    path: "/v2/files/search/continue",
+    handle: (call: Call) => ok(pageFields(call, nextPage(call, "search"))),
+  },
   { method: "GET", path: "/v2/files/list", handle: list },
   {
     method: "POST",

@@ -9,7 +9,7 @@ import { type Content, ContentWriter } from "../store/content.ts";
 import { fileObject } from "./file-object.ts";
 import { requireActive, writableFolder } from "./look-up.ts";
 import { inUploadSlot, storeUpload } from "./store-upload.ts";
-import { startTransfer, transferReply } from "./transfers.ts";
+import { startTorrent, transferReply } from "./transfers.ts";
 
 /** Reads the fields into the call's form and returns the part named "file". */
 async function receiveParts({ exchange, state, form }: Call): Promise<{ name: string; content: Content }> {
@@ -46,7 +46,8 @@ async function upload(call: Call): Promise<Reply> {
     throw badRequest("The file is empty.");
   const name = form.filename ?? partName;
   const parentId = writableFolder(call, parseInteger(form.parent_id ?? "0", "parent_id")).id;
-  if (/\.(torrent|magnet)$/i.test(name)) return transferReply(startTransfer(call, name, name, parentId));
+  if (/\.(torrent|magnet)$/i.test(name))
+    return transferReply(call, startTorrent(call, name, content, parentId));
   if ((form.torrent ?? query.torrent) === "true") throw new ApiError(400, "NotTorrent", "Not a torrent.");
   const sentTime = behaviour.multipartUpdatedAt === "honoured" ? form["updated-at"] : undefined;
   const updatedAt = sentTime === undefined ? undefined : parseTime(sentTime);

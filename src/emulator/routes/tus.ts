@@ -8,7 +8,7 @@ import { type Content, ContentWriter, joinContents } from "../store/content.ts";
 import { reportedCrc32 } from "./file-object.ts";
 import { requireActive, writableFolder } from "./look-up.ts";
 import { inUploadSlot, requireSpace, storeUpload, uploadName } from "./store-upload.ts";
-import { startTransfer } from "./transfers.ts";
+import { startTorrent } from "./transfers.ts";
 import { parseTarget } from "./tus-metadata.ts";
 
 const version = "1.0.0";
@@ -19,6 +19,8 @@ const final = "final;";
 const offsetOf = (upload: Upload): number => upload.finished?.content.size ?? upload.writer.size;
 
 const lockedOut = (): ApiError => new ApiError(423, "Locked", "Another request is writing to this upload.");
+
+const partsRefused = (): ApiError => badRequest("Partial uploads are not accepted.");
 
 function findUpload({ state, account, behaviour }: Call, id: string): Upload {
   const upload = state.uploads.get(id);
@@ -37,7 +39,7 @@ function fileHeaders({ behaviour }: Call, { finished }: Upload): ResponseHeaders
 function finish(call: Call, id: string, upload: Upload, content: Content): void {
   const { target } = upload;
   try {
-    if (target?.startsTransfer) startTransfer(call, target.name, target.name, target.parentId);
+    if (target?.startsTransfer) startTorrent(call, target.name, content, target.parentId);
     const file = target && !target.startsTransfer ? storeUpload(call, target, content) : undefined;
     upload.finished = { content, file };
   } catch (error) {
@@ -89,6 +91,8 @@ async function create(call: Call): Promise<Reply> {
   requireActive(call);
   // A server without the extension does not know the header, and ignores it.
   const concat = behaviour.tusConcatenation ? exchange.header("upload-concat") : undefined;
+  const step = concat === "partial" ? "creation" : concat && "joining";
+  if (step === behaviour.tusPartsRefusedAt) throw partsRefused();
   const joined = concat?.startsWith(final) ? joinParts(call, concat.slice(final.length).trim()) : undefined;
   const length = joined?.size ?? parseInteger(exchange.header("upload-length"), "Upload-Length", 0);
   if (exceeds(length, behaviour.maxFileBytes)) throw tooLarge("file");
@@ -134,6 +138,7 @@ async function patch(call: Call): Promise<Reply> {
   }
   const offset = parseInteger(exchange.header("upload-offset"), "Upload-Offset", 0);
   const upload = findUpload(call, id);
+  if (!upload.target && behaviour.tusPartsRefusedAt === "patch") throw partsRefused();
   if (upload.locked) throw lockedOut();
   if (offset !== offsetOf(upload)) throw new ApiError(409, "Conflict", "Upload-Offset is not the server's.");
   // The one empty PATCH of an empty file is no repeat, even if the POST has made the file.

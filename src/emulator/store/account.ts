@@ -1,9 +1,11 @@
 import { randomBytes } from "node:crypto";
 import { exceeds } from "../behaviour.ts";
-import { type Content, ContentWriter, hexCrc32 } from "./content.ts";
+import { type Content, contentOf, hexCrc32 } from "./content.ts";
 import { type Entry, type Folder, pathOf, subtree } from "./entry.ts";
 import { foldName } from "./names.ts";
 import { byPath, type EntrySummary, type FileSummary, summarise } from "./summary.ts";
+import type { Transfer } from "./transfers.ts";
+import { Fetcher } from "./transfers.ts";
 import { Trash } from "./trash.ts";
 import { type Actor, Tree, type World } from "./tree.ts";
 
@@ -12,16 +14,6 @@ export interface AccountOptions {
   /** Default: 1 TiB. */
   quotaBytes?: number;
   trashEnabled?: boolean;
-}
-
-export interface Transfer {
-  id: number;
-  name: string;
-  /** The link, or the name of the uploaded torrent. */
-  url: string;
-  parentId: number;
-  status: string;
-  errorMessage: string | null;
 }
 
 type Data = string | Uint8Array;
@@ -36,11 +28,13 @@ export class Account {
   readonly userId: number;
   readonly username: string;
   readonly token: string;
-  readonly transfers: Transfer[] = [];
+  readonly fetcher: Fetcher;
   readonly tree: Tree;
   readonly trash: Trash;
   quotaBytes: number;
-  /** Uploads and download URLs answer 402 unless this is "active". */
+  /** Where a transfer goes that names no folder, as does an uploaded torrent that names the root. */
+  defaultDownloadFolder = 0;
+  /** Uploads, new transfers and download URLs answer 402 unless this is "active". A "stranger" has no plan. */
   status: "active" | "inactive" | "stranger" = "active";
   #trashEnabled: boolean;
   readonly #tokens = new Map<string, { id: number; issuedAt: number }>();
@@ -55,6 +49,12 @@ export class Account {
     this.#trashEnabled = options.trashEnabled ?? true;
     this.tree = new Tree(world);
     this.trash = new Trash(this.tree, world);
+    this.fetcher = new Fetcher(this.tree, world);
+  }
+
+  /** Oldest first. */
+  get transfers(): Transfer[] {
+    return this.fetcher.listed;
   }
 
   get trashEnabled(): boolean {
@@ -186,9 +186,7 @@ export class Account {
   }
 
   #content(data: Data): Content {
-    const writer = new ContentWriter(this.#world.keepContentUpTo);
-    writer.write(Buffer.from(data));
-    return writer.finish();
+    return contentOf(data, this.#world.keepContentUpTo);
   }
 
   #child(parent: Folder, name: string): Entry | undefined {

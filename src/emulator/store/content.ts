@@ -83,3 +83,9 @@ export function joinContents(parts: Content[], keepUpTo: number): Content {
   const bytes = size > keepUpTo ? undefined : Buffer.concat(parts.flatMap((part) => part.bytes ?? []));
   return { size, crc32: parts.reduce(joinCrc32, 0), bytes };
 }
+
+export function contentOf(data: string | Uint8Array, keepUpTo: number): Content {
+  const writer = new ContentWriter(keepUpTo);
+  writer.write(Buffer.from(data));
+  return writer.finish();
+}

@@ -1,3 +1,4 @@
+import { resolve } from "node:path";
 import { InvalidArgumentError } from "commander";
 import { Result } from "effect";
 import { parseRate } from "../../shared/rate.ts";
@@ -24,4 +25,8 @@ export const wholeNumber =
     throw new InvalidArgumentError(`Use a whole number ${range}.`);
   };
 
-export const jobIds = (text: string, earlier: number[] = []): number[] => [...earlier, wholeNumber(1)(text)];
+export const numbers = (text: string, earlier: number[] = []): number[] => [...earlier, wholeNumber(1)(text)];
+
+/** An unset shell variable must not mean the current folder. */
+export const localPath = (text: string): string =>
+  text === "" ? orComplain(Result.fail('Name a path, or "." for the current folder.')) : resolve(text);

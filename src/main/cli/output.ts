@@ -23,3 +23,11 @@ export const explain = (problem: Problem): string =>
   problem.code === "sign-in"
     ? `${problem.message} Run "putaway login", or set PUTIO_TOKEN to a valid token.`
     : describeProblem(problem);
+
+export function localTime(iso: string): string {
+  const time = new Date(iso);
+  return new Date(time.getTime() - time.getTimezoneOffset() * 60_000)
+    .toISOString()
+    .slice(0, 19)
+    .replace("T", " ");
+}

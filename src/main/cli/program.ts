@@ -3,7 +3,7 @@ import { version } from "../../../package.json";
 import { OnConflict } from "../../shared/job.ts";
 import { modeSummaries, SyncMode } from "../../shared/pair.ts";
 import { maxConcurrency } from "../../shared/settings.ts";
-import { jobIds, namedRemotePath, rate, remotePath, wholeNumber } from "./arguments.ts";
+import { localPath, namedRemotePath, numbers, rate, remotePath, wholeNumber } from "./arguments.ts";
 import { warnOfUsage } from "./output.ts";
 import { run, type Command as Work } from "./run.ts";
 
@@ -13,7 +13,7 @@ async function start(work: Work, options?: { json?: boolean }): Promise<void> {
 
 /** Every command and flag. Each command's code is loaded only when it runs. */
 export const program: Command = new Command("putaway")
-  .description("Upload to put.io and keep folders in sync. Unofficial.")
+  .description("Upload to put.io, download from it, and keep folders in sync. Unofficial.")
   .version(version)
   .exitOverride()
   .configureOutput({ outputError: warnOfUsage })
@@ -26,7 +26,27 @@ Exit codes:
   3 sign-in needed   130 interrupted`,
   );
 
-program
+/** The flags that `upload` and `download` share. */
+const withBatchFlags = (command: Command, onConflictDefault: string) =>
+  command
+    .addOption(
+      new Option(
+        "--on-conflict <action>",
+        `when another file has the name (default: ${onConflictDefault})`,
+      ).choices(OnConflict.literals),
+    )
+    .option("--concurrency <n>", "files at a time (default: from settings)", wholeNumber(1, maxConcurrency))
+    .option("--limit <rate>", "total speed in bytes a second, such as 500k or 2M", rate)
+    .option(
+      "--from-file <list>",
+      `also ${command.name()} the paths in this file, one a line; - for standard input`,
+    )
+    // A dry run's rows would say "sent", and would replace a true report.
+    .addOption(new Option("--report <file.csv>", "write a row as each file ends").conflicts("dryRun"))
+    .option("--dry-run", "say what would be transferred, and change nothing")
+    .option("--json", "print one JSON event a line");
+
+const upload = program
   .command("upload")
   .summary("upload files and folders, and wait for them")
   .description(
@@ -37,25 +57,76 @@ program
     "--to <remote>",
     "put.io folder, made if missing (default: the default folder in settings)",
     remotePath,
-  )
-  .addOption(
-    new Option("--on-conflict <action>", "when another file has the name (default: from settings)").choices(
-      OnConflict.literals,
-    ),
-  )
-  .option("--concurrency <n>", "files at a time (default: from settings)", wholeNumber(1, maxConcurrency))
-  .option("--limit <rate>", "total speed in bytes a second, such as 500k or 2M", rate)
-  .option("--from-file <list>", "also upload the paths in this file, one a line; - for standard input")
-  // A dry run's rows would say "sent", and would replace a true report.
-  .addOption(new Option("--report <file.csv>", "write a row as each file ends").conflicts("dryRun"))
-  .option("--dry-run", "say what would be sent, and change nothing")
-  .option("--json", "print one JSON event a line")
+  );
+
+withBatchFlags(upload, "from settings")
   .addHelpText(
     "after",
     "\nExample:\n  putaway upload photos notes.txt --to Backups   (makes Backups/photos/… and Backups/notes.txt)",
   )
   .action(async (paths, flags) =>
     start((await import("./commands/upload.ts")).upload(paths, flags, process.env), flags),
+  );
+
+const download = program
+  .command("download")
+  .summary("download files and folders, and wait for them")
+  .description(
+    "Download files and folders, and wait for them. Run it again to resume: what is already here is skipped.",
+  )
+  .argument("[remote...]", "paths on put.io")
+  .option("--to <local>", "folder on this computer, made if missing (default: the current one)", localPath);
+
+withBatchFlags(download, "keep-both")
+  .addHelpText("after", "\nExample:\n  putaway download tv/Show --to Videos   (makes Videos/Show/…)")
+  .action(async (paths, flags) =>
+    start((await import("./commands/download.ts")).download(paths, flags, process.env), flags),
+  );
+
+program
+  .command("ls")
+  .description("list a folder on put.io")
+  .argument("[remote]", "path on put.io (default: the top)", remotePath)
+  .option("-R, --recursive", "also everything below it")
+  .option("--json", "print it as JSON")
+  .action(async (path, flags) => start((await import("./commands/browse.ts")).ls(path ?? "", flags), flags));
+
+program
+  .command("search")
+  .description("find files and folders on put.io by name")
+  .argument("<word...>", "words of the name")
+  .option("--json", "print them as JSON")
+  .action(async (words, flags) =>
+    start((await import("./commands/browse.ts")).search(words.join(" "), flags), flags),
+  );
+
+const transferCommands = () => import("./commands/transfers.ts");
+const transfers = program
+  .command("transfers")
+  .description("list the links that put.io is fetching or has fetched")
+  .option("--json", "print JSON")
+  .action(async (flags) => start((await transferCommands()).listTransfers(flags), flags));
+
+for (const [name, description] of [
+  ["cancel", "cancel transfers on put.io, or stop their seeding; files stay"],
+  ["retry", "have put.io try failed transfers again"],
+] as const) {
+  transfers
+    .command(name)
+    .description(description)
+    .argument("<transfer...>", "numbers, as the list shows them", numbers)
+    .action(async (ids) =>
+      start((await transferCommands()).changeTransfers(name, ids, transfers.opts()), transfers.opts()),
+    );
+}
+
+transfers
+  .command("clean")
+  .description("take finished transfers off put.io's list; files stay")
+  .argument("[transfer...]", "numbers (default: those that Putaway started)", numbers)
+  .option("--all", "also those that Putaway did not start")
+  .action(async (ids, { all }) =>
+    start((await transferCommands()).cleanTransfers(ids, { ...transfers.opts(), all }), transfers.opts()),
   );
 
 const folder = program.command("folder").description("choose the folders to keep in sync");
@@ -68,6 +139,16 @@ folder
   .requiredOption("--to <remote>", "put.io folder, made if missing", namedRemotePath)
   .addOption(new Option("--mode <mode>", "which way files go").choices(SyncMode.literals).default("backup"))
   .option("--delete-remote", "in download mode, trash each file on put.io once it is verified here")
+  .option(
+    "--staging <folder>",
+    "in download mode, put each new item together here, outside the pair and on its disk",
+    localPath,
+  )
+  .option(
+    "--on-complete <program>",
+    "in download mode, run this with the path of each item that has arrived",
+    localPath,
+  )
   .option("--dry-run", "print the first pass, and pair nothing")
   .option("--json", "print JSON")
   .addHelpText(
@@ -108,10 +189,18 @@ program
   .command("send")
   .summary("queue files, folders and links for the app, and return")
   .description(
-    "Queue files, folders and links for the default folder, and start the app if need be. Links, and .torrent or .magnet files, become put.io transfers.",
+    "Queue files, folders and links, and start the app if need be. Links, and .torrent or .magnet files, become put.io transfers, which Putaway follows to their end.",
   )
   .argument("<item...>", "paths, file:// URLs, magnet links and web addresses; after -- if one starts with -")
-  .action(async (items) => start((await import("./commands/send.ts")).send(items, process.env)));
+  .option("--to <remote>", "put.io folder, made if missing (default: from settings)", remotePath)
+  .option(
+    "--download-to <local>",
+    "download what the links bring to this folder (default: from settings)",
+    localPath,
+  )
+  .action(async (items, flags) =>
+    start((await import("./commands/send.ts")).send(items, flags, process.env)),
+  );
 
 program
   .command("sync")
@@ -156,7 +245,7 @@ for (const [name, description] of [
   program
     .command(name)
     .description(description)
-    .argument("[job...]", "job numbers, as status shows them", jobIds)
+    .argument("[job...]", "job numbers, as status shows them", numbers)
     .action(async (ids) => start((await import("./commands/control.ts")).control(name, ids)));
 }
 
@@ -201,7 +290,7 @@ program
 
 program
   .command("demo")
-  .description("upload sample files to the built-in emulator, in a throwaway home")
+  .description("upload sample files and fetch a link with the built-in emulator, in a throwaway home")
   .option("--window", "show it in the desktop app")
   .action(async (flags) => start((await import("./commands/demo.ts")).demo(flags)));
 

@@ -2,6 +2,7 @@ import { randomBytes } from "node:crypto";
 import { mkdir, utimes, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { crc32 } from "node:zlib";
+import type { Account } from "../../emulator/index.ts";
 
 const KiB = 1024;
 const MiB = 1024 * KiB;
@@ -31,4 +32,26 @@ export async function writeSampleFiles(folder: string): Promise<Map<string, numb
     checksums.set(path, crc32(content));
   }
   return checksums;
+}
+
+export const sampleLink =
+  "magnet:?xt=urn:btih:5eed5eed5eed5eed5eed5eed5eed5eed5eed5eed&dn=Tides+of+the+Tagus";
+
+/** What the sample link brings, by path. */
+export const sampleTorrent = (): Record<string, Buffer> => ({
+  "Tides of the Tagus.mkv": randomBytes(12 * MiB),
+  "Subtitles/English.srt": randomBytes(40 * KiB),
+});
+
+/** Something to browse. */
+export function stockAccount(account: Account): void {
+  for (let episode = 1; episode <= 10; episode++)
+    account.write(
+      `Series/Coast Road/Season 1/Coast Road S01E${String(episode).padStart(2, "0")}.mkv`,
+      randomBytes((600 + episode * 37) * KiB),
+    );
+  for (const [index, name] of ["Harbour", "Lighthouse", "Dunes"].entries())
+    account.write(`Music/Field recordings/0${index + 1} ${name}.flac`, randomBytes((400 + index * 90) * KiB));
+  account.write("Reading list.txt", "Tide tables\nA history of lighthouses\n");
+  account.addShared("a-friend/Trip photos/Ferry.jpg", randomBytes(300 * KiB));
 }

@@ -5,6 +5,7 @@ import type { PairId } from "../../shared/ids.ts";
 import { linksIn } from "../../shared/link.ts";
 import { type Refusal, refusal } from "../../shared/problem.ts";
 import { isPutioPage } from "../../shared/putio-pages.ts";
+import type { FolderPurpose } from "../../shared/window-channels.ts";
 import { stat } from "../disk/calls.ts";
 import { refuseOnError } from "../engine/refuse.ts";
 import { homeOf } from "../system/home.ts";
@@ -29,10 +30,16 @@ export const pickAndUpload = Effect.fnUntraced(function* (
   desktop.windows.show("transfers");
 });
 
-export const pickFolder = (desktop: Desktop): Effect.Effect<string | null> =>
+const folderTitles: Record<FolderPurpose, string> = {
+  sync: "Folder to sync",
+  download: "Download to",
+  staging: "Staging folder",
+};
+
+export const pickFolder = (desktop: Desktop, purpose: FolderPurpose = "sync"): Effect.Effect<string | null> =>
   Effect.map(
     pickPaths(desktop, {
-      title: "Folder to sync",
+      title: folderTitles[purpose],
       buttonLabel: "Choose",
       properties: ["openDirectory", "createDirectory"],
     }),

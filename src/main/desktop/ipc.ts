@@ -19,12 +19,18 @@ import type { Desktop } from "./desktop.ts";
 import { exportCsv } from "./export-csv.ts";
 import { endOffer, readIntegration, setIntegration } from "./integration.ts";
 import { isDemo } from "./own-command.ts";
+import type { Programs } from "./programs.ts";
+import { makePrograms } from "./programs.ts";
 import { installTerminalCommand, readTerminalCommand, removeTerminalCommand } from "./terminal-command.ts";
 import type { Updates } from "./updates.ts";
 
 const platform = process.platform === "darwin" ? "mac" : process.platform === "win32" ? "windows" : "linux";
 
-const handlersFor = (desktop: Desktop, updates: Updates): Handlers<typeof desktopChannels> => ({
+const handlersFor = (
+  desktop: Desktop,
+  updates: Updates,
+  programs: Programs,
+): Handlers<typeof desktopChannels> => ({
   "app.start": () =>
     Effect.succeed({
       version: app.getVersion(),
@@ -34,7 +40,8 @@ const handlersFor = (desktop: Desktop, updates: Updates): Handlers<typeof deskto
       newVersion: updates.known(),
     }),
   "app.pickAndUpload": ({ pick }) => Effect.as(pickAndUpload(desktop, pick), {}),
-  "app.pickFolder": () => Effect.map(pickFolder(desktop), (path) => ({ path })),
+  "app.pickFolder": ({ purpose }) => Effect.map(pickFolder(desktop, purpose), (path) => ({ path })),
+  "app.pickProgram": () => Effect.map(programs.pick, (path) => ({ path })),
   "app.openFolder": ({ id }) => Effect.as(openPairFolder(desktop, id), {}),
   "app.addLinkFromClipboard": () => Effect.as(addLinkFromClipboard(desktop), {}),
   "app.exportCsv": (query) => Effect.map(exportCsv(desktop, query), (rows) => ({ rows })),
@@ -69,11 +76,13 @@ export const answerWindows = Effect.fnUntraced(function* (
   updates: Updates,
 ): Effect.fn.Return<void, never, Scope.Scope> {
   const run = yield* FiberSet.makeRuntimePromise();
-  const answerHere = answerCalls(desktopChannels, handlersFor(desktop, updates), refuseOnError);
+  const programs = makePrograms(desktop);
+  const relay = (call: Call) => programs.objectionTo(call) ?? desktop.connection.relay(call);
+  const answerHere = answerCalls(desktopChannels, handlersFor(desktop, updates, programs), refuseOnError);
 
   const answer = (call: unknown): Effect.Effect<unknown> =>
     Schema.is(Call)(call) && Object.hasOwn(engineChannels, call.channel)
-      ? Effect.catch(desktop.connection.relay(call), (error) => Effect.succeed(refused(error)))
+      ? Effect.catch(relay(call), (error) => Effect.succeed(refused(error)))
       : answerHere(call);
 
   ipcMain.handle(callChannel, (event, call: unknown) =>

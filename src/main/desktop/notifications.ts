@@ -34,8 +34,8 @@ export function notifyAsNeeded(desktop: Desktop): void {
     pairs = status.folders;
     if (!settings.notifications) return;
     for (const notice of aboutPairs) notify(desktop, notice, "folders");
-    for (const { totals } of finishedBatches) {
-      const notice = batchNotice(totals);
+    for (const { totals, last } of finishedBatches) {
+      const notice = batchNotice(totals, last);
       if (notice) notify(desktop, notice, "transfers");
     }
   });

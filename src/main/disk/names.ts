@@ -81,3 +81,10 @@ export function standInFor(name: string, rules: NameRules): string {
   const close = respell(name, rules);
   return lengthOf(close, rules) <= rules.maxLength ? close : markedStandInFor(name, rules);
 }
+
+/** As `standInFor`, also for what is no name at all, such as ".." or one with a slash. */
+export function localNameOf(name: string, rules: NameRules): string {
+  if (isName(name)) return standInFor(name, rules);
+  const harmless = name.replace(/[/\0]|\.(?=\.?$)/g, lookalikeOf).replace(/\p{Surrogate}/gu, "\uFFFD");
+  return standInFor(harmless || "_", rules);
+}

@@ -191,7 +191,7 @@ const socket: Trial = Effect.fnUntraced(function* ({ files }, folder, see) {
         answered.openUnsafe();
       },
       disconnected: () => answered.openUnsafe(),
-      changed: (id) => heard.add(id),
+      changed: (id) => id !== null && heard.add(id),
     }),
   );
   yield* answered.await;

@@ -4,6 +4,7 @@ import { formatBytes } from "../../shared/format.ts";
 import type { Pair } from "../../shared/pair.ts";
 import { problem } from "../../shared/problem.ts";
 import type { Account } from "../../shared/status.ts";
+import { noPlan } from "../../shared/status.ts";
 import { refuseOnError } from "../engine/refuse.ts";
 import type { RemoteServices } from "../engine/services.ts";
 import { SignIn } from "../engine/sign-in.ts";
@@ -46,7 +47,8 @@ function checkToken(signIn: SignIn["Service"]): Finding {
   return ok("token", places[place]);
 }
 
-function checkSpace({ disk }: Account): Finding {
+function checkSpace({ disk, hasPlan }: Account): Finding {
+  if (!hasPlan) return failed("space", noPlan);
   if (!disk) return ok("space", "put.io gives no figures");
   if (disk.available <= 0) return failed("space", outOfSpace);
   return ok("space", `${formatBytes(disk.available)} free of ${formatBytes(disk.size)}`);

@@ -7,9 +7,12 @@ import { Database } from "../ledger/database.ts";
 import { Session } from "../putio/session.ts";
 import { SettingsStore } from "../settings/settings-store.ts";
 import { Supervisor } from "../sync/pairs/supervisor.ts";
+import { followLinks } from "../transfers/links/follower.ts";
 import { cleanUpCancelled } from "../transfers/queue/clean-up.ts";
+import { Controls } from "../transfers/queue/controls.ts";
 import { Queue } from "../transfers/queue/queue.ts";
 import { prepareFolders } from "../transfers/upload/look-ahead.ts";
+import { fileHandlers } from "./file-handlers.ts";
 import { folderHandlers } from "./folder-handlers.ts";
 import { historyHandlers } from "./history-handlers.ts";
 import { EngineOptions } from "./options.ts";
@@ -19,6 +22,7 @@ import { Reporter } from "./reporter.ts";
 import { servicesFor } from "./services.ts";
 import { sessionHandlers } from "./session-handlers.ts";
 import { settingsHandlers } from "./settings-handlers.ts";
+import { transferHandlers } from "./transfer-handlers.ts";
 
 /** The engine as its callers see it: the channel map, and one stream of updates. */
 export interface Engine {
@@ -47,6 +51,8 @@ const startLoops = Effect.gen(function* () {
     const supervisor = yield* Supervisor;
     yield* supervisor.clearLastRun;
     yield* (yield* Queue).revive;
+    if (role === "pass") yield* (yield* Controls).lookAtLinks;
+    else yield* keepAlive(followLinks);
     yield* keepAlive(supervisor.run({ watches: role !== "pass" }));
   }
   yield* keepAlive((yield* Queue).run(oldest));
@@ -63,6 +69,8 @@ const assemble = Effect.gen(function* () {
     ...(yield* settingsHandlers),
     ...(yield* folderHandlers),
     ...(yield* historyHandlers),
+    ...(yield* transferHandlers),
+    ...(yield* fileHandlers),
   };
   yield* startLoops;
   return { answer: answerCalls(engineChannels, handlers, refuseOnError), publish: (yield* Reporter).publish };

@@ -1,21 +1,21 @@
-import { isAbsolute, join } from "node:path";
+import { join } from "node:path";
 import { Effect, Semaphore } from "effect";
 import type { PairId } from "../../shared/ids.ts";
 import { heldCount, heldDeletes, type Pair, type PairChoice } from "../../shared/pair.ts";
 import { overlapBetween } from "../../shared/pair-overlap.ts";
 import { Refusal, refusal } from "../../shared/problem.ts";
 import { joinRemote } from "../../shared/remote-path.ts";
-import { realpath, stat } from "../disk/calls.ts";
 import { replaceFile } from "../disk/write.ts";
+import type { DownloadRecords } from "../ledger/download-records.ts";
 import type { JobQueries } from "../ledger/job-queries.ts";
 import { PairStates } from "../ledger/pair-states.ts";
 import { SyncJobs } from "../ledger/sync-jobs.ts";
-import { interactively } from "../putio/client.ts";
 import { Session } from "../putio/session.ts";
 import { SettingsStore } from "../settings/settings-store.ts";
 import { noteIgnoredPaths } from "../sync/actions/agreements.ts";
 import { type JobsNeeds, withdraw } from "../sync/actions/pair-jobs.ts";
 import { removeAllParts } from "../sync/actions/part-files.ts";
+import { sweepStaging } from "../sync/delivery/assemble.ts";
 import { localizeSkip, type PairStopped, pairStopped } from "../sync/errors.ts";
 import { viewOf } from "../sync/pairs/active-pair.ts";
 import { answerHeld } from "../sync/pairs/consent.ts";
@@ -25,45 +25,41 @@ import { identifyRoot, markRoot, removeMarker } from "../sync/pairs/root.ts";
 import { Supervisor } from "../sync/pairs/supervisor.ts";
 import { ignoreFileName, ignoreRulesOf, readIgnoreFile, readIgnoreText } from "../sync/scan/ignore-rules.ts";
 import type { ScanNeeds } from "../sync/scan/scan-pair.ts";
-import { localizeLocalError } from "../system/local-error.ts";
 import type { JobError } from "../transfers/errors.ts";
-import { type HandlersOf, pairWithId, tidyRemote } from "./handlers.ts";
+import { Controls } from "../transfers/queue/controls.ts";
+import type { Turns } from "../transfers/queue/turns.ts";
+import { type HandlersOf, knownAccount, pairWithId } from "./handlers.ts";
+import { checkChoice, prepareStaging } from "./pair-checks.ts";
 
 const maxListed = 500;
 
 const refuseIfStopped = <A, R>(work: Effect.Effect<A, JobError | Refusal | PairStopped, R>) =>
   Effect.catchTag(work, "PairStopped", ({ problem }) => new Refusal({ problem }));
 
-/** The folder's real path, so that two ways to one folder cannot become two pairs. */
-const realFolder = (path: string) =>
-  Effect.flatMap(stat(path), (stats) => (stats.isDirectory() ? realpath(path) : Effect.succeed(null))).pipe(
-    Effect.mapError((error) => {
-      const { message, recoverySuggestion } = localizeLocalError(error);
-      return refusal("usage", `${path}: ${message}`, recoverySuggestion);
-    }),
-    Effect.filterOrFail(
-      (real): real is string => real !== null && isAbsolute(path),
-      () => refusal("usage", `${path} is not a folder, given by its full path.`, "Choose a folder."),
-    ),
-  );
-
 export const folderHandlers: Effect.Effect<
   HandlersOf<`folders.${string}`>,
   never,
-  SettingsStore | Supervisor | Session | JobsNeeds | JobQueries | ScanNeeds
+  | SettingsStore
+  | Supervisor
+  | Session
+  | JobsNeeds
+  | JobQueries
+  | ScanNeeds
+  | DownloadRecords
+  | Turns
+  | Controls
 > = Effect.gen(function* () {
   const settings = yield* SettingsStore;
   const supervisor = yield* Supervisor;
   const states = yield* PairStates;
   const syncJobs = yield* SyncJobs;
   const session = yield* Session;
-  const services = yield* Effect.context<ScanNeeds | Session | JobQueries | JobsNeeds>();
+  const controls = yield* Controls;
+  const services = yield* Effect.context<
+    ScanNeeds | Session | JobQueries | JobsNeeds | DownloadRecords | Turns
+  >();
 
-  const account = Effect.suspend(() => {
-    const known = session.account();
-    return known ? Effect.succeed(known) : interactively(session.refresh);
-  });
-
+  const account = knownAccount(session);
   const find = (id: PairId) => pairWithId(settings.current().folders, id);
 
   /** Rewriting an invalid settings file would lose whatever pairs were being edited in it. */
@@ -81,15 +77,12 @@ export const folderHandlers: Effect.Effect<
     );
 
   const draft = Effect.fnUntraced(function* (choice: PairChoice) {
-    if (choice.deleteRemote && choice.mode !== "download") {
-      return yield* refusal(
-        "usage",
-        "Only a download pair can delete from put.io after downloading.",
-        "Choose download mode, or leave that out.",
-      );
-    }
-    const place = { local: yield* realFolder(choice.local), remote: tidyRemote(choice.remote) };
-    const pair: Pair = { id: newPairId(), ...choice, ...place, accountId: (yield* account).userId };
+    const { userId } = yield* account;
+    const pair: Pair = {
+      id: newPairId(),
+      ...(yield* Effect.provideContext(checkChoice(choice), services)),
+      accountId: userId,
+    };
     const overlap = settings
       .current()
       .folders.map((other) => overlapBetween(pair, other))
@@ -140,7 +133,7 @@ export const folderHandlers: Effect.Effect<
 
   return {
     "folders.add": Effect.fnUntraced(function* (choice) {
-      const pair = yield* markRoot(yield* draft(choice));
+      const pair = yield* markRoot(yield* Effect.tap(draft(choice), prepareStaging));
       yield* Effect.tapError(
         change((pairs) => [...pairs, pair]),
         () => removeMarker(pair),
@@ -160,6 +153,7 @@ export const folderHandlers: Effect.Effect<
       if (state) {
         yield* Effect.provideContext(Effect.flatMap(syncJobs.open(state.batchId), withdraw), services);
         yield* removeAllParts(yield* view(pair));
+        yield* Effect.provideContext(sweepStaging(yield* view(pair), { isRemoved: true }), services);
         yield* states.drop(state.batchId);
       }
       yield* removeMarker(pair);
@@ -170,11 +164,12 @@ export const folderHandlers: Effect.Effect<
     "folders.resume": ({ id }) => Effect.as(amend(id, { paused: undefined }), {}),
     "folders.confirm": ({ id, seen }) => answer(id, "delete", seen),
     "folders.restore": ({ id }) => answer(id, "restore"),
-    "folders.syncNow": ({ id }) =>
-      Effect.as(
-        Effect.map(supervisor.catchUp, () => supervisor.request("full-pass", id)),
-        {},
-      ),
+    "folders.syncNow": Effect.fnUntraced(function* ({ id }) {
+      if (id === undefined) yield* controls.lookAtLinks;
+      yield* supervisor.catchUp;
+      supervisor.request("full-pass", id);
+      return {};
+    }),
 
     "folders.details": Effect.fnUntraced(function* ({ id }) {
       const pair = yield* find(id);

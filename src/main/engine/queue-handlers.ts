@@ -4,25 +4,39 @@ import { type EngineRequest, maxPageSize } from "../../shared/channels.ts";
 import { isPairPending } from "../../shared/pair-wording.ts";
 import { refusal } from "../../shared/problem.ts";
 import { sumOf, unfinished } from "../../shared/transfer.ts";
+import type { NewBatch } from "../ledger/batches.ts";
 import { Batches } from "../ledger/batches.ts";
+import { Database } from "../ledger/database.ts";
+import { DownloadRecords } from "../ledger/download-records.ts";
 import { JobQueries } from "../ledger/job-queries.ts";
+import type { NewJob } from "../ledger/job-record.ts";
 import { Jobs } from "../ledger/jobs.ts";
 import { Session } from "../putio/session.ts";
 import { SettingsStore } from "../settings/settings-store.ts";
 import { Supervisor } from "../sync/pairs/supervisor.ts";
 import { Changes } from "../system/changes.ts";
+import { downloadJob } from "../transfers/download/download-worker.ts";
+import type { CleanUpNeeds } from "../transfers/queue/clean-up.ts";
+import { cleanUpNow } from "../transfers/queue/clean-up.ts";
 import { Controls } from "../transfers/queue/controls.ts";
 import { Meter } from "../transfers/queue/meter.ts";
 import { Queue } from "../transfers/queue/queue.ts";
-import { type HandlersOf, tidyRemote } from "./handlers.ts";
+import { type HandlersOf, knownAccount, tidyRemote } from "./handlers.ts";
 import { EngineOptions } from "./options.ts";
 import { Reporter, updateMillis } from "./reporter.ts";
-import { Sends } from "./sends.ts";
+import { linkJobsOf, Sends } from "./sends.ts";
+
+const fullPath = (path: string) =>
+  isAbsolute(path) && !path.includes("\0")
+    ? Effect.succeed(resolve(path))
+    : Effect.fail(refusal("usage", `"${path}" is not a full path.`, "Give the path from the root."));
 
 export const queueHandlers: Effect.Effect<
   HandlersOf<"status" | `queue.${string}` | `jobs.${string}`>,
   never,
   | Batches
+  | Database
+  | CleanUpNeeds
   | Jobs
   | JobQueries
   | Session
@@ -37,6 +51,7 @@ export const queueHandlers: Effect.Effect<
   | EngineOptions
 > = Effect.gen(function* () {
   const batches = yield* Batches;
+  const database = yield* Database;
   const jobs = yield* Jobs;
   const queries = yield* JobQueries;
   const session = yield* Session;
@@ -52,16 +67,18 @@ export const queueHandlers: Effect.Effect<
   const startRevision = jobs.revision();
 
   const prepare = Effect.fnUntraced(function* (request: EngineRequest<"queue.add">) {
-    const unusable = request.paths.find((path) => !isAbsolute(path) || path.includes("\0"));
-    if (unusable !== undefined)
-      return yield* refusal("usage", `"${unusable}" is not a full path.`, "Give the path from the root.");
-    const { defaultFolder, onConflict } = settings.current();
+    yield* Effect.forEach(request.paths, fullPath, { discard: true });
+    const { defaultFolder, linkFolder, downloadLinksTo, onConflict } = settings.current();
+    const downloadTo = request.downloadTo ?? downloadLinksTo;
 
     changes.personAsked();
     if (sumOf(yield* queries.totals(), unfinished) === 0) meter.reset();
     return {
       accountId: session.account()?.userId ?? null,
-      paths: [...request.paths.map((path) => resolve(path)), ...(request.links ?? [])],
+      paths: request.paths.map((path) => resolve(path)),
+      links: request.links ?? [],
+      linkFolder: tidyRemote(request.to ?? linkFolder ?? defaultFolder),
+      linkOptions: downloadTo === null ? {} : { downloadTo: yield* fullPath(downloadTo) },
       remoteFolder: tidyRemote(request.to ?? defaultFolder),
       onConflict: request.onConflict ?? onConflict,
       concurrency: request.concurrency ?? null,
@@ -69,15 +86,37 @@ export const queueHandlers: Effect.Effect<
     };
   });
 
+  const addWith = Effect.fnUntraced(function* (batch: NewBatch, known: ReadonlyArray<NewJob>) {
+    const revision = jobs.revision();
+    const batchId = yield* batches.add(batch);
+    if (known.length > 0) yield* Effect.andThen(jobs.add(batchId, known), database.flush);
+    return { batchId, revision };
+  });
+
   const add = Effect.fnUntraced(function* (request: EngineRequest<"queue.add">) {
     const batch = yield* prepare(request);
-    const revision = jobs.revision();
-    return { batchId: yield* batches.add(batch), to: batch.remoteFolder, revision };
+    return { ...(yield* addWith(batch, linkJobsOf(batch))), to: batch.remoteFolder };
+  });
+
+  const download = Effect.fnUntraced(function* ({ items, to, ...request }: EngineRequest<"queue.download">) {
+    const root = yield* fullPath(to);
+    const wanted = items.map(({ path, id }) =>
+      downloadJob(
+        { path: path.split("/").filter(Boolean).join("/"), id },
+        root,
+        request.onConflict ?? "keep-both",
+      ),
+    );
+    return { ...(yield* addWith(yield* prepare({ ...request, paths: [] }), wanted)), to: root };
   });
 
   const send = Effect.fnUntraced(function* (request: EngineRequest<"queue.send">) {
     const batch = yield* prepare(request);
-    return { batchId: yield* sends.add(batch, request.launch), to: batch.remoteFolder };
+    return {
+      batchId: yield* sends.add(batch, request.launch),
+      to: batch.remoteFolder,
+      linksTo: batch.linkFolder,
+    };
   });
 
   const look = Effect.fnUntraced(function* ({ batchId, afterRevision }: EngineRequest<"queue.follow">) {
@@ -113,18 +152,29 @@ export const queueHandlers: Effect.Effect<
     return yield* look(request);
   });
 
+  /** An owner that is about to leave would let a cancelled link go on at put.io until the next one runs. */
+  const cleanUpBeforeLeaving = Effect.gen(function* () {
+    if (role === "app" || role === "daemon" || !(yield* (yield* DownloadRecords).hasLeftovers)) return;
+    yield* Effect.andThen(knownAccount(session), cleanUpNow);
+  }).pipe(
+    Effect.timeout("10 seconds"),
+    Effect.ignore,
+    Effect.provideContext(yield* Effect.context<CleanUpNeeds>()),
+  );
+
   const control = (act: Controls["Service"]["pause"]) => (request: EngineRequest<"queue.pause">) =>
     Effect.map(act(request.ids), (changed) => ({ changed }));
 
   return {
     status: () => reporter.status,
     "queue.add": add,
+    "queue.download": download,
     "queue.send": send,
     "queue.follow": follow,
     "queue.pause": control(controls.pause),
     "queue.resume": control(controls.resume),
     "queue.retry": control(controls.retry),
-    "queue.cancel": control(controls.cancel),
+    "queue.cancel": control((ids) => Effect.tap(controls.cancel(ids), cleanUpBeforeLeaving)),
     "queue.sendFirst": ({ id }) => Effect.as(jobs.sendFirst(id), {}),
     "queue.clearFinished": () => Effect.map(jobs.clearFinished, (changed) => ({ changed })),
     "queue.wake": () =>

@@ -1,5 +1,5 @@
 import { writeFile } from "node:fs/promises";
-import { basename, join } from "node:path";
+import { join } from "node:path";
 import { Clock, Context, Effect, FiberHandle, Layer, Semaphore } from "effect";
 import type { Launch } from "../../shared/channels.ts";
 import type { BatchId } from "../../shared/ids.ts";
@@ -11,21 +11,34 @@ import { Batches, type NewBatch } from "../ledger/batches.ts";
 import { Database } from "../ledger/database.ts";
 import type { LedgerError } from "../ledger/errors.ts";
 import { JobQueries } from "../ledger/job-queries.ts";
+import type { NewJob } from "../ledger/job-record.ts";
 import { Jobs } from "../ledger/jobs.ts";
 import { isTorrentFile } from "../remote/names.ts";
 import { SettingsStore } from "../settings/settings-store.ts";
 import { Changes } from "../system/changes.ts";
 import { Home } from "../system/home.ts";
 import { onDisk } from "../system/local-error.ts";
+import { linkJob, torrentJob } from "../transfers/links/link-jobs.ts";
 import { Queue } from "../transfers/queue/queue.ts";
 import { isCovered, type LastSend, overlap, readLastSend } from "./last-send.ts";
+
+/** A batch, and the links that go with it. */
+export interface Send extends NewBatch {
+  readonly links: ReadonlyArray<string>;
+  /** For the links, and for files that start transfers. */
+  readonly linkFolder: string;
+  readonly linkOptions: { readonly downloadTo?: string };
+}
+
+export const linkJobsOf = ({ links, linkFolder, linkOptions }: Send): NewJob[] =>
+  links.map((link) => linkJob(link, linkFolder, linkOptions));
 
 /** Gathers sends into batches: a file manager may start one process for each selected file. */
 export class Sends extends Context.Service<
   Sends,
   {
     /** Returns once the send would survive a power cut. */
-    add(batch: NewBatch, launch?: typeof Launch.Type): Effect.Effect<BatchId, LedgerError>;
+    add(send: Send, launch?: typeof Launch.Type): Effect.Effect<BatchId, LedgerError>;
     /** The batch that the next send may still join. */
     gathering(): BatchId | null;
   }
@@ -103,13 +116,16 @@ function makeSends() {
       if (stale.length > 0) yield* queue.stop(stale.map(({ id }) => id));
     });
 
-    const add = Effect.fnUntraced(function* (request: NewBatch, launch?: typeof Launch.Type) {
+    const add = Effect.fnUntraced(function* (request: Send, launch?: typeof Launch.Type) {
       if (last?.launches.some(({ pid, at }) => pid === launch?.pid && at === launch.at)) return last.batchId;
       const at = launch?.at ?? clock.currentTimeMillisUnsafe();
-      const sent = yield* versionsOf(request.paths);
+      const sent = yield* versionsOf([...request.paths, ...request.links]);
       const startsTransfer = (path: string) =>
         settings.current().startTorrents && isTorrentFile(path) && !isLink(path) && sent[path] !== null;
-      const batch = { ...request, paths: Object.keys(sent).filter((path) => !startsTransfer(path)) };
+      const batch = {
+        ...request,
+        paths: Object.keys(sent).filter((path) => !startsTransfer(path) && !isLink(path)),
+      };
 
       const joined =
         last && (yield* mayJoin(last, sent, at)) && (yield* batches.extend(last.batchId, batch))
@@ -118,18 +134,10 @@ function makeSends() {
       if (!joined) yield* restartUploadsOf(sent);
       const batchId = joined?.batchId ?? (yield* batches.add(batch));
       yield* gather(batchId);
-      const { remoteFolder } = batch;
-      const torrents = Object.keys(sent).filter(startsTransfer);
-      yield* jobs.add(
-        batchId,
-        torrents.map((localPath) => ({
-          task: { kind: "torrent" },
-          localPath,
-          remoteFolder,
-          name: basename(localPath),
-          size: 0,
-        })),
-      );
+      const torrents = Object.keys(sent)
+        .filter(startsTransfer)
+        .map((path) => torrentJob(path, request.linkFolder, request.linkOptions));
+      yield* jobs.add(batchId, [...linkJobsOf(request), ...torrents]);
       yield* database.flush;
 
       last = {

@@ -4,11 +4,13 @@ import { parseSize } from "../../shared/size.ts";
 import { limitAt } from "../../shared/timetable.ts";
 import { Batches } from "../ledger/batches.ts";
 import { Database } from "../ledger/database.ts";
+import { DownloadRecords } from "../ledger/download-records.ts";
 import type { LedgerError } from "../ledger/errors.ts";
 import { Flags } from "../ledger/flags.ts";
 import { History } from "../ledger/history.ts";
 import { JobQueries } from "../ledger/job-queries.ts";
 import { Jobs } from "../ledger/jobs.ts";
+import { Links } from "../ledger/links.ts";
 import { ledgerFileIn } from "../ledger/open.ts";
 import { PairStates } from "../ledger/pair-states.ts";
 import { Receipts } from "../ledger/receipts.ts";
@@ -23,8 +25,8 @@ import { Downloads } from "../putio/downloads.ts";
 import { Endpoints, endpointsOf } from "../putio/endpoints.ts";
 import { Files } from "../putio/files.ts";
 import { Gate } from "../putio/gate.ts";
-import { Links } from "../putio/links.ts";
 import { Session } from "../putio/session.ts";
+import { RemoteTransfers } from "../putio/transfers.ts";
 import { Transport } from "../putio/transport.ts";
 import { RemoteTrash } from "../putio/trash.ts";
 import { Tus } from "../putio/tus.ts";
@@ -32,7 +34,8 @@ import { Remote } from "../remote/remote.ts";
 import { SettingsStore } from "../settings/settings-store.ts";
 import { TokenStore } from "../settings/token-store.ts";
 import { ActivePairs } from "../sync/pairs/active-pair.ts";
-import { PairList, Supervisor } from "../sync/pairs/supervisor.ts";
+import { PairList } from "../sync/pairs/pair-list.ts";
+import { Supervisor } from "../sync/pairs/supervisor.ts";
 import { Changes } from "../system/changes.ts";
 import { type Environment, Home, homeOf } from "../system/home.ts";
 import { Downloader } from "../transfers/download/downloader.ts";
@@ -42,6 +45,7 @@ import { Queue } from "../transfers/queue/queue.ts";
 import { Runner } from "../transfers/queue/runner.ts";
 import { Streams } from "../transfers/queue/streams.ts";
 import { Tuning } from "../transfers/queue/tuning.ts";
+import { Turns } from "../transfers/queue/turns.ts";
 import { ReservedNames } from "../transfers/upload/placement.ts";
 import { Quota } from "../transfers/upload/quota.ts";
 import { EngineOptions } from "./options.ts";
@@ -58,7 +62,7 @@ const putio = (env: Environment) =>
     Files.layer,
     RemoteTrash.layer,
     Tus.layer,
-    Links.layer,
+    RemoteTransfers.layer,
     Downloads.layer,
     AccountListing.layer,
     ChangeSocket.layer,
@@ -80,6 +84,8 @@ const ledger = (file: string) =>
     SyncJobs.layer,
     History.layer,
     Undos.layer,
+    Links.layer,
+    DownloadRecords.layer,
   ).pipe(Layer.provideMerge(Database.layer(file)));
 
 const tuning = Layer.effect(
@@ -89,6 +95,7 @@ const tuning = Layer.effect(
     uploadLimit: (now: number) => limitAt(current(), "uploadLimit", now),
     downloadLimit: (now: number) => limitAt(current(), "downloadLimit", now),
     settleMillis: () => current().settleSeconds * 1000,
+    programMillis: () => current().onCompleteMinutes * 60_000,
     historyBytes: () => Result.getOrElse(parseSize(String(current().historyLimit)), () => 0),
   })),
 );
@@ -100,12 +107,19 @@ const pairList = Layer.effect(
 
 const work = (rehearsal: boolean) =>
   Supervisor.layer.pipe(
-    Layer.provideMerge(Layer.mergeAll(Controls.layer, pairList)),
+    Layer.provideMerge(Controls.layer),
     Layer.provideMerge(Queue.layer),
     Layer.provideMerge(Runner.layer),
     Layer.provideMerge(workersLayer({ rehearsal })),
     Layer.provideMerge(
-      Layer.mergeAll(ActivePairs.layer, Downloader.layer, Streams.layer, ReservedNames.layer),
+      Layer.mergeAll(
+        ActivePairs.layer,
+        Downloader.layer,
+        Streams.layer,
+        ReservedNames.layer,
+        Turns.layer,
+        pairList,
+      ),
     ),
     Layer.provideMerge(Layer.mergeAll(Remote.layer, Quota.layer, Meter.layer, tuning)),
   );

@@ -8,6 +8,9 @@ import { damageMarkOf, ledgersSetAside, openLedger } from "./open.ts";
 /** Gives the prepared statement for this text, preparing it once. */
 export type Sql = (text: string) => Statement;
 
+/** A change that is to be made in the same transaction as another. */
+export type Change = (sql: Sql) => void;
+
 /**
  * The ledger's one connection. Writes made in the same turn of the event loop share a transaction, and
  * reads see them at once. Each callback is atomic.

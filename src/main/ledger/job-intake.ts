@@ -4,7 +4,7 @@ import { joinRemote } from "../../shared/remote-path.ts";
 import type { Transfer } from "../../shared/transfer.ts";
 import type { TransferEvent } from "../../shared/transfer-machine.ts";
 import { jsonColumn, rowDecoder, type Sql } from "./database.ts";
-import { type JobRecord, type NewJob, UploadCheckpoint } from "./job-record.ts";
+import { isLinkTask, type JobRecord, type NewJob, UploadCheckpoint } from "./job-record.ts";
 import { storedNewTransfer } from "./stored-transfer.ts";
 
 type PlacedJob = NewJob & { priority: number; syncKey: string | null };
@@ -31,8 +31,28 @@ const decodeBegun = rowDecoder(
   Schema.Array(Schema.Struct({ id: JobId, path: Schema.String, checkpoint: jsonColumn(UploadCheckpoint) })),
 );
 
-export const targetOf = ({ remoteFolder, name }: Pick<NewJob, "remoteFolder" | "name">): string =>
-  joinRemote(remoteFolder, name).normalize().toLowerCase();
+function destinationOf({
+  task,
+  localPath,
+  remoteFolder,
+  name,
+}: Omit<NewJob, "size" | "task"> & Partial<NewJob>): string {
+  if (task?.kind === "program") return `program ${task.pairId}`;
+  return task?.kind === "download" || task?.kind === "download-tree"
+    ? localPath
+    : joinRemote(remoteFolder, name);
+}
+
+/** Jobs that share one take turns. */
+export const targetOf = (job: Parameters<typeof destinationOf>[0]): string =>
+  destinationOf(job).normalize().toLowerCase();
+
+/** What else two jobs for one place must share to be the same work. */
+const particularsOf = ({ task }: NewJob) => ({
+  fileId: "id" in task ? task.id : null,
+  downloadTo: (isLinkTask(task) && task.downloadTo) || null,
+  isTree: Number(task.kind === "download-tree"),
+});
 
 const rowOf = (batch: BatchId, job: NewJob) => ({
   ...job,
@@ -40,6 +60,13 @@ const rowOf = (batch: BatchId, job: NewJob) => ({
   task: JSON.stringify(job.task),
   target: targetOf(job),
 });
+
+/**
+ * Not a listing that has already given jobs to its own batch, nor a link whose transfer has begun: only put.io can
+ * say whether that has ended since. A link that failed is retried, but a torrent's file may hold another by now.
+ */
+const mayBeTakenOver = `NOT (@isTree AND tally = 'active')
+  AND (link ->> '$.transfer.id' IS NULL OR state = 'failed' AND task ->> 'kind' = 'link')`;
 
 export function makeIntake(
   step: (sql: Sql, id: JobId, event: TransferEvent) => Transfer | null,
@@ -53,7 +80,12 @@ export function makeIntake(
         FROM jobs INDEXED BY jobs_by_target JOIN batches ON batches.id = jobs.batch_id
         WHERE target = @target AND local_path = @localPath AND remote_folder = @remoteFolder
           AND sync_key IS NULL AND account_id IS (SELECT account_id FROM batches WHERE id = @batch)
-          AND (inBatch OR state NOT IN ('done', 'cancelled'))`).all(row),
+          AND task ->> 'id' IS @fileId AND task ->> 'downloadTo' IS @downloadTo
+          AND (task ->> 'kind' = 'download-tree') = @isTree
+          AND (inBatch OR state NOT IN ('done', 'cancelled') AND ${mayBeTakenOver})`).all({
+        ...row,
+        ...particularsOf(job),
+      }),
     );
     const twin = twins.find(({ inBatch }) => inBatch) ?? twins[0];
     if (again && twin?.state === "cancelled") step(sql, twin.id, { type: "RETRY" });
@@ -79,6 +111,7 @@ export function makeIntake(
       VALUES (@batch, @priority, @syncKey, @task, @localPath, @remoteFolder, @name, @target, @size, @transfer, @state,
         @tally, @nextRetryAt, @revision)`).run(row);
     sql("INSERT INTO batch_jobs VALUES (@id, 0), (@id, @batch)").run({ id, batch });
+    if (job.torrent) sql("INSERT INTO torrent_files VALUES (?, ?)").run(id, job.torrent);
   }
 
   const inherit: Intake["inherit"] = (sql, job, identity, isGone) => {

@@ -31,6 +31,10 @@ export class JobQueries extends Context.Service<
     openInPair(batch: BatchId, limit: number): Rows;
     /** Jobs that stopped running after this revision, oldest change first. */
     stoppedSince(revision: number, limit: number, batch?: BatchId): Rows;
+    /** The job of a batch that changed last, if that was lately. */
+    latestIn(batch: BatchId): Effect.Effect<JobRecord | undefined, LedgerError>;
+    /** The links of this account that put.io is fetching. */
+    fetching(account: UserId): Rows;
     /** The latest changes after this revision. */
     latestSince(revision: number, limit: number): Rows;
     /** Cancelled jobs that may have left something behind. */
@@ -113,9 +117,9 @@ function makeQueries(database: Database["Service"]): JobQueries["Service"] {
       database.read((sql) =>
         decodePaths(
           // A path that could not be looked at has no size, and should leave no folder behind.
-          sql(`SELECT DISTINCT remote_folder FROM (SELECT remote_folder, batch_id, size FROM jobs
+          sql(`SELECT DISTINCT remote_folder FROM (SELECT remote_folder, batch_id, size, task FROM jobs
               WHERE section = 3 AND urgency >= max(1, ?) ORDER BY urgency DESC, id LIMIT 100)
-            JOIN batches ON batches.id = batch_id WHERE size > 0 AND account_id = ? AND NOT is_sync`)
+            JOIN batches ON batches.id = batch_id WHERE size > 0 AND account_id = ? AND NOT is_sync AND task ->> 'kind' = 'upload'`)
             .pluck()
             .all(lowestPriority, account),
         ),
@@ -136,13 +140,22 @@ function makeQueries(database: Database["Service"]): JobQueries["Service"] {
         `WHERE revision > @revision AND tally NOT IN ('queued', 'active') AND ${inBatch} ORDER BY revision LIMIT @limit`,
         { revision, limit, batch: batch ?? 0 },
       ),
+    latestIn: (batch) =>
+      Effect.map(
+        rows(
+          `WHERE revision > (SELECT max(revision) FROM jobs) - 20000 AND ${inBatch} ORDER BY revision DESC LIMIT 1`,
+          { batch },
+        ),
+        ([job]) => job,
+      ),
+    fetching: (account) => rows("WHERE state = 'fetching' AND account_id = @account", { account }),
     latestSince: (revision, limit) =>
       rows("WHERE revision > @revision ORDER BY revision DESC LIMIT @limit", { revision, limit }),
     abandoned: (account) =>
       database.read((sql) =>
         decodeIds(
           sql(`SELECT jobs.id FROM jobs INDEXED BY jobs_abandoned CROSS JOIN batches ON batches.id = batch_id
-            WHERE state = 'cancelled' AND checkpoint IS NOT NULL AND account_id = ? LIMIT 100`)
+            WHERE state = 'cancelled' AND (checkpoint IS NOT NULL OR leftovers IS NOT NULL) AND account_id = ? LIMIT 100`)
             .pluck()
             .all(account),
         ),

@@ -1,6 +1,8 @@
 import { Schema } from "effect";
-import { BatchId, FileId, JobId, UserId } from "../../shared/ids.ts";
+import { BatchId, FileId, JobId, PairId, UserId } from "../../shared/ids.ts";
 import { type Job, OnConflict } from "../../shared/job.ts";
+import { withoutSecrets } from "../../shared/link.ts";
+import { RemoteTransfer } from "../../shared/remote-transfer.ts";
 import { Transfer } from "../../shared/transfer.ts";
 import { jsonColumn, rowDecoder } from "./database.ts";
 import { Action } from "./sync-record.ts";
@@ -24,12 +26,36 @@ export type ChangeWait = typeof ChangeWait.Type;
 
 const unrest = Schema.optionalKey(ChangeWait);
 
+const forLinks = {
+  downloadTo: Schema.optionalKey(Schema.String),
+  /** For a file in a watched folder: the pair's folder on put.io, and whether an earlier release may have sent it. */
+  watched: Schema.optionalKey(Schema.Struct({ folderId: FileId, mayHaveStarted: Schema.Boolean })),
+};
+
+/** `names` lead from the folder `root`, which a person chose, down to the item. */
+const forDownloads = { root: Schema.String, names: Schema.Array(Schema.String), onConflict: OnConflict };
+
 export const Task = Schema.Union([
   Schema.Struct({ kind: Schema.Literal("upload"), onConflict: OnConflict, unrest }),
   /** `localPath` is the address. */
-  Schema.Struct({ kind: Schema.Literal("link") }),
+  Schema.Struct({ kind: Schema.Literal("link"), ...forLinks }),
   /** A .torrent or .magnet file, which starts a transfer. */
-  Schema.Struct({ kind: Schema.Literal("torrent") }),
+  Schema.Struct({ kind: Schema.Literal("torrent"), ...forLinks }),
+  Schema.Struct({
+    kind: Schema.Literal("download"),
+    ...forDownloads,
+    id: FileId,
+    crc32: Schema.NullOr(Schema.String),
+    updatedAt: Schema.NullOr(Schema.Int),
+  }),
+  /** Something on put.io that has yet to be listed. With no id it is found by its path, and with no names it is named then. */
+  Schema.Struct({ kind: Schema.Literal("download-tree"), ...forDownloads, id: Schema.NullOr(FileId) }),
+  /** A pair's `onComplete`, for the item at `localPath`. The program is read from the settings when its turn comes. */
+  Schema.Struct({
+    kind: Schema.Literal("program"),
+    pairId: PairId,
+    hasStarted: Schema.optionalKey(Schema.Boolean),
+  }),
   Schema.Struct({ kind: Schema.Literal("sync"), action: Action, unrest }),
   /** A folder with nothing in it to send. Any other is made by the first file that needs it. */
   Schema.Struct({ kind: Schema.Literal("make-folder") }),
@@ -86,6 +112,23 @@ export const UploadCheckpoint = Schema.Struct({
 });
 export type UploadCheckpoint = typeof UploadCheckpoint.Type;
 
+/** How far a link has got on put.io. */
+export const LinkState = Schema.Struct({
+  /** Its torrent's hash, or its address. */
+  key: Schema.String,
+  /** Set from just before put.io is asked to start it until that is known: its transfer has a higher id than this. */
+  newerThan: Schema.NullOr(Schema.Int),
+  /** Times we looked for that in vain. The request may still be on its way, so the first miss is not believed. */
+  misses: Schema.Int,
+  /** As last seen. */
+  transfer: Schema.NullOr(RemoteTransfer),
+  /** When it was last seen to get further, in milliseconds since 1970. */
+  progressAt: Schema.Finite,
+  /** The folder that put.io chose instead of the one asked for. */
+  savedTo: Schema.NullOr(Schema.String),
+});
+export type LinkState = typeof LinkState.Type;
+
 export const JobRecord = Schema.Struct({
   id: JobId,
   /** The latest batch that asked for it, whose account and limits apply. */
@@ -100,6 +143,9 @@ export const JobRecord = Schema.Struct({
   size: Schema.Int,
   bytesDone: Schema.Int,
   checkpoint: Schema.NullOr(jsonColumn(UploadCheckpoint)),
+  link: Schema.NullOr(jsonColumn(LinkState)),
+  /** The code of the failure that it was retried after, or "cancelled". */
+  retriedAfter: Schema.NullOr(Schema.String),
   fileId: Schema.NullOr(FileId),
   crc32: Schema.NullOr(Schema.String),
   transfer: jsonColumn(Transfer),
@@ -107,18 +153,29 @@ export const JobRecord = Schema.Struct({
 });
 export type JobRecord = typeof JobRecord.Type;
 
-export type NewJob = Pick<JobRecord, "task" | "localPath" | "remoteFolder" | "name" | "size">;
+export type NewJob = Pick<JobRecord, "task" | "localPath" | "remoteFolder" | "name" | "size"> & {
+  /** The content of its .torrent file. */
+  readonly torrent?: Uint8Array;
+};
+
+export type LinkTask = Task & { kind: "link" | "torrent" };
+
+export const isLinkTask = (task: Task): task is LinkTask => task.kind === "link" || task.kind === "torrent";
 
 export const selectJobs = `
   SELECT jobs.id, batch_id AS batchId, account_id AS accountId, concurrency, bytes_per_second AS bytesPerSecond,
     task, local_path AS localPath, remote_folder AS remoteFolder, name, size, bytes_done AS bytesDone,
-    checkpoint, file_id AS fileId, crc32, transfer, revision
+    checkpoint, link, retried_after AS retriedAfter,
+    file_id AS fileId, crc32, transfer, revision
   FROM jobs CROSS JOIN batches ON batches.id = batch_id`;
 
 export const decodeJobs: (rows: unknown) => ReadonlyArray<JobRecord> = rowDecoder(Schema.Array(JobRecord));
 
 const shownAs: Record<Exclude<Task["kind"] | Action["type"], "sync" | "delete">, Job["kind"]> = {
   download: "download",
+  "download-tree": "download",
+  assemble: "download",
+  program: "program",
   move: "move",
   "set-aside": "conflict",
   "start-transfer": "link",
@@ -136,8 +193,20 @@ function kindOf(task: Task): Job["kind"] {
 }
 
 export function toJob(record: JobRecord): Job {
-  const { id, task, name, localPath, remoteFolder, size, bytesDone, transfer, fileId, crc32, revision } =
-    record;
+  const {
+    id,
+    task,
+    link,
+    name,
+    localPath,
+    remoteFolder,
+    size,
+    bytesDone,
+    transfer,
+    fileId,
+    crc32,
+    revision,
+  } = record;
   const kind = kindOf(task);
   const movesTo = task.kind === "sync" && "to" in task.action ? task.action.to : null;
   return {
@@ -145,8 +214,11 @@ export function toJob(record: JobRecord): Job {
     kind,
     movesTo,
     name,
-    localPath,
-    remoteFolder,
+    localPath: task.kind === "link" ? withoutSecrets(localPath) : localPath,
+    remoteFolder: link?.savedTo ?? remoteFolder,
+    ...(isLinkTask(task) && {
+      link: { onPutio: link?.transfer ?? null, downloadTo: task.downloadTo ?? null },
+    }),
     size,
     bytesDone,
     transfer,

@@ -1,7 +1,9 @@
 import { Context, Effect, Layer, Schema } from "effect";
-import { type BatchId, type FileId, JobId } from "../../shared/ids.ts";
+import type { UserId } from "../../shared/ids.ts";
+import { BatchId, type FileId, JobId } from "../../shared/ids.ts";
 import type { Transfer, TransferState } from "../../shared/transfer.ts";
 import type { TransferEvent } from "../../shared/transfer-machine.ts";
+import type { Change } from "./database.ts";
 import { Database, rowDecoder, type Sql } from "./database.ts";
 import type { LedgerError } from "./errors.ts";
 import { makeIntake, type PlannedJob, targetOf } from "./job-intake.ts";
@@ -28,12 +30,24 @@ export class Jobs extends Context.Service<
       jobs: ReadonlyArray<NewJob>,
       options?: { readonly again?: boolean | undefined },
     ): Effect.Effect<void, LedgerError>;
+    /** As `add`, to each batch that asked for this job. */
+    addBeside(id: JobId, jobs: ReadonlyArray<NewJob>): Effect.Effect<void, LedgerError>;
+    /** Adds jobs in a batch of their own, and makes the change that keeps them from being added again. */
+    handOver(
+      account: UserId,
+      jobs: ReadonlyArray<NewJob>,
+      alongside: Change,
+    ): Effect.Effect<void, LedgerError>;
+    /** Removes a running job that has nothing of its own to report, as when other jobs have taken over its work. */
+    dissolve(id: JobId): Effect.Effect<void, LedgerError>;
     /** Adds a pair's jobs. */
     addPlanned(batch: BatchId, jobs: ReadonlyArray<PlannedJob>): Effect.Effect<void, LedgerError>;
     /** Removes those of the jobs that are not running and have left nothing on put.io. Gives the ones that have. */
     dropUnbegun(ids: ReadonlyArray<JobId>): Effect.Effect<ReadonlyArray<JobId>, LedgerError>;
     /** Gives the new state, or null if the event meant nothing in the old one. */
     step(id: JobId, event: TransferEvent): Effect.Effect<Transfer | null, LedgerError>;
+    /** As `step`, for a caller whose job may have moved on meanwhile. */
+    stepIn(state: TransferState, id: JobId, event: TransferEvent): Effect.Effect<void, LedgerError>;
     /** Steps every job in these states, a page at a time, and counts those that changed. */
     stepAll(
       states: ReadonlyArray<TransferState>,
@@ -64,6 +78,8 @@ export class Jobs extends Context.Service<
     ): Effect.Effect<JobRecord["checkpoint"], LedgerError>;
     /** Where a job is shown to be, once its folder has moved. */
     relabel(id: JobId, place: Pick<NewJob, "localPath" | "remoteFolder">): Effect.Effect<void, LedgerError>;
+    /** Returns once it is committed. */
+    noteProgramStarted(id: JobId): Effect.Effect<void, LedgerError>;
     saveChangeWait(id: JobId, unrest: ChangeWait): Effect.Effect<void, LedgerError>;
     /** Records bytes that are safely across. Getting further than ever before forgives failed attempts. */
     confirm(id: JobId, bytes: number): Effect.Effect<void, LedgerError>;
@@ -89,6 +105,7 @@ export class Jobs extends Context.Service<
 const pageSize = 250;
 
 const decodeSteppable = rowDecoder(Schema.Array(Schema.Struct({ id: JobId, transfer: Schema.String })));
+const decodeBatchIds = rowDecoder(Schema.Array(BatchId));
 const decodeTime = rowDecoder(Schema.NullOr(Schema.String));
 const decodeRevision = rowDecoder(Schema.Int);
 
@@ -105,6 +122,9 @@ function makeJobs() {
     function apply(sql: Sql, id: JobId, before: string, event: TransferEvent): Transfer | null {
       const after = stepStored(before, event);
       if (!after) return null;
+      if (event.type === "RETRY")
+        sql(`UPDATE jobs SET retried_after = coalesce(transfer ->> '$.problem.code', state)
+          WHERE id = ? AND state IN ('failed', 'cancelled')`).run(id);
       sql(`UPDATE jobs SET transfer = @transfer, state = @state, tally = @tally, next_retry_at = @nextRetryAt,
         revision = @revision WHERE id = @id`).run({ id, ...after.columns, revision: ++revision });
       if (event.type === "RETRY") forgetProgress(sql, id);
@@ -171,7 +191,8 @@ function makeJobs() {
       const clearPage = database.commit((sql) => {
         revision += 1;
         return sql(`DELETE FROM jobs WHERE id IN
-          (SELECT id FROM jobs WHERE section = 4 AND checkpoint IS NULL LIMIT 1000)`).run().changes;
+          (SELECT id FROM jobs WHERE section = 4 AND checkpoint IS NULL AND leftovers IS NULL LIMIT 1000)`).run()
+          .changes;
       });
       let cleared = 0;
       for (let page = yield* clearPage; page > 0; page = yield* clearPage) cleared += page;
@@ -182,6 +203,32 @@ function makeJobs() {
       add: (batch, jobs, { again = false } = {}) =>
         database.commit((sql) => {
           for (const job of jobs) add(sql, batch, job, again);
+        }),
+      addBeside: (id, jobs) =>
+        database.commit((sql) => {
+          const asking = sql(
+            "SELECT batch_id FROM batch_jobs WHERE job_id = ? AND batch_id > 0 ORDER BY batch_id",
+          );
+          for (const batch of decodeBatchIds(asking.pluck().all(id)))
+            for (const job of jobs) add(sql, batch, job, false);
+        }),
+      handOver: (account, jobs, alongside) =>
+        database.commit((sql) => {
+          const batch = BatchId.make(
+            Number(sql("INSERT INTO batches (account_id) VALUES (?)").run(account).lastInsertRowid),
+          );
+          for (const job of jobs) insert(sql, batch, { ...job, priority: batch, syncKey: null });
+          alongside(sql);
+        }),
+      dissolve: (id) =>
+        database.write((sql) => {
+          // The trigger counts it out only for the whole queue and a pair.
+          sql(`UPDATE totals SET files = files - 1, bytes = bytes - size FROM jobs JOIN batch_jobs ON job_id = id
+            WHERE id = ? AND jobs.tally = 'active' AND sync_key IS NULL
+              AND totals.tally = 'active' AND totals.batch_id = batch_jobs.batch_id AND totals.batch_id > 0`).run(
+            id,
+          );
+          revision += sql("DELETE FROM jobs WHERE id = ? AND tally = 'active'").run(id).changes;
         }),
       addPlanned: (batch, jobs) =>
         database.commit((sql) => {
@@ -196,12 +243,16 @@ function makeJobs() {
           return ids.filter((id) => drop.run(id).changes === 0);
         }),
       step: (id, event) => database.write((sql) => step(sql, id, event)),
+      stepIn: (state, id, event) =>
+        database.write((sql) => {
+          if (sql("SELECT 1 FROM jobs WHERE id = ? AND state = ?").get(id, state)) step(sql, id, event);
+        }),
       stepAll,
       releaseDue,
       finish: (id, event, delivery) =>
         database.write((sql) => {
           if (!step(sql, id, event)) return;
-          sql(`UPDATE jobs SET checkpoint = NULL, bytes_done = size, file_id = @fileId, crc32 = @crc32, name = @name
+          sql(`UPDATE jobs SET checkpoint = NULL, leftovers = NULL, bytes_done = size, file_id = @fileId, crc32 = @crc32, name = @name
             WHERE id = @id`).run({ id, ...delivery });
         }),
       saveCheckpoint: (id, checkpoint, options) =>
@@ -217,6 +268,12 @@ function makeJobs() {
             remoteFolder,
             id,
           );
+        }),
+      noteProgramStarted: (id) =>
+        database.commit((sql) => {
+          sql(
+            "UPDATE jobs SET task = json_set(task, '$.hasStarted', json('true')), retried_after = NULL WHERE id = ?",
+          ).run(id);
         }),
       saveChangeWait: (id, unrest) =>
         database.write((sql) => {

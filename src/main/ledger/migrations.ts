@@ -215,4 +215,64 @@ export const migrations: ReadonlyArray<string> = [
     PRIMARY KEY (batch_id, local_name)
   ) WITHOUT ROWID;
   `,
+  `
+  -- A link that put.io is fetching is listed with the running jobs.
+  DROP INDEX jobs_in_order;
+  DROP INDEX jobs_large_first;
+  DROP INDEX jobs_abandoned;
+  ALTER TABLE jobs DROP COLUMN urgency;
+  ALTER TABLE jobs DROP COLUMN section;
+  ALTER TABLE jobs ADD COLUMN section INTEGER AS (CASE
+    WHEN tally IN ('active', 'waiting', 'changing', 'fetching') THEN 0
+    WHEN tally = 'paused' THEN 1
+    WHEN tally IN ('held', 'failed') THEN 2
+    WHEN tally = 'queued' THEN 3
+    ELSE 4 END);
+  ALTER TABLE jobs ADD COLUMN urgency INTEGER AS (iif(section = 4, revision, priority));
+  CREATE INDEX jobs_in_order ON jobs (section, urgency DESC, id, target);
+  CREATE INDEX jobs_large_first ON jobs (urgency, size DESC) WHERE section = 3 AND size >= 16777216;
+
+  ALTER TABLE jobs ADD COLUMN link TEXT;
+  -- Set if a cancel would leave something behind: a JSON array of part files, which may be empty for a link.
+  ALTER TABLE jobs ADD COLUMN leftovers TEXT;
+  -- The code of the failure that it was last retried after, until the job has acted on that.
+  ALTER TABLE jobs ADD COLUMN retried_after TEXT;
+  CREATE INDEX jobs_of_links ON jobs (id) WHERE link IS NOT NULL;
+  CREATE INDEX jobs_abandoned ON jobs (id)
+    WHERE state = 'cancelled' AND (checkpoint IS NOT NULL OR leftovers IS NOT NULL);
+
+  -- A watched .torrent, which may leave its folder before it is sent.
+  CREATE TABLE torrent_files (job_id INTEGER PRIMARY KEY REFERENCES jobs ON DELETE CASCADE, content BLOB NOT NULL);
+
+  -- The transfers that Putaway started. A row outlasts its job.
+  CREATE TABLE own_transfers (
+    account_id INTEGER NOT NULL,
+    transfer_id INTEGER NOT NULL,
+    PRIMARY KEY (account_id, transfer_id)
+  ) WITHOUT ROWID;
+
+  -- The verified files of a job that downloads many, so that its next attempt need not read them.
+  CREATE TABLE checksums (
+    owner TEXT NOT NULL,
+    path TEXT NOT NULL,
+    version TEXT NOT NULL,
+    crc32 TEXT NOT NULL,
+    PRIMARY KEY (owner, path)
+  ) WITHOUT ROWID;
+
+  -- Folders on put.io from which a pair has trashed what it had downloaded.
+  CREATE TABLE sync_drained (
+    batch_id INTEGER NOT NULL,
+    folder_id INTEGER NOT NULL,
+    PRIMARY KEY (batch_id, folder_id)
+  ) WITHOUT ROWID;
+
+  -- Top-level items for which the pair's program has yet to be queued.
+  CREATE TABLE sync_arrivals (
+    batch_id INTEGER NOT NULL,
+    key TEXT NOT NULL,
+    has_landed INTEGER NOT NULL,
+    PRIMARY KEY (batch_id, key)
+  ) WITHOUT ROWID;
+  `,
 ];

@@ -78,7 +78,15 @@ const find = (sql: Sql, pair: Pair): PairState | undefined =>
   )[0];
 
 function drop(sql: Sql, batch: BatchId): void {
-  for (const table of ["sync_entries", "sync_skips", "sync_digests", "sync_stand_ins", "sync_pairs"])
+  for (const table of [
+    "sync_entries",
+    "sync_skips",
+    "sync_digests",
+    "sync_stand_ins",
+    "sync_drained",
+    "sync_arrivals",
+    "sync_pairs",
+  ])
     sql(`DELETE FROM ${table} WHERE batch_id = ?`).run(batch);
 }
 

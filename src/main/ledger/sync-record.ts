@@ -133,6 +133,8 @@ export const Action = Schema.Union([
   Schema.Struct({ type: Schema.Literal("make-folder"), side: Side, key }),
   Schema.Struct({ type: Schema.Literal("upload"), key, size: Schema.Int, replaces: Schema.NullOr(Node) }),
   Schema.Struct({ type: Schema.Literal("download"), key, node: Node, replaces: Schema.NullOr(Node) }),
+  /** Downloads a new top-level item to the staging folder, then renames it into the pair. */
+  Schema.Struct({ type: Schema.Literal("assemble"), key, node: Node, size: Schema.Int }),
   Schema.Struct({ type: Schema.Literal("start-transfer"), key, node: Node }),
 ]);
 export type Action = typeof Action.Type;

@@ -1,7 +1,10 @@
 import { Effect, Schema } from "effect";
 import type { BatchId } from "../../shared/ids.ts";
 import { joinRemote, splitRemote } from "../../shared/remote-path.ts";
+import type { Change } from "./database.ts";
 import { type Database, jsonColumn, rowDecoder, type Sql } from "./database.ts";
+import type { Deliveries } from "./deliveries.ts";
+import { deliveriesOf } from "./deliveries.ts";
 import type { LedgerError } from "./errors.ts";
 import { type StandIns, standInsOf } from "./stand-ins.ts";
 import {
@@ -34,6 +37,10 @@ export interface SyncTrees {
     keys: { at: ReadonlyArray<string>; below?: ReadonlyArray<string> },
     change: (entries: Entries) => void,
   ): Query<void>;
+  /** As `edit`, for the transaction of another change. */
+  editing(...edit: Parameters<SyncTrees["edit"]>): Change;
+  /** A path and everything below it. */
+  subtree(key: string): Query<Entries>;
   keyOfRemote(identity: string): Query<string | undefined>;
   remoteChildCount(folder: string): Query<number>;
   readonly remoteFolderCount: Query<number>;
@@ -46,6 +53,7 @@ export interface SyncTrees {
   /** Takes the skips in and below a folder along with it, or with null drops them. */
   moveSkips(side: Side, folder: string, to: string | null): Query<void>;
   readonly standIns: StandIns;
+  readonly deliveries: Deliveries;
 
   /** Any later change to that side's nodes in the folder, or to its skips, drops it. */
   setDigest(side: Side, folder: string, digest: string): Query<void>;
@@ -131,6 +139,19 @@ export function syncTreesOf(database: Database["Service"], batch: BatchId): Sync
     );
   }
 
+  const editing: SyncTrees["editing"] =
+    ({ at, below = [] }, change) =>
+    (sql) => {
+      const before: Entries = new Map();
+      for (const key of at) collect(selectOne(sql, key), before);
+      for (const folder of below) collect(select(sql, inOrBelow, { folder }), before);
+      const after = new Map(before);
+      change(after);
+      for (const [key, entry] of before) if (!after.has(key)) store(sql, key, entry, undefined);
+      for (const [key, entry] of after)
+        if (entry !== before.get(key)) store(sql, key, before.get(key), entry);
+    };
+
   const readInPages = Effect.fnUntraced(function* (source: string) {
     const entries: Entries = new Map();
     for (let after = { parent: "", name: "" }; ; ) {
@@ -172,17 +193,10 @@ export function syncTreesOf(database: Database["Service"], batch: BatchId): Sync
       return entries;
     }),
     agreedSample: read((sql) => collect(select(sql, "agreed_file AND remote IS NOT NULL LIMIT 50", {}))),
-    edit: ({ at, below = [] }, change) =>
-      commit((sql) => {
-        const before: Entries = new Map();
-        for (const key of at) collect(selectOne(sql, key), before);
-        for (const folder of below) collect(select(sql, inOrBelow, { folder }), before);
-        const after = new Map(before);
-        change(after);
-        for (const [key, entry] of before) if (!after.has(key)) store(sql, key, entry, undefined);
-        for (const [key, entry] of after)
-          if (entry !== before.get(key)) store(sql, key, before.get(key), entry);
-      }),
+    edit: (keys, change) => commit(editing(keys, change)),
+    editing,
+    subtree: (key) =>
+      read((sql) => collect(select(sql, inOrBelow, { folder: key }), collect(selectOne(sql, key)))),
     keyOfRemote: (identity) =>
       read(
         (sql) =>
@@ -254,6 +268,7 @@ export function syncTreesOf(database: Database["Service"], batch: BatchId): Sync
         });
       }),
     standIns: standInsOf(database, batch),
+    deliveries: deliveriesOf(database, batch),
 
     setDigest: (side, folder, digest) =>
       write(

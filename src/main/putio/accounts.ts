@@ -25,6 +25,7 @@ export class Accounts extends Context.Service<
           username: info.username,
           disk: info.disk ? { size: info.disk.size, available: info.disk.avail } : null,
           trashEnabled: info.settings?.trash_enabled ?? null,
+          hasPlan: info.account_status !== "stranger" && info.account_status !== "inactive",
         })),
       startLink: (clientId) =>
         rest(LinkCode, {

@@ -1,5 +1,4 @@
-import { Clock, Context, Effect, Layer, Option, Redacted, Schema } from "effect";
-import { FileId } from "../../shared/ids.ts";
+import { Clock, Context, Effect, FiberHandle, Layer, Redacted, Semaphore } from "effect";
 import {
   backoffMillis,
   beginAttempt,
@@ -11,22 +10,16 @@ import {
 import { steadyMillis } from "../system/steady-time.ts";
 import { Credentials, type Token } from "./credentials.ts";
 import { Endpoints } from "./endpoints.ts";
+import type { ChangeListener } from "./socket-frames.ts";
+import { announceFrame } from "./socket-frames.ts";
 import { Transport } from "./transport.ts";
-
-export interface ChangeListener {
-  /** Anything may have happened since the last connection. */
-  connected(): void;
-  disconnected(): void;
-  /** A hint only. Events can be lost, repeated or out of order. */
-  changed(id: FileId, what: "created" | "deleted" | "other"): void;
-}
 
 /** put.io's change events. Without them, sync polls. */
 export class ChangeSocket extends Context.Service<
   ChangeSocket,
   {
     retry(): Retry;
-    /** Stays connected until interrupted. */
+    /** Until interrupted. All listeners share one connection, which lasts while there is any. */
     listen(listener: ChangeListener): Effect.Effect<never>;
   }
 >()("putaway/ChangeSocket") {
@@ -42,36 +35,23 @@ const pingMillis = 30_000;
 const stableMillis = 10_000;
 const restMillis = 10 * 60_000;
 
-const decodeFrame = Schema.decodeUnknownOption(
-  Schema.fromJsonString(
-    Schema.Struct({
-      type: Schema.Literals(["file_create", "file_update", "file_delete", "file_move"]),
-      value: Schema.Struct({ id: FileId }),
-    }),
-  ),
-);
-const meanings = {
-  file_create: "created",
-  file_delete: "deleted",
-  file_update: "other",
-  file_move: "other",
-} as const;
-
 function makeChangeSocket() {
   return Effect.gen(function* () {
     const credentials = yield* Credentials;
     const endpoints = yield* Endpoints;
     const transport = yield* Transport;
+    const listeners = new Set<ChangeListener>();
+    const connection = yield* FiberHandle.make();
+    const lock = Semaphore.makeUnsafe(1);
     let retry = untried;
 
     /** Returns when the connection closes, goes silent or outlives its token. */
-    const converse = Effect.fnUntraced(function* (address: string, token: Token, listener: ChangeListener) {
+    const converse = Effect.fnUntraced(function* (address: string, token: Token) {
       const { WebSocket } = yield* Effect.promise(() => import("ws"));
-      const connection = yield* transport.optionsFor(new URL(address.replace(/^ws/, "http")));
+      const route = yield* transport.optionsFor(new URL(address.replace(/^ws/, "http")));
       const socket = yield* Effect.acquireRelease(
         Effect.sync(
-          () =>
-            new WebSocket(address, { ...connection, maxPayload: maxFrameBytes, perMessageDeflate: false }),
+          () => new WebSocket(address, { ...route, maxPayload: maxFrameBytes, perMessageDeflate: false }),
         ),
         // A frame that is still on its way must not count as a new connection.
         (opened) =>
@@ -87,7 +67,7 @@ function makeChangeSocket() {
         wasHeard = true;
         if (retry.phase === "connected") return;
         retry = { ...retry, phase: "connected" };
-        listener.connected();
+        for (const listener of listeners) listener.connected();
       };
 
       const closed = Effect.callback<void>((resume) => {
@@ -103,9 +83,7 @@ function makeChangeSocket() {
         });
         socket.on("message", (data) => {
           hear();
-          Option.map(decodeFrame(String(data)), ({ type, value }) =>
-            listener.changed(value.id, meanings[type]),
-          );
+          announceFrame(String(data), listeners);
         });
       });
 
@@ -122,22 +100,22 @@ function makeChangeSocket() {
       yield* Effect.raceFirst(closed, fallsSilent);
     }, Effect.scoped);
 
-    const listen = Effect.fnUntraced(
-      function* (listener: ChangeListener) {
+    const stayConnected = Effect.fnUntraced(
+      function* () {
         const address = endpoints.socket;
         if (address === null) return yield* Effect.never;
         for (;;) {
           retry = beginAttempt(retry);
           const began = yield* steadyMillis;
           const current = credentials.current();
-          if (current && !current.rejected) yield* Effect.ignore(converse(address, current.token, listener));
+          if (current && !current.rejected) yield* Effect.ignore(converse(address, current.token));
           const now = yield* Clock.currentTimeMillis;
           if (retry.phase === "connected" && (yield* steadyMillis) - began > stableMillis) retry = untried;
           const rests = isSpent(retry);
           retry = rests
             ? { ...retry, phase: "disconnected", reconnectPhase: "exhausted" }
             : scheduleRetry(retry, now);
-          listener.disconnected();
+          for (const listener of listeners) listener.disconnected?.();
           yield* Effect.sleep(rests ? restMillis : backoffMillis(retry.attemptCount));
         }
       },
@@ -147,6 +125,26 @@ function makeChangeSocket() {
         }),
       ),
     );
+
+    const matchListeners = Effect.suspend(() =>
+      listeners.size > 0
+        ? Effect.asVoid(FiberHandle.run(connection, stayConnected(), { onlyIfMissing: true }))
+        : FiberHandle.clear(connection),
+    ).pipe(lock.withPermits(1));
+
+    const listen = (listener: ChangeListener) =>
+      Effect.acquireUseRelease(
+        Effect.andThen(
+          Effect.sync(() => listeners.add(listener)),
+          matchListeners,
+        ),
+        () => Effect.never,
+        () =>
+          Effect.andThen(
+            Effect.sync(() => listeners.delete(listener)),
+            matchListeners,
+          ),
+      );
 
     return ChangeSocket.of({ retry: () => retry, listen });
   });

@@ -1,4 +1,4 @@
-import { Context, Effect, Layer } from "effect";
+import { Context, Effect, Layer, Schema } from "effect";
 import type { FileId } from "../../shared/ids.ts";
 import type { Client } from "./client.ts";
 import type { Endpoints } from "./endpoints.ts";
@@ -6,7 +6,7 @@ import { ApiError, BadReply, hasStatus, type PutioError } from "./errors.ts";
 import { openList, pageSize } from "./paging.ts";
 import { type RemoteFile, toRemoteFile } from "./remote-file.ts";
 import { makeRest } from "./rest.ts";
-import { Acknowledged, Deleted, FileEnvelope, FileObject, Moved } from "./schemas.ts";
+import { Acknowledged, Deleted, FileEnvelope, FileObject, Moved, SearchPage } from "./schemas.ts";
 
 export interface Listing {
   readonly files: ReadonlyArray<RemoteFile>;
@@ -19,6 +19,8 @@ export class Files extends Context.Service<
   {
     /** Every page, or a failure: never part of a folder. */
     list(folder: FileId): Effect.Effect<Listing, PutioError>;
+    /** The first `limit` matches, friends' files included, and how many there are. */
+    search(words: string, limit: number): Effect.Effect<{ files: RemoteFile[]; total: number }, PutioError>;
     /** Null when it is gone or in the trash. */
     get(id: FileId): Effect.Effect<RemoteFile | null, PutioError>;
     child(folder: FileId, name: string): Effect.Effect<RemoteFile | null, PutioError>;
@@ -58,6 +60,27 @@ function makeFiles() {
       return (first.hasShifted ? yield* listOnce(folder) : first).listing;
     });
 
+    const search = Effect.fnUntraced(function* (words: string, limit: number) {
+      const [operation, per_page] = ["search", Math.max(1, Math.min(limit, pageSize))] as const;
+      const files = new Map<FileId, RemoteFile>();
+      const first = yield* rest(SearchPage, {
+        operation,
+        path: "/files/search",
+        query: { query: words, per_page },
+      });
+      for (let page = first, before = -1; files.size > before; ) {
+        before = files.size;
+        for (const file of page.files.filter(Schema.is(FileObject))) files.set(file.id, toRemoteFile(file));
+        if (!page.cursor || files.size >= limit) break;
+        page = yield* rest(SearchPage, {
+          operation,
+          path: "/files/search/continue",
+          form: { cursor: page.cursor, per_page },
+        });
+      }
+      return { files: [...files.values()].slice(0, limit), total: Math.max(first.total ?? 0, files.size) };
+    });
+
     const move = Effect.fnUntraced(function* (id: FileId, parent: FileId, name: string) {
       const operation = "move";
       const { errors } = yield* rest(Moved, {
@@ -94,6 +117,7 @@ function makeFiles() {
 
     return Files.of({
       list,
+      search,
       get: (id) => oneOrNull({ operation: "get", path: `/files/${id}` }),
       child: (folder, name) =>
         oneOrNull({ operation: "child", path: `/files/${folder}/child`, query: { name } }),

@@ -23,7 +23,7 @@ export class Gate extends Context.Service<
     rateLimited(headers: IncomingHttpHeaders): Effect.Effect<void>;
     /** Drops every connection, as after sleep, and checks now. */
     readonly reconnect: Effect.Effect<void>;
-    /** Cuts an offline wait short. */
+    /** Cuts short an offline wait, or a rate limit that a captcha may have lifted. */
     readonly checkNow: Effect.Effect<void>;
     /** Makes room for more than the usual 16 requests when someone asks for more parallel transfers. */
     allow(transfers: number): Effect.Effect<void>;
@@ -37,6 +37,8 @@ export class Gate extends Context.Service<
 
 export const usualSlots = 16;
 const successesPerSlot = 20;
+/** Nothing tells that a captcha has been solved, so requests are tried again this often. */
+const captchaMillis = 60_000;
 
 /** Kept between a second and an hour, in case our clock and put.io's disagree. */
 export function rateLimitWait(headers: IncomingHttpHeaders, ourTime: number): number {
@@ -108,27 +110,29 @@ function makeGate() {
     }, probing.withPermits(1));
 
     let limitEndsAt = 0;
+    const asked = Latch.makeUnsafe();
     const waitOutLimit = Effect.gen(function* () {
       while (limit) {
         const wait = limitEndsAt - (yield* steadyMillis);
-        if (wait > 0) yield* Effect.sleep(wait);
-        else limit = null;
+        asked.closeUnsafe();
+        if (wait > 0) yield* Effect.timeoutOption(asked.await, Math.min(wait, captchaMillis));
+        if (wait <= 0 || limit.captchaUrl) limit = null;
       }
       unlimited.openUnsafe();
       changes.notify();
     });
 
     const rateLimited = Effect.fnUntraced(function* (headers: IncomingHttpHeaders) {
-      const now = yield* Clock.currentTimeMillis;
+      const [now, steadyNow] = [yield* Clock.currentTimeMillis, yield* steadyMillis];
       const wait = rateLimitWait(headers, now);
-      const [until, endsAt] = [isoTime(now + wait), (yield* steadyMillis) + wait];
-      if (!limit || endsAt > limitEndsAt) {
-        limit = { state: "rate-limited", until, captchaUrl: captchaUrlIn(headers) };
-        limitEndsAt = endsAt;
-      }
+      const [until, captchaUrl] = [isoTime(now + wait), captchaUrlIn(headers) ?? limit?.captchaUrl ?? null];
+      const wasTriedEarly = steadyNow < limitEndsAt;
+      if (limit && steadyNow + wait <= limitEndsAt) limit = { ...limit, captchaUrl };
+      else [limit, limitEndsAt] = [{ state: "rate-limited", until, captchaUrl }, steadyNow + wait];
       changes.notify();
       if (!unlimited.closeUnsafe()) return;
       yield* Effect.forkIn(waitOutLimit, scope);
+      if (wasTriedEarly) return;
       yield* resize(Math.floor(width / 2));
       yield* Effect.logWarning(`Rate limited until ${until}`);
     }, Effect.uninterruptible);
@@ -155,7 +159,7 @@ function makeGate() {
         ),
       rateLimited,
       reconnect: Effect.asVoid(Effect.andThen(transport.dropConnections, nudge.open)),
-      checkNow: Effect.asVoid(nudge.open),
+      checkNow: Effect.all([nudge.open, asked.open], { discard: true }),
       allow: (transfers) =>
         Effect.suspend(() => {
           const [before, wanted] = [ceiling, Math.max(usualSlots, transfers)];

@@ -16,6 +16,11 @@ const byErrorType: ReadonlyMap<string | null, Problem> = new Map([
     "NAME_ALREADY_EXIST",
     problem("name-taken", "That name is taken on put.io.", "Rename one of the two, then retry."),
   ],
+  ["SEARCH_TOO_LONG_QUERY", problem("usage", "That is too long to search for.", "Use fewer words.")],
+  [
+    "UNSUPPORTED_URI_SCHEME",
+    problem("bad-link", "put.io cannot fetch that kind of link.", "Send a magnet link or a web address."),
+  ],
   ["TRASH_LOCK_TIMEOUT", problem("trash-busy", "put.io's trash is busy.", "Retry in a moment.")],
   [
     "FileDeleteChildrenLimitError",

@@ -1,5 +1,5 @@
 import { Effect, Option, Schema } from "effect";
-import { FileId, UserId } from "../../shared/ids.ts";
+import { FileId, TransferId, UserId } from "../../shared/ids.ts";
 
 /** A field that we can do without: missing, null or of an unknown shape, it never fails the reply. */
 const lenient = <S extends Schema.Top>(schema: S) =>
@@ -18,6 +18,7 @@ export const AccountInfo = Schema.Struct({
   info: Schema.Struct({
     user_id: UserId,
     username: Schema.String,
+    account_status: lenient(Schema.String),
     disk: lenient(
       Schema.Struct({ size: Schema.Finite.check(Schema.isGreaterThan(0)), avail: Schema.Finite }),
     ),
@@ -52,6 +53,34 @@ export const FilePage = Schema.Struct({
   cursor: Schema.NullOr(Schema.String),
   total: lenient(Schema.Int),
 });
+
+export const SearchPage = Schema.Struct({ ...FilePage.fields, cursor: lenient(Schema.String) });
+
+export const TransferObject = Schema.Struct({
+  id: TransferId,
+  status: Schema.String,
+  name: lenient(Schema.String),
+  source: lenient(Schema.String),
+  hash: lenient(Schema.String),
+  save_parent_id: lenient(FileId),
+  /** The root is nobody's download. */
+  file_id: lenient(FileId.check(Schema.isGreaterThan(0))),
+  userfile_exists: lenient(Schema.Boolean),
+  size: lenient(Schema.Finite),
+  downloaded: lenient(Schema.Finite),
+  down_speed: lenient(Schema.Finite),
+  estimated_time: lenient(Schema.Finite),
+  error_message: lenient(Schema.String),
+});
+
+export const TransferEnvelope = Schema.Struct({ transfer: TransferObject });
+
+export const TransferPage = Schema.Struct({
+  transfers: Schema.Array(TransferObject),
+  cursor: lenient(Schema.String),
+});
+
+export const Cleaned = Schema.Struct({ deleted_ids: Schema.Array(TransferId) });
 
 export const Deleted = Schema.Struct({ status: Schema.Literal("OK"), skipped: lenient(Schema.Int) });
 

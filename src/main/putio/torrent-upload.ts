@@ -4,13 +4,14 @@ import type { FileId } from "../../shared/ids.ts";
 import { Client } from "./client.ts";
 import { Endpoints } from "./endpoints.ts";
 import { BadReply, type PutioError } from "./errors.ts";
-import { isRepeat, TransferEnvelope } from "./links.ts";
+import { TransferEnvelope } from "./schemas.ts";
+import type { SeenTransfer } from "./seen-transfer.ts";
+import { toSeenTransfer } from "./seen-transfer.ts";
 
-/** `beforeEnd` runs when all but the end of the request is sent. Until then put.io can have started nothing. */
-export type UploadTorrent = <E>(
-  torrent: { readonly name: string; readonly content: Buffer; readonly folder: FileId },
-  beforeEnd: Effect.Effect<void, E>,
-) => Effect.Effect<"added" | "already-added", E | PutioError>;
+export type UploadTorrent = (
+  torrent: { readonly name: string; readonly content: Uint8Array },
+  folder: FileId,
+) => Effect.Effect<SeenTransfer, PutioError>;
 
 const operation = "upload-torrent";
 const decodeReply = Schema.decodeUnknownEffect(Schema.fromJsonString(TransferEnvelope));
@@ -20,7 +21,7 @@ export const makeUploadTorrent: Effect.Effect<UploadTorrent, never, Client | End
     const client = yield* Client;
     const { upload } = yield* Endpoints;
 
-    return ({ name, content, folder }, beforeEnd) => {
+    return ({ name, content }, folder) => {
       const boundary = randomUUID();
       const part = (field: string) => `--${boundary}\r\nContent-Disposition: form-data; name="${field}"`;
       // The name is the value of a field, never part of a header, so it needs no escaping.
@@ -37,14 +38,13 @@ export const makeUploadTorrent: Effect.Effect<UploadTorrent, never, Client | End
             "Content-Type": `multipart/form-data; boundary=${boundary}`,
             "Content-Length": String(start.length + end.length),
           },
-          body: (write) => Effect.all([write(start), beforeEnd, write(end)], { discard: true }),
+          body: (write) => Effect.all([write(start), write(end)], { discard: true }),
         })
         .pipe(
           Effect.flatMap(({ text }) =>
             Effect.mapError(decodeReply(text), () => new BadReply({ operation, reason: "malformed" })),
           ),
-          Effect.as("added" as const),
-          Effect.catchIf(isRepeat, () => Effect.succeed("already-added" as const)),
+          Effect.map(({ transfer }) => toSeenTransfer(transfer)),
         );
     };
   },

@@ -29,6 +29,8 @@ export class Tus extends Context.Service<
     create(upload: NewUpload): Effect.Effect<string, PutioError>;
     /** Whether the server advertises the concatenation extension. It is asked once. */
     readonly joinsParts: Effect.Effect<boolean, PutioError>;
+    /** For a server that advertises it and then refuses. `joinsParts` is false from then on. */
+    giveUpParts(): void;
     createPart(size: number): Effect.Effect<string, PutioError>;
     /** Makes the file out of finished parts, and gives the URL of the whole. */
     join(
@@ -132,6 +134,9 @@ function makeTus() {
           ({ url }) => url,
         ),
       joinsParts,
+      giveUpParts: () => {
+        advertised = false;
+      },
       createPart: (size) =>
         Effect.map(post({ "Upload-Length": String(size), "Upload-Concat": "partial" }), ({ url }) => url),
       join: Effect.fnUntraced(function* (upload, parts) {

@@ -17,6 +17,8 @@ import { type Folders, makeFolders } from "./folders.ts";
 import type { Internals, RemoteError } from "./internals.ts";
 import { type Listings, makeListings } from "./listings.ts";
 import { labelledName, looseName } from "./names.ts";
+import type { Paths } from "./paths.ts";
+import { makePaths } from "./paths.ts";
 import { makeSingleFiles, type SingleFiles } from "./single-files.ts";
 import { makeVerifyUpload, type VerifyUpload } from "./verify-upload.ts";
 
@@ -31,9 +33,11 @@ interface Service
     Pick<FolderCache, "alike" | "newestIn">,
     Pick<Facts, "subscribe">,
     Folders,
+    Paths,
     AbandonUpload {
   /** Moves or renames, and keeps the file's time. Gives it as put.io then has it. */
   move(file: RemoteFile, to: Place): Effect.Effect<RemoteFile | null, RemoteError>;
+  readonly search: Files["Service"]["search"];
   readonly listTrash: RemoteTrash["Service"]["list"];
   readonly restore: RemoteTrash["Service"]["restore"];
   readonly beginUpload: Tus["Service"]["create"];
@@ -99,7 +103,9 @@ function makeRemote() {
       ...listings,
       ...makeFolders(files, facts, cache),
       ...cache,
+      ...makePaths(single, cache),
       move,
+      search: files.search,
       listTrash: trash.list,
       restore: trash.restore,
       beginUpload: (upload) => cache.aboutFolder(tus.create(upload)),

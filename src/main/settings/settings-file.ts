@@ -39,6 +39,7 @@ function describe({ path, reason }: Mismatch, line: number): string {
 const tidyPair = (pair: Pair): Pair => ({
   ...pair,
   local: resolve(pair.local),
+  ...(pair.staging !== undefined && { staging: resolve(pair.staging) }),
   // The schema has checked it.
   remote: Result.getOrThrow(parseRemotePath(pair.remote)),
 });

@@ -18,6 +18,10 @@ const stops = {
   "marker-missing": ["This is no longer the folder that was paired: its marker file is gone.", connectDrive],
   "root-changed": ["This is no longer the folder that was paired.", connectDrive],
   "remote-missing": ["The folder is gone from put.io.", `Restore it from put.io's trash, or ${pairAgain}`],
+  shared: [
+    "A friend shares that folder on put.io, so it can only be read.",
+    "Pair it in download mode, and without deleting after download.",
+  ],
   "other-account": [
     "This folder was paired with another account.",
     "Sign in to that one, or remove the pair.",

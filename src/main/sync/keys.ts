@@ -27,3 +27,6 @@ export const isBelowAny = (key: string, tops: ReadonlySet<string>): boolean =>
 
 export const isAtOrBelowAny = (key: string, tops: ReadonlySet<string>): boolean =>
   tops.has(key) || isBelowAny(key, tops);
+
+/** The top-level item that a key belongs to. */
+export const topOf = (key: string): string => key.split("/", 1)[0] ?? key;

@@ -3,6 +3,8 @@ import { Data } from "effect";
 export type BlockedReason =
   | "changing"
   | "no-space"
+  | "no-plan"
+  | "gone"
   | "other-account"
   | "checksum-differs"
   | "no-checksum"

@@ -98,6 +98,12 @@ export function localizeLocalError(
         `The old version cannot be kept, because ${path} is not a real folder.`,
         "Remove or rename that, then retry.",
       );
+    case "NOT_A_FOLDER":
+      return problem(
+        "not-a-folder",
+        `${path} is a file or a link, where a folder is needed.`,
+        "Move that, or choose another folder, then retry.",
+      );
     case "EROFS":
       return problem("read-only", "The disk is read-only.", "Make it writable, then retry.");
     case "ENAMETOOLONG":

@@ -1,15 +1,25 @@
 import { Data } from "effect";
 import { type Problem, problem } from "../../shared/problem.ts";
+import { noPlan } from "../../shared/status.ts";
 import { type LedgerError, localizeLedgerError } from "../ledger/errors.ts";
 import type { PutioError } from "../putio/errors.ts";
 import { localizePutioError, outOfSpace } from "../putio/localize.ts";
 import type { Blocked, BlockedReason } from "../system/blocked.ts";
 import { type LocalError, localizeLocalError } from "../system/local-error.ts";
 
-/** A .torrent or .magnet file that needs a person to look at it. */
-export class TorrentError extends Data.TaggedError("TorrentError")<{ readonly problem: Problem }> {}
+/** Trying again would not help. It needs a person. */
+export class PermanentError extends Data.TaggedError("PermanentError")<{ readonly problem: Problem }> {}
 
-export type JobError = Blocked | TorrentError | PutioError | LocalError | LedgerError;
+export const permanentError = (...why: Parameters<typeof problem>): PermanentError =>
+  new PermanentError({ problem: problem(...why) });
+
+/** What went wrong with one file of a job that downloads many. */
+export class FileError extends Data.TaggedError("FileError")<{
+  readonly file: string;
+  readonly error: LocalError | Blocked | PermanentError;
+}> {}
+
+export type JobError = FileError | Blocked | PermanentError | PutioError | LocalError | LedgerError;
 
 const blockedProblems: Record<BlockedReason, Problem> = {
   changing: problem(
@@ -18,6 +28,12 @@ const blockedProblems: Record<BlockedReason, Problem> = {
     "It goes once it stops, or every 10 minutes if it only grows.",
   ),
   "no-space": outOfSpace,
+  "no-plan": noPlan,
+  gone: problem(
+    "not-found",
+    "It is no longer on put.io.",
+    "Restore it from put.io's trash and retry, or cancel this.",
+  ),
   "name-clash": problem(
     "name-taken",
     "put.io takes this name for that of another file in the folder.",
@@ -68,6 +84,12 @@ export const notes = {
     "Another file on put.io has this name.",
     "Send it again, keeping both or replacing.",
   ),
+  identicalHere: problem("identical", "Already on this computer.", "Nothing to do."),
+  nameTakenHere: problem(
+    "name-taken",
+    "Another file here has this name.",
+    "Download it again, keeping both or replacing.",
+  ),
   symlink: problem(
     "symlink",
     "Symbolic links in a folder are not followed.",
@@ -84,8 +106,12 @@ export function localizeJobError(error: JobError): Problem {
   switch (error._tag) {
     case "Blocked":
       return blockedProblems[error.reason];
-    case "TorrentError":
+    case "PermanentError":
       return error.problem;
+    case "FileError": {
+      const cause = localizeJobError(error.error);
+      return { ...cause, message: `${error.file}: ${cause.message}` };
+    }
     case "LocalError":
       return localizeLocalError(error);
     case "LedgerError":

@@ -11,7 +11,7 @@ import { useDrops } from "./use-drops.ts";
 
 /** The whole of the small always-on-top window. */
 export function DropTarget(): ReactElement {
-  const isOver = useDrops();
+  const { isOver } = useDrops();
   const command = useCommand();
   const [notice, notify] = [useNotice(), useNotify()];
   const { activity, text } = useHeadline();

@@ -1,5 +1,7 @@
 import { useEffect, useState } from "react";
+import { countOf } from "../../shared/format.ts";
 import { useCommand } from "../engine/use-command.ts";
+import { folderLabel } from "../remote-folders/folder-label.ts";
 import { useNotify } from "../ui/notice.tsx";
 import { readDrop } from "./dropped.ts";
 
@@ -7,9 +9,16 @@ import { readDrop } from "./dropped.ts";
 const isTyping = ({ target, dataTransfer }: DragEvent): boolean =>
   target instanceof HTMLInputElement && !dataTransfer?.types.includes("Files");
 
-/** Queues whatever is dropped on the window. True while something is held over it. */
-export function useDrops(): boolean {
+/** The folder on put.io that the element under the pointer stands for, if any does. */
+const folderUnder = ({ target }: DragEvent): string | undefined =>
+  target instanceof Element
+    ? target.closest<HTMLElement>("[data-drop-folder]")?.dataset.dropFolder
+    : undefined;
+
+/** Queues whatever is dropped on the window. Says whether something is held over it, and over which folder. */
+export function useDrops(): { isOver: boolean; folder: string | undefined } {
   const [isOver, setOver] = useState(false);
+  const [folder, setFolder] = useState<string>();
   const command = useCommand();
   const notify = useNotify();
 
@@ -24,6 +33,7 @@ export function useDrops(): boolean {
     on("dragstart", (event) => event.preventDefault());
     on("dragover", (event) => {
       setOver(!isTyping(event));
+      setFolder(folderUnder(event));
       if (isTyping(event)) return;
       event.preventDefault();
       // Never "move": the source would delete its copy.
@@ -41,11 +51,17 @@ export function useDrops(): boolean {
       );
       notify(problem && { tone: "danger", ...problem });
       if (paths.length + links.length === 0) return;
-      const isQueued = await command("queue.send", { paths, links });
-      if (isQueued && location.hash !== "#drop-target") location.hash = "transfers";
+      const to = folderUnder(event);
+      if (!(await command("queue.send", { paths, links, to }))) return;
+      if (to !== undefined && !problem)
+        notify({
+          tone: "info",
+          message: `Sending ${countOf(paths.length + links.length, "item")} to ${folderLabel(to)}.`,
+        });
+      if (to === undefined && location.hash !== "#drop-target") location.hash = "transfers";
     });
     return () => listening.abort();
   }, [command, notify]);
 
-  return isOver;
+  return { isOver, folder };
 }

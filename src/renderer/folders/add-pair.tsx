@@ -5,11 +5,11 @@ import { FirstPass } from "./first-pass.tsx";
 import { type Draft, PairForm } from "./pair-form.tsx";
 
 /** Two steps: choose, then see what would happen. Nothing changes until Start. */
-export function AddPair({ onClose }: { onClose(): void }): ReactElement {
+export function AddPair({ remote, onClose }: { remote?: string; onClose(): void }): ReactElement {
   const [draft, setDraft] = useState<Draft>({
     local: null,
-    remote: null,
-    mode: "backup",
+    remote: remote ?? null,
+    mode: remote === undefined ? "backup" : "download",
     deleteRemote: false,
   });
   const [choice, setChoice] = useState<PairChoice | null>(null);

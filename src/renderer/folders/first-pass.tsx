@@ -2,7 +2,7 @@ import { useMutation, useQuery } from "@tanstack/react-query";
 import type { ReactElement } from "react";
 import { countOf, formatBytes } from "../../shared/format.ts";
 import type { PairChoice, PlannedStep, Preview } from "../../shared/pair.ts";
-import { describeMode } from "../../shared/pair.ts";
+import { describeMode, describeOptions } from "../../shared/pair.ts";
 import { describeHeld } from "../../shared/pair-wording.ts";
 import { useLacksTrash } from "../account/use-account.ts";
 import { ask } from "../engine/bridge.ts";
@@ -98,10 +98,10 @@ export function FirstPass({ choice, onBack, onStarted }: Props): ReactElement {
   return (
     <>
       <PairPlaces local={choice.local} remote={choice.remote} />
-      <p className="text-muted">
+      <p className="text-muted wrap-anywhere">
         <span className="font-medium text-text">{modes[choice.mode].label}.</span>{" "}
         {describeMode(choice.mode, lacksTrash)}
-        {choice.deleteRemote && " Each file is deleted on put.io once its copy here is verified."}
+        {describeOptions(choice).map((sentence) => ` ${sentence}`)}
       </p>
       {lacksTrash && deletesThere && !preview.data?.held && (
         <Banner

@@ -7,9 +7,11 @@ import { pairName } from "../../shared/pair-notice.ts";
 import { useLacksTrash } from "../account/use-account.ts";
 import { ask } from "../engine/bridge.ts";
 import { problemOf } from "../engine/problem-of.ts";
+import { useCommand } from "../engine/use-command.ts";
 import { folderLabel } from "../remote-folders/folder-label.ts";
 import { FolderPicker } from "../remote-folders/folder-picker.tsx";
 import { Setting, SwitchSetting } from "../settings/layout.tsx";
+import { PathSetting } from "../settings/path-setting.tsx";
 import { Banner } from "../ui/banner.tsx";
 import { Button } from "../ui/button.tsx";
 import { DialogButtons } from "../ui/dialog.tsx";
@@ -22,6 +24,8 @@ export interface Draft {
   readonly remote: string | null;
   readonly mode: SyncMode;
   readonly deleteRemote: boolean;
+  readonly staging?: string | undefined;
+  readonly onComplete?: string | undefined;
 }
 
 function ModeChoice({ value, onChange }: { value: SyncMode; onChange(mode: SyncMode): void }): ReactElement {
@@ -57,7 +61,8 @@ interface Props {
 }
 
 export function PairForm({ draft, onChange, onSubmit }: Props): ReactElement {
-  const { local, mode } = draft;
+  const { local, mode, staging, onComplete } = draft;
+  const command = useCommand();
   const remote = draft.remote ?? (local === null ? null : pairName({ local }));
   const [isPicking, setPicking] = useState(false);
   const pickLocal = useMutation({
@@ -69,7 +74,7 @@ export function PairForm({ draft, onChange, onSubmit }: Props): ReactElement {
       local,
       remote,
       mode,
-      ...(mode === "download" && draft.deleteRemote && { deleteRemote: true }),
+      ...(mode === "download" && { deleteRemote: draft.deleteRemote || undefined, staging, onComplete }),
     };
 
   return (
@@ -91,12 +96,35 @@ export function PairForm({ draft, onChange, onSubmit }: Props): ReactElement {
         </Setting>
         <ModeChoice value={mode} onChange={(chosen) => onChange({ mode: chosen })} />
         {mode === "download" && (
-          <SwitchSetting
-            label="Delete after download"
-            hint="A file is deleted on put.io once its copy here is verified."
-            isSelected={draft.deleteRemote}
-            onChange={(deleteRemote) => onChange({ deleteRemote })}
-          />
+          <>
+            {" "}
+            <SwitchSetting
+              label="Delete after download"
+              hint="A file is deleted on put.io once its copy here is verified."
+              isSelected={draft.deleteRemote}
+              onChange={(deleteRemote) => onChange({ deleteRemote })}
+            />
+            <PathSetting
+              label="Staging folder"
+              hint="New items are put together there, and appear only when whole."
+              chosen={staging ? shortPath(staging) : null}
+              onChoose={async () =>
+                onChange({
+                  staging: (await command("app.pickFolder", { purpose: "staging" }))?.path ?? staging,
+                })
+              }
+              onClear={() => onChange({ staging: undefined })}
+            />
+            <PathSetting
+              label="Program to run"
+              hint="It is given the path of each item that has arrived."
+              chosen={onComplete ? shortPath(onComplete) : null}
+              onChoose={async () =>
+                onChange({ onComplete: (await command("app.pickProgram", {}))?.path ?? onComplete })
+              }
+              onClear={() => onChange({ onComplete: undefined })}
+            />
+          </>
         )}
       </div>
       {pickLocal.error && <Banner tone="danger" {...problemOf(pickLocal.error)} />}

@@ -3,6 +3,7 @@ import { AccountSection } from "./account-section.tsx";
 import { AdvancedSection } from "./advanced-section.tsx";
 import { AppSection } from "./app-section.tsx";
 import { HistorySection } from "./history-section.tsx";
+import { LinksSection } from "./links-section.tsx";
 import { SendingSection } from "./sending-section.tsx";
 import { SpeedSection } from "./speed-section.tsx";
 import { UpdatesSection } from "./updates-section.tsx";
@@ -14,6 +15,7 @@ export function SettingsScreen(): ReactElement {
       <h1 className="sr-only">Settings</h1>
       <AccountSection />
       <UploadsSection />
+      <LinksSection />
       <SendingSection />
       <SpeedSection />
       <HistorySection />

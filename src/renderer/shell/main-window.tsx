@@ -6,7 +6,9 @@ import { Screen } from "../../shared/window-channels.ts";
 import { AccountBadge } from "../account/account-badge.tsx";
 import { useTokenNotice } from "../account/token-place.ts";
 import { DropOverlay } from "../drops/drop-overlay.tsx";
+import { usePastedLinks } from "../drops/use-pasted-links.ts";
 import { useStatus } from "../engine/queries.ts";
+import { FilesScreen } from "../files/files-screen.tsx";
 import { FoldersScreen } from "../folders/folders-screen.tsx";
 import { SettingsScreen } from "../settings/settings-screen.tsx";
 import { SignInScreen } from "../sign-in/sign-in-screen.tsx";
@@ -19,6 +21,7 @@ import { useScreen } from "./use-screen.ts";
 
 const screens: Record<Screen, { title: string; content: ComponentType; needsAccount: boolean }> = {
   transfers: { title: "Transfers", content: TransfersScreen, needsAccount: true },
+  files: { title: "Files", content: FilesScreen, needsAccount: true },
   folders: { title: "Folders", content: FoldersScreen, needsAccount: true },
   settings: { title: "Settings", content: SettingsScreen, needsAccount: false },
 };
@@ -28,6 +31,7 @@ export function MainWindow(): ReactElement {
   const mustSignIn = useStatus(needsSignIn);
   const hasFlaggedPair = useStatus(({ folders }) => folders.some(pairNeedsAttention));
   useTokenNotice(mustSignIn);
+  usePastedLinks();
   const { content, needsAccount } = screens[screen];
   const Content = needsAccount && mustSignIn ? SignInScreen : content;
 
@@ -37,7 +41,7 @@ export function MainWindow(): ReactElement {
         <div className="max-sm:hidden">
           <Logo size={24} />
         </div>
-        <nav className="flex h-full grow gap-1 max-sm:-ml-2">
+        <nav className="flex h-full grow max-sm:-ml-2 max-sm:text-xs sm:gap-1">
           {Screen.literals.map((name) => (
             <a
               key={name}

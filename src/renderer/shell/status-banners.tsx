@@ -1,12 +1,13 @@
-import { HourglassMediumIcon, WifiSlashIcon } from "@phosphor-icons/react";
+import { ArrowClockwiseIcon, HourglassMediumIcon, WifiSlashIcon } from "@phosphor-icons/react";
 import { type ReactElement, useState } from "react";
 import { formatDuration } from "../../shared/format.ts";
 import { secondsUntil } from "../../shared/retry.ts";
-import { reconnectionIn } from "../../shared/status.ts";
+import { noPlan, reconnectionIn } from "../../shared/status.ts";
+import { useAccount } from "../account/use-account.ts";
 import { useApp, useStatus } from "../engine/queries.ts";
 import { useCommand } from "../engine/use-command.ts";
 import { Banner } from "../ui/banner.tsx";
-import { Button } from "../ui/button.tsx";
+import { Button, IconButton } from "../ui/button.tsx";
 import { useNow } from "../ui/use-now.ts";
 import { useTroubleCount } from "./use-trouble-count.ts";
 
@@ -35,7 +36,14 @@ function ConnectionBanner(): ReactElement | null {
         recoverySuggestion={<NextTry at={until} />}
       >
         {captchaUrl && (
-          <Button onPress={() => command("app.openExternal", { url: captchaUrl })}>Solve captcha</Button>
+          <>
+            <Button onPress={() => command("app.openExternal", { url: captchaUrl })}>Solve captcha</Button>
+            <IconButton
+              icon={ArrowClockwiseIcon}
+              label="Retry now"
+              onPress={() => command("queue.retry", { ids: [] })}
+            />
+          </>
         )}
       </Banner>
     );
@@ -57,6 +65,18 @@ function ConnectionBanner(): ReactElement | null {
       {gate.state === "offline" && (
         <Button onPress={() => command("queue.retry", { ids: [] })}>Retry now</Button>
       )}
+    </Banner>
+  );
+}
+
+function PlanBanner(): ReactElement | null {
+  const command = useCommand();
+  if (useAccount()?.hasPlan !== false) return null;
+  const checkAgain = async () =>
+    (await command("session.account", {}))?.hasPlan && command("queue.retry", {});
+  return (
+    <Banner tone="danger" {...noPlan}>
+      <Button onPress={checkAgain}>Retry</Button>
     </Banner>
   );
 }
@@ -86,6 +106,7 @@ export function StatusBanners(): ReactElement {
       {notices.map((notice) => (
         <Banner key={notice.recoverySuggestion} tone="warning" {...notice} />
       ))}
+      <PlanBanner />
       <ConnectionBanner />
       {isStack && (
         <div className="self-end sm:hidden">

@@ -5,5 +5,6 @@ import { useStatus } from "../engine/queries.ts";
 export const useTroubleCount = (): number =>
   useStatus((status) => {
     const isWaiting = status.gate.state === "rate-limited" || reconnectionIn(status) !== null;
-    return status.problems.length + status.notices.length + Number(isWaiting);
+    const lacksPlan = status.session.state === "signed-in" && !status.session.account.hasPlan;
+    return Number(lacksPlan) + status.problems.length + status.notices.length + Number(isWaiting);
   });

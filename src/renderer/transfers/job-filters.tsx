@@ -1,12 +1,10 @@
-import { MagnifyingGlassIcon } from "@phosphor-icons/react";
 import type { ReactElement } from "react";
-import { Input, SearchField } from "react-aria-components";
 import { formatCount } from "../../shared/format.ts";
 import type { JobFilter } from "../../shared/job.ts";
-import { finished, needingAttention, sumOf, type Tally, unfinished } from "../../shared/transfer.ts";
+import { finished, needingAttention, sumOf, type Tally, unended } from "../../shared/transfer.ts";
 import { useStatus } from "../engine/queries.ts";
+import { SearchBox } from "../ui/search-box.tsx";
 import { Segmented } from "../ui/segmented.tsx";
-import { inputStyle } from "../ui/text-field.tsx";
 
 export interface JobSelection {
   readonly filter: JobFilter;
@@ -14,8 +12,8 @@ export interface JobSelection {
 }
 
 const filters: ReadonlyArray<{ value: JobFilter; label: string; tallies: ReadonlyArray<Tally> }> = [
-  { value: "all", label: "All", tallies: [...unfinished, ...needingAttention, ...finished] },
-  { value: "active", label: "Active", tallies: unfinished },
+  { value: "all", label: "All", tallies: [...unended, ...needingAttention, ...finished] },
+  { value: "active", label: "Active", tallies: unended },
   // Not "Done": it holds cancelled and skipped files too.
   { value: "done", label: "Finished", tallies: finished },
   { value: "attention", label: "Needs attention", tallies: needingAttention },
@@ -50,15 +48,11 @@ export function JobFilters({
           ),
         }))}
       />
-      <SearchField
-        aria-label="Search"
+      <SearchBox
+        label="Search"
         value={selection.search}
         onChange={(search) => onChange({ ...selection, search })}
-        className="relative sm:w-56"
-      >
-        <MagnifyingGlassIcon aria-hidden size={16} className="absolute top-2.5 left-2.5 text-muted" />
-        <Input placeholder="Search" className={`${inputStyle} pl-8 text-sm`} />
-      </SearchField>
+      />
     </div>
   );
 }

@@ -2,6 +2,7 @@ import { CheckCircleIcon } from "@phosphor-icons/react";
 import { useActor } from "@xstate/react";
 import { memo, type ReactElement, useEffect, useState } from "react";
 import type { Job } from "../../shared/job.ts";
+import { figuresOf } from "../../shared/remote-transfer.ts";
 import type { Status } from "../../shared/status.ts";
 import { snapshotOf } from "../../shared/transfer-machine.ts";
 import { useStatus } from "../engine/queries.ts";
@@ -42,7 +43,9 @@ export const JobRow = memo(function JobRow({ job }: { job: Job }): ReactElement 
     ),
   );
   const { problem } = snapshot.context;
-  const hasBar = tone === "moving" || (bytesDone > 0 && snapshot.can({ type: "CANCEL" }));
+  const onPutio = snapshot.matches("fetching") ? job.link?.onPutio : null;
+  const bar = onPutio ? { done: onPutio.downloaded, total: onPutio.size } : { done: bytesDone, total: size };
+  const hasBar = tone === "moving" || (bar.done > 0 && snapshot.can({ type: "CANCEL" }));
 
   return (
     <div className="job-row border-b border-divider">
@@ -60,14 +63,19 @@ export const JobRow = memo(function JobRow({ job }: { job: Job }): ReactElement 
           )}
           {text}
         </p>
-        {hasBar && <ProgressBar label={name} done={bytesDone} total={size} isMoving={tone === "moving"} />}
+        {hasBar && <ProgressBar label={name} {...bar} isMoving={tone === "moving"} />}
       </div>
       <RowActions id={id} kind={kind} localFile={localFile} fileId={fileId} snapshot={snapshot} />
-      {problem && (
-        <p className="mt-1 text-xs wrap-anywhere select-text [grid-area:problem]">
-          {problem.message} <span className="text-muted">{problem.recoverySuggestion}</span>
-        </p>
-      )}
+      <div className="text-xs wrap-anywhere select-text [grid-area:problem] *:mt-1">
+        {onPutio && onPutio.size > 0 && (
+          <p className="text-muted tabular-nums">{figuresOf(onPutio).join(" · ")}</p>
+        )}
+        {problem && (
+          <p>
+            {problem.message} <span className="text-muted">{problem.recoverySuggestion}</span>
+          </p>
+        )}
+      </div>
     </div>
   );
 });

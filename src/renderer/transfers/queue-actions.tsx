@@ -3,7 +3,6 @@ import {
   BroomIcon,
   ExportIcon,
   FolderSimpleIcon,
-  LinkIcon,
   PauseIcon,
   PlayIcon,
   UploadSimpleIcon,
@@ -12,7 +11,7 @@ import {
 import { type ReactElement, useState } from "react";
 import { countOf } from "../../shared/format.ts";
 import type { Status } from "../../shared/status.ts";
-import { finished, needingAttention, sumOf, underWay, unfinished } from "../../shared/transfer.ts";
+import { finished, needingAttention, sumOf, underWay, unended } from "../../shared/transfer.ts";
 import { useStatus } from "../engine/queries.ts";
 import { useCommand } from "../engine/use-command.ts";
 import { Button } from "../ui/button.tsx";
@@ -25,7 +24,7 @@ const abilitiesOf = ({ paused, walking, totals }: Status) => ({
   resume: paused || (totals.paused.files > 0 && sumOf(totals, underWay) === 0),
   retry: sumOf(totals, [...needingAttention, "waiting"]) > 0,
   clear: sumOf(totals, finished) > 0,
-  cancel: walking || sumOf(totals, [...unfinished, ...needingAttention]) > 0,
+  cancel: walking || sumOf(totals, [...unended, ...needingAttention]) > 0,
 });
 
 /** A button's words, which a narrow window keeps for screen readers only. */
@@ -54,9 +53,6 @@ export function QueueActions({ selection }: { selection: JobSelection }): ReactE
       </Button>
       <Button icon={FolderSimpleIcon} onPress={() => command("app.pickAndUpload", { pick: "folders" })}>
         {roomy("Upload folder")}
-      </Button>
-      <Button icon={LinkIcon} onPress={() => command("app.addLinkFromClipboard", {})}>
-        {roomy("Add copied link")}
       </Button>
       <div className="ml-auto flex gap-2">
         <Button
@@ -92,7 +88,7 @@ export function QueueActions({ selection }: { selection: JobSelection }): ReactE
       {isConfirming && (
         <Confirm
           title="Cancel every unfinished transfer?"
-          detail="This covers the whole queue, whatever the list shows. Your files stay on this computer, and finished uploads stay on put.io."
+          detail="This covers the whole queue, whatever the list shows. Files that have arrived stay where they are. put.io stops fetching the links that were sent from here."
           confirmLabel="Cancel all"
           onConfirm={() => command("queue.cancel", {})}
           onClose={() => setConfirming(false)}

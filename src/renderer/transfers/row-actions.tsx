@@ -28,7 +28,7 @@ export const RowActions = memo(function RowActions({
   const ids = [id];
   const isPaused = snapshot.can({ type: "RESUME" });
   const isDelete = kind === "delete-local" || kind === "delete-remote";
-  const page = kind === "link" ? putioPages.transfers : fileId === null ? null : putioPages.file(fileId);
+  const page = fileId !== null ? putioPages.file(fileId) : kind === "link" ? putioPages.transfers : null;
 
   return (
     <div className="-mr-1.5 flex justify-end [grid-area:actions]">

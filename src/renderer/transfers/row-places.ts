@@ -3,9 +3,11 @@ import { folderLabel } from "../remote-folders/folder-label.ts";
 import { shortPath } from "../ui/short-path.ts";
 
 /** The line under a row's name. */
-export function destinationOf({ kind, localPath, name, remoteFolder, movesTo }: Job): string {
+export function destinationOf({ kind, localPath, remoteFolder, movesTo, link }: Job): string {
   if (movesTo !== null) return `${kind === "conflict" ? "As" : "To"} ${movesTo}`;
-  const here = shortPath(localPath.slice(0, -name.length - 1));
+  if (link?.downloadTo) return `${folderLabel(remoteFolder)}, then ${shortPath(link.downloadTo)}`;
+  const here = shortPath(localPath.replace(localPath.startsWith("/") ? /\/[^/]*$/ : /[\\/][^\\/]*$/, ""));
+  if (kind === "program") return `In ${here}`;
   if (kind === "download") return `To ${here}`;
   if (kind === "delete-local") return `From ${here}`;
   return kind === "delete-remote" ? `From ${folderLabel(remoteFolder)}` : folderLabel(remoteFolder);
@@ -13,7 +15,7 @@ export function destinationOf({ kind, localPath, name, remoteFolder, movesTo }: 
 
 /** Where the row's file is on this computer now, or null if it is not known to be here. */
 export function localFileOf(
-  { kind, localPath, movesTo, transfer }: Job,
+  { kind, localPath, movesTo, transfer, link }: Job,
   pairRoots: ReadonlyArray<string>,
 ): string | null {
   const isDone = transfer.state === "done" && transfer.outcome !== "skipped";
@@ -21,6 +23,7 @@ export function localFileOf(
     case "upload":
     case "folder":
     case "conflict":
+    case "program":
       return localPath;
     case "download":
       return isDone ? localPath : null;
@@ -31,6 +34,7 @@ export function localFileOf(
       return isDone && root ? `${root}/${movesTo}` : null;
     }
     case "link":
+      return transfer.outcome === "downloaded" ? (link?.downloadTo ?? null) : null;
     case "delete-remote":
       return null;
   }

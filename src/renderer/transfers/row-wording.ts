@@ -1,5 +1,6 @@
 import { formatBytes } from "../../shared/format.ts";
 import type { Job } from "../../shared/job.ts";
+import { describeStage } from "../../shared/remote-transfer.ts";
 import { maxAttempts, secondsUntil } from "../../shared/retry.ts";
 import type { GateState } from "../../shared/status.ts";
 import type { Hold } from "../../shared/transfer.ts";
@@ -23,8 +24,8 @@ const verbs: Record<Job["kind"], { sending: string; done: string }> = {
   "delete-local": { sending: "Moving to the trash", done: "In this computer's trash" },
   "delete-remote": { sending: "Deleting on put.io", done: "Deleted on put.io" },
   folder: { sending: "Preparing folder", done: "Folder ready" },
-  // put.io has only been asked. Whether it gets the file shows on its own Transfers page.
-  link: { sending: "Handing to put.io", done: "Handed to put.io" },
+  link: { sending: "Downloading", done: "On put.io" },
+  program: { sending: "Running the program", done: "The program has run" },
 };
 
 const obstacles: Record<NonNullable<Obstacle>, Wording> = {
@@ -35,6 +36,7 @@ const obstacles: Record<NonNullable<Obstacle>, Wording> = {
 
 const holds: Record<Hold, Wording> = {
   quota: { text: "Held until there is space", tone: "danger" },
+  plan: { text: "Held until the account has a plan", tone: "danger" },
   "sign-in": { text: "Held until you sign in", tone: "danger" },
   changing: { text: "Waiting for the file to stop changing", tone: "waiting" },
 };
@@ -43,11 +45,12 @@ const attempt = (count: number) => `attempt ${count} of ${maxAttempts}`;
 
 /** A row's state in a few words. */
 export function wordingOf(
-  { kind, size, bytesDone }: Pick<Job, "kind" | "size" | "bytesDone">,
-  { value, context: { retry, hold, outcome, now } }: TransferSnapshot,
+  { kind, size, bytesDone, link }: Pick<Job, "kind" | "size" | "bytesDone" | "link">,
+  { value, context: { retry, hold, outcome, problem, now } }: TransferSnapshot,
   obstacle: Obstacle,
 ): Wording {
-  const withSize = (text: string) => (size > 0 ? `${text} · ${formatBytes(size)}` : text);
+  const whole = size || (link?.onPutio?.size ?? 0);
+  const withSize = (text: string) => (whole > 0 ? `${text} · ${formatBytes(whole)}` : text);
   const withProgress = (text: string) =>
     bytesDone > 0 ? `${text} · ${formatBytes(bytesDone)} of ${formatBytes(size)}` : withSize(text);
 
@@ -58,11 +61,19 @@ export function wordingOf(
       if (obstacle === "rate-limited") return obstacles[obstacle];
       return retry.reconnectPhase === "attempting"
         ? { text: `Reconnecting, ${attempt(retry.attemptCount)}`, tone: "waiting" }
-        : { text: "Connecting", tone: "moving" };
+        : { text: kind === "program" ? verbs.program.sending : "Connecting", tone: "moving" };
     case "sending":
       return { text: withProgress(verbs[kind].sending), tone: "moving" };
     case "verifying":
       return { text: "Verifying", tone: "moving" };
+    case "fetching":
+      if (problem?.code === "stalled") return { text: "Stalled on put.io", tone: "waiting" };
+      return link?.onPutio?.stage === "running"
+        ? { text: describeStage(link.onPutio), tone: "moving" }
+        : {
+            text: link?.onPutio?.stage === "ready" ? "Finishing on put.io" : "Queued on put.io",
+            tone: "plain",
+          };
     case "waiting": {
       const seconds = retry.nextRetryAt === null ? 0 : secondsUntil(retry.nextRetryAt, now);
       const when = seconds > 0 ? ` in ${seconds} s` : "";
@@ -82,6 +93,10 @@ export function wordingOf(
     case "cancelled":
       return { text: "Cancelled", tone: "plain" };
     case "done":
+      if (link && outcome === "downloaded") return { text: withSize(verbs.download.done), tone: "success" };
+      // An earlier release did not follow it.
+      if (link?.onPutio === null && outcome === "transferred")
+        return { text: "Handed to put.io", tone: "plain" };
       return outcome === "skipped"
         ? { text: "Skipped", tone: "plain" }
         : { text: withSize(verbs[kind].done), tone: "success" };

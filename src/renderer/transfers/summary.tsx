@@ -27,7 +27,11 @@ function figuresOf({ totals, progress, bytesPerSecond }: Status, isMoving: boole
           cancelled.files > 0 && `${formatCount(cancelled.files)} cancelled`,
         ];
   const none =
-    sumOf(totals, needingAttention) > 0 ? "The list says what to do" : "Nothing is waiting to be sent";
+    totals.fetching.files > 0
+      ? "That goes on while Putaway is closed"
+      : sumOf(totals, needingAttention) > 0
+        ? "The list says what to do"
+        : "Nothing is waiting to be sent";
   return figures.filter(Boolean).join(" · ") || none;
 }
 

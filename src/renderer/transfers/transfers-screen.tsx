@@ -3,6 +3,8 @@ import { Boundary } from "../ui/boundary.tsx";
 import { IntegrationOffer } from "./integration-offer.tsx";
 import { JobFilters, type JobSelection } from "./job-filters.tsx";
 import { JobList } from "./job-list.tsx";
+import { LinkField } from "./link-field.tsx";
+import { OtherTransfers } from "./other-transfers.tsx";
 import { QueueActions } from "./queue-actions.tsx";
 import { Summary } from "./summary.tsx";
 
@@ -15,10 +17,12 @@ export function TransfersScreen(): ReactElement {
         <IntegrationOffer />
         <Summary />
         <QueueActions selection={selection} />
+        <LinkField />
         <JobFilters selection={selection} onChange={setSelection} />
       </div>
       <Boundary>
         <JobList selection={selection} />
+        <OtherTransfers />
       </Boundary>
     </>
   );

@@ -1,14 +1,20 @@
 import { Effect } from "effect";
 import { formatBytes } from "../../../shared/format.ts";
+import { describeProblem } from "../../../shared/problem.ts";
 import type { Account } from "../../../shared/status.ts";
+import { noPlan } from "../../../shared/status.ts";
 import { connectBriefly } from "../connect-briefly.ts";
 import { exitCodes } from "../exit-code.ts";
 import { say, sayJson } from "../output.ts";
 import { obstacleIn } from "../ready.ts";
 import type { Command } from "../run.ts";
 
-export const describeAccount = ({ username, disk }: Account): string =>
-  disk ? `${username}, with ${formatBytes(disk.available)} free of ${formatBytes(disk.size)}` : username;
+export function sayAccount({ username, disk, hasPlan }: Account): void {
+  say(
+    `Signed in as ${username}${disk ? `, with ${formatBytes(disk.available)} free of ${formatBytes(disk.size)}` : ""}.`,
+  );
+  if (!hasPlan) say(describeProblem(noPlan));
+}
 
 export const whoami: (flags: { json?: boolean }) => Command = Effect.fnUntraced(function* ({ json }) {
   const { ask } = yield* connectBriefly;
@@ -18,7 +24,7 @@ export const whoami: (flags: { json?: boolean }) => Command = Effect.fnUntraced(
   if (obstacle) return yield* obstacle;
   const account = yield* token ? ask("session.identify", { token }) : ask("session.account", {});
   if (json) sayJson(account);
-  else say(`Signed in as ${describeAccount(account)}.`);
+  else sayAccount(account);
   return exitCodes.done;
 });
 

@@ -2,7 +2,14 @@ import { join, resolve } from "node:path";
 import { Effect } from "effect";
 import { countOf, formatCount } from "../../../shared/format.ts";
 import { keptFolderName } from "../../../shared/history.ts";
-import { describeMode, heldCount, type Pair, type PairStatus, type SyncMode } from "../../../shared/pair.ts";
+import {
+  describeMode,
+  describeOptions,
+  heldCount,
+  type Pair,
+  type PairStatus,
+  type SyncMode,
+} from "../../../shared/pair.ts";
 import { pairNeedsAttention } from "../../../shared/pair-wording.ts";
 import { Refusal, refusal } from "../../../shared/problem.ts";
 import type { Status } from "../../../shared/status.ts";
@@ -55,13 +62,21 @@ const sayIfNothingSyncs = ({ ask }: Connection) =>
 
 export const addFolder: (
   local: string,
-  flags: { to: string; mode: SyncMode; deleteRemote?: boolean; dryRun?: boolean; json?: boolean },
-) => Command = Effect.fnUntraced(function* (local, { to, mode, deleteRemote, dryRun, json = false }) {
+  flags: {
+    to: string;
+    mode: SyncMode;
+    deleteRemote?: boolean;
+    staging?: string;
+    onComplete?: string;
+    dryRun?: boolean;
+    json?: boolean;
+  },
+) => Command = Effect.fnUntraced(function* (local, { to, mode, dryRun, json = false, ...options }) {
   const { real } = yield* locate(local);
   const connection = yield* connectBriefly;
   if (!connection.isOwner())
     yield* confirmAccount(connection, process.env, yield* connection.ask("session.account", {}));
-  const choice = { local: real, remote: to, mode, deleteRemote };
+  const choice = { local: real, remote: to, mode, ...options };
   if (dryRun) {
     sayPreview(
       choice,
@@ -76,9 +91,7 @@ export const addFolder: (
     const { session } = yield* connection.ask("status", {});
     const lacksTrash = session.state === "signed-in" && session.account.trashEnabled === false;
     say(`Paired ${pairTitle(pair)}`);
-    say(
-      `${describeMode(mode, lacksTrash)}${deleteRemote ? " Each is deleted on put.io once it is verified here." : ""}`,
-    );
+    say([describeMode(mode, lacksTrash), ...describeOptions(pair)].join(" "));
     yield* sayIfNothingSyncs(connection);
   }
   return exitCodes.done;

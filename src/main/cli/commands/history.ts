@@ -21,7 +21,7 @@ import { reconnectionIn, type Status } from "../../../shared/status.ts";
 import { type Connection, connect } from "../../engine/connection.ts";
 import { connectBriefly } from "../connect-briefly.ts";
 import { exitCodes } from "../exit-code.ts";
-import { explain, say, sayJson, warn } from "../output.ts";
+import { explain, localTime, say, sayJson, warn } from "../output.ts";
 import { standstillIn } from "../progress/wording.ts";
 import { awaitAccount, obstacleIn } from "../ready.ts";
 import type { Command } from "../run.ts";
@@ -29,14 +29,6 @@ import { findPair, nothingIsPaired, pairsOf } from "./folder.ts";
 
 const localOf = (pairs: ReadonlyArray<Pair>, pairId: PairId) =>
   pairs.find(({ id }) => id === pairId)?.local ?? "";
-
-function localTime(iso: string): string {
-  const time = new Date(iso);
-  return new Date(time.getTime() - time.getTimezoneOffset() * 60_000)
-    .toISOString()
-    .slice(0, 19)
-    .replace("T", " ");
-}
 
 function sayRows(rows: ReadonlyArray<HistoryRow>): void {
   const table = rows.map((row) => [

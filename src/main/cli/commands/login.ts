@@ -12,7 +12,7 @@ import { readText } from "../../system/text-file.ts";
 import { exitCodes } from "../exit-code.ts";
 import { say, warn } from "../output.ts";
 import type { Command } from "../run.ts";
-import { describeAccount } from "./account.ts";
+import { sayAccount } from "./account.ts";
 
 /** Connects for one call only, so that waiting for a person never keeps the home from the app. */
 const askOnce = <C extends EngineChannel>(channel: C, request: EngineRequest<C>) =>
@@ -85,7 +85,7 @@ const signIn = Effect.gen(function* (): Effect.fn.Return<EngineReply<"session.si
 });
 
 export const login: Command = Effect.map(signIn, ({ account, tokenPlace }) => {
-  say(`Signed in as ${describeAccount(account)}.`);
+  sayAccount(account);
   say(
     tokenPlace === "keychain"
       ? "The token is in the system keychain."

@@ -1,7 +1,9 @@
 import { Effect } from "effect";
 import { countOf } from "../../../shared/format.ts";
+import { refusal } from "../../../shared/problem.ts";
 import { connect } from "../../engine/connection.ts";
 import { readSendItems, thisProcess } from "../../engine/send-items.ts";
+import { isTorrentFile } from "../../remote/names.ts";
 import { findApp, hasDisplay, startApp } from "../../system/app-launch.ts";
 import type { Environment } from "../../system/home.ts";
 import { exitCodeFor, exitCodes } from "../exit-code.ts";
@@ -22,30 +24,43 @@ const wakeApp = Effect.fnUntraced(function* (env: Environment) {
   }[yield* startApp(env, app)];
 });
 
-export const send: (items: ReadonlyArray<string>, env: Environment) => Command = Effect.fnUntraced(
-  function* (items, env) {
-    const { paths, links, problems } = yield* readSendItems(items, process.cwd());
-    for (const problem of problems) warn(explain(problem));
-    const count = paths.length + links.length;
-    if (count === 0) return exitCodes.incomplete;
-
-    // The home is given up again before the app starts, which wants to own it.
-    const status = yield* Effect.scoped(
-      Effect.gen(function* () {
-        const connection = yield* connect({ env, role: "command" });
-        const { ask } = connection;
-        const { session } = yield* ask("status", {});
-        if (session.state === "signed-in") yield* confirmAccount(connection, env, session.account);
-        const { to } = yield* ask("queue.send", { paths, links, launch: thisProcess });
-        say(`Queued ${countOf(count, "item")} for /${to}.`);
-        return yield* ask("status", {});
-      }),
+export const send: (
+  items: ReadonlyArray<string>,
+  flags: { to?: string; downloadTo?: string },
+  env: Environment,
+) => Command = Effect.fnUntraced(function* (items, flags, env) {
+  const { paths, links, problems } = yield* readSendItems(items, process.cwd());
+  for (const problem of problems) warn(explain(problem));
+  const count = paths.length + links.length;
+  if (count === 0) return exitCodes.incomplete;
+  const linkCount = links.length + paths.filter(isTorrentFile).length;
+  if (flags.downloadTo !== undefined && linkCount === 0)
+    return yield* refusal(
+      "usage",
+      "--download-to is for links, and there is none.",
+      'Leave it out, or use "putaway download".',
     );
-    if (status.owner === "command" || status.owner === "upload") say(yield* wakeApp(env));
-    if (status.paused) say('The queue is paused. "putaway resume" lets it go on.');
-    const obstacle = obstacleIn(status);
-    if (obstacle) warn(explain(obstacle.problem));
-    if (problems.length > 0) return exitCodes.incomplete;
-    return obstacle ? exitCodeFor(obstacle.problem) : exitCodes.done;
-  },
-);
+
+  // The home is given up again before the app starts, which wants to own it.
+  const status = yield* Effect.scoped(
+    Effect.gen(function* () {
+      const connection = yield* connect({ env, role: "command" });
+      const { ask } = connection;
+      const { session } = yield* ask("status", {});
+      if (session.state === "signed-in") yield* confirmAccount(connection, env, session.account);
+      const { to, linksTo = to } = yield* ask("queue.send", { paths, links, ...flags, launch: thisProcess });
+      const places =
+        linkCount === count
+          ? `/${linksTo}`
+          : `/${to}${linkCount > 0 && linksTo !== to ? `, and links for /${linksTo}` : ""}`;
+      say(`Queued ${countOf(count, "item")} for ${places}.`);
+      return yield* ask("status", {});
+    }),
+  );
+  if (status.owner === "command" || status.owner === "upload") say(yield* wakeApp(env));
+  if (status.paused) say('The queue is paused. "putaway resume" lets it go on.');
+  const obstacle = obstacleIn(status);
+  if (obstacle) warn(explain(obstacle.problem));
+  if (problems.length > 0) return exitCodes.incomplete;
+  return obstacle ? exitCodeFor(obstacle.problem) : exitCodes.done;
+});

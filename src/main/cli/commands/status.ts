@@ -5,7 +5,8 @@ import { headline } from "../../../shared/headline.ts";
 import type { Job } from "../../../shared/job.ts";
 import { pairNeedsAttention } from "../../../shared/pair-wording.ts";
 import type { Status } from "../../../shared/status.ts";
-import { needingAttention, sumOf, tallyOf, underWay, unfinished } from "../../../shared/transfer.ts";
+import { noPlan } from "../../../shared/status.ts";
+import { needingAttention, sumOf, tallyOf, underWay, unended } from "../../../shared/transfer.ts";
 import { connectBriefly } from "../connect-briefly.ts";
 import { type ExitCode, exitCodeFor, exitCodes } from "../exit-code.ts";
 import { explain, say, sayJson } from "../output.ts";
@@ -23,7 +24,7 @@ export const isStranded = (status: Status): boolean =>
   status.owner === "command" &&
   !status.paused &&
   (status.walking ||
-    sumOf(status.totals, underWay) > 0 ||
+    sumOf(status.totals, [...underWay, "fetching"]) > 0 ||
     status.folders.some(({ state }) => state === "waiting"));
 
 const isFolderUnderWay = ({ kind, transfer }: Job): boolean =>
@@ -36,7 +37,7 @@ function exitCodeOf(status: Status): ExitCode {
     status.problems.length > 0 ||
     status.walking ||
     status.folders.some(({ paused }) => !paused) ||
-    sumOf(status.totals, [...unfinished, "held"]) > 0;
+    sumOf(status.totals, [...unended, "held"]) > 0;
   if (obstacle && matters) return exitCodeFor(obstacle.problem);
   return sumOf(status.totals, needingAttention) > 0 || status.folders.some(pairNeedsAttention)
     ? exitCodes.incomplete
@@ -72,6 +73,7 @@ export const status: (flags: { json?: boolean }) => Command = Effect.fnUntraced(
 
   say(text);
   for (const problem of [...state.problems, ...state.notices]) say(explain(problem));
+  if (state.session.state === "signed-in" && !state.session.account.hasPlan) say(explain(noPlan));
   if (state.gate.state === "offline") say(explain(state.gate.problem));
   if (state.bytesPerSecond > 0) {
     say(

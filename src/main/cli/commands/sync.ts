@@ -83,6 +83,7 @@ export const sync: (flags: { once?: boolean; dryRun?: boolean; json?: boolean })
     // An owner begins with a full pass by itself.
     if (!connection.isOwner()) yield* connection.ask("folders.syncNow", {});
 
+    const linksShown = new Map<JobId, string>();
     const notify = syncNotices(view, first.status);
 
     /** Shows the work until none is left, and counts it. */
@@ -95,6 +96,7 @@ export const sync: (flags: { once?: boolean; dryRun?: boolean; json?: boolean })
       const reply = yield* follow({
         connection,
         view: { ...view, progress },
+        linksShown,
         afterRevision: revision,
         onEnd: counter.add,
         onTotals: () => {},

@@ -1,7 +1,7 @@
 import { sep } from "node:path";
 import { Effect } from "effect";
 import type { EngineReply } from "../../../shared/channels.ts";
-import type { BatchId, PairId } from "../../../shared/ids.ts";
+import type { BatchId, JobId, PairId } from "../../../shared/ids.ts";
 import type { Job } from "../../../shared/job.ts";
 import { isPairPending } from "../../../shared/pair-wording.ts";
 import type { Refusal } from "../../../shared/problem.ts";
@@ -32,6 +32,8 @@ export interface Following {
   /** The whole queue if there is none. */
   readonly batchId?: BatchId;
   readonly afterRevision?: number;
+  /** What was last said of each link, for a caller that follows more than once. */
+  readonly linksShown?: Map<JobId, string>;
   /** A job has ended as far as this command is concerned. */
   onEnd(job: Job): Effect.Effect<void, Refusal>;
   onTotals(totals: Totals): void;
@@ -49,6 +51,14 @@ export const follow = Effect.fnUntraced(function* (
   let { afterRevision } = following;
   let lastOtherWork = yield* steadyMillis;
 
+  const { linksShown = new Map() } = following;
+  /** Once for each stage, not at each step of its progress. */
+  function showLink(job: Job): void {
+    const stage = `${job.link?.onPutio?.stage} ${job.transfer.problem?.code}`;
+    if (linksShown.get(job.id) !== stage) view.job(job);
+    linksShown.set(job.id, stage);
+  }
+
   const end = (job: Job) =>
     Effect.andThen(
       Effect.sync(() => view.job(job)),
@@ -57,7 +67,9 @@ export const follow = Effect.fnUntraced(function* (
 
   for (;;) {
     const reply = yield* connection.ask("queue.follow", { batchId, afterRevision });
-    const { status, totals, walking } = reply;
+    const { status, walking } = reply;
+    // The status is read last, so it has the jobs that a pair has just handed over.
+    const totals = batchId === undefined && sumOf(status.totals, underWay) > 0 ? status.totals : reply.totals;
     afterRevision = reply.revision;
     following.onTotals(totals);
 
@@ -67,6 +79,7 @@ export const follow = Effect.fnUntraced(function* (
       if (hold === "changing") changing.set(job.localPath, job);
       else if (job.transfer.problem?.code === "outdated" && state === "waiting") continue;
       else if (state === "waiting") view.job(job);
+      else if (state === "fetching") showLink(job);
       else if (state !== "offline" && state !== "paused" && job.transfer.problem?.code !== "sign-in")
         yield* end(job);
     }

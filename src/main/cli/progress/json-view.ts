@@ -1,4 +1,5 @@
 import { type Job, remotePathOf, resultOf } from "../../../shared/job.ts";
+import type { TransferState } from "../../../shared/transfer.ts";
 import { sumOf, unfinished } from "../../../shared/transfer.ts";
 import { sayJson } from "../output.ts";
 import type { View } from "./view.ts";
@@ -15,13 +16,15 @@ export const jobJson = (job: Job): object => ({
   fileId: job.fileId,
   problem: job.transfer.problem,
   nextRetryAt: job.transfer.retry.nextRetryAt,
+  ...(job.link && { link: job.link }),
 });
+
+const events: Partial<Record<TransferState, string>> = { waiting: "retry", fetching: "link" };
 
 export function jsonView(dryRun: boolean): View {
   let lastProgressAt = performance.now();
   return {
-    job: (job) =>
-      sayJson({ event: job.transfer.state === "waiting" ? "retry" : "file", dryRun, ...jobJson(job) }),
+    job: (job) => sayJson({ event: events[job.transfer.state] ?? "file", dryRun, ...jobJson(job) }),
     notice: (message) => sayJson({ event: "notice", message }),
     progress: ({ status, totals, active }) => {
       if (performance.now() - lastProgressAt < 1000 || active.length === 0) return;
@@ -33,12 +36,12 @@ export function jsonView(dryRun: boolean): View {
         bytesPerSecond: status.bytesPerSecond,
       });
     },
-    summary: (totals) =>
+    summary: (totals, direction) =>
       sayJson({
         event: "summary",
         dryRun,
         sent: totals.transferred.files,
-        bytes: totals.transferred.bytes,
+        bytes: totals[direction === "down" ? "downloaded" : "transferred"].bytes,
         downloaded: totals.downloaded.files,
         changed: totals.changed.files,
         skipped: totals.skipped.files,
@@ -47,6 +50,7 @@ export function jsonView(dryRun: boolean): View {
         cancelled: totals.cancelled.files,
         folders: totals.folder.files,
         unfinished: sumOf(totals, unfinished),
+        ...(totals.fetching.files > 0 && { fetching: totals.fetching.files }),
       }),
   };
 }

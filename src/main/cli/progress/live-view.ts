@@ -61,8 +61,8 @@ export function liveView(): View {
     notice: keep,
     progress: (snapshot) =>
       sumOf(snapshot.totals, unfinished) > 0 ? logUpdate(frame(snapshot)) : logUpdate.clear(),
-    summary: (totals, folderNoun) => {
-      keep(summaryLine(totals, false, folderNoun));
+    summary: (totals, direction) => {
+      keep(summaryLine(totals, false, direction));
       logUpdate.done();
     },
   };

@@ -4,8 +4,9 @@ import { jobLine, summaryLine } from "./wording.ts";
 
 /** For a pipe or a log: a line for each file. Anything but success goes to standard error. */
 export const plainView = (dryRun: boolean): View => ({
-  job: (job) => (job.transfer.state === "done" ? say : warn)(jobLine(job, dryRun)),
+  job: (job) =>
+    (job.transfer.state === "done" || job.transfer.state === "fetching" ? say : warn)(jobLine(job, dryRun)),
   notice: warn,
   progress: () => {},
-  summary: (totals, folderNoun) => say(summaryLine(totals, dryRun, folderNoun)),
+  summary: (totals, direction) => say(summaryLine(totals, dryRun, direction)),
 });

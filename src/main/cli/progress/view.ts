@@ -4,14 +4,16 @@ import type { Totals } from "../../../shared/transfer.ts";
 
 export type Snapshot = Pick<EngineReply<"queue.follow">, "status" | "totals" | "walking" | "active">;
 
+export type Direction = "up" | "down";
+
 /** How a running command shows itself: live bars, plain lines or JSON. */
 export interface View {
   /** A job ended, failed, was held or began to wait. */
   job(job: Job): void;
   notice(text: string): void;
   progress(snapshot: Snapshot): void;
-  /** Sync makes a job of every folder, and an upload only of the empty ones. */
-  summary(totals: Totals, folderNoun?: "empty folder"): void;
+  /** With no direction, it is of sync. */
+  summary(totals: Totals, direction?: Direction): void;
 }
 
 export async function viewFor({

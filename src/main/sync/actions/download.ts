@@ -10,6 +10,7 @@ import { Blocked } from "../../system/blocked.ts";
 import { Downloader } from "../../transfers/download/downloader.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import type { Attempt } from "../../transfers/queue/attempt.ts";
+import { arriving } from "../delivery/arrivals.ts";
 import { makeRoom } from "../history/retention.ts";
 import { nameOf, parentOf } from "../keys.ts";
 import type { JobContext, PairView } from "../pairs/active-pair.ts";
@@ -69,7 +70,11 @@ export const download = Effect.fnUntraced(function* (
     if (!stats) return yield* outdated();
     if (replaces) yield* noteDeleting(active.trees, { key, side: "local" });
     const from = { path: part, stats, crc32: node.crc32 };
-    const local = yield* renameInto(active, from, { key, path: join(folder, name), replaces });
+    const local = yield* arriving(
+      active,
+      key,
+      renameInto(active, from, { key, path: join(folder, name), replaces }),
+    );
     yield* record(active, action, { local, remote: node });
   }).pipe(Effect.uninterruptible, active.lock.shared);
 });

@@ -33,7 +33,7 @@ const jobFor = (pair: Pair, action: Action) => ({
   syncKey: action.key,
   priority: priorityOf(action),
   name: nameOf(action.key),
-  size: action.type === "upload" ? action.size : action.type === "download" ? action.node.size : 0,
+  size: "size" in action ? action.size : action.type === "download" ? action.node.size : 0,
 });
 
 export const enqueue = (pair: Pair, batch: BatchId, actions: ReadonlyArray<Action>): Work =>

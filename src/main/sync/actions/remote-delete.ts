@@ -6,8 +6,10 @@ import { isFolderLitter } from "../../disk/litter.ts";
 import type { History } from "../../ledger/history.ts";
 import type { Action } from "../../ledger/sync-record.ts";
 import type { RemoteFile } from "../../putio/remote-file.ts";
+import type { RemoteTransfers } from "../../putio/transfers.ts";
 import { Remote } from "../../remote/remote.ts";
 import type { JobError } from "../../transfers/errors.ts";
+import { runningTransfersIn } from "../delivery/running-transfers.ts";
 import { trashRemoteFile } from "../history/keeping.ts";
 import { ancestorsOf, parentOf } from "../keys.ts";
 import type { JobContext } from "../pairs/active-pair.ts";
@@ -36,19 +38,28 @@ const isStillWanted = Effect.fnUntraced(function* (
     // It went from a place that is no longer there to look at.
     if (known && (now ? identityOf(now) !== known.identity : known.isMountPoint)) return false;
   }
-  if (active.policy.drainsRemote)
-    return stats !== null && versionOf(stats) === (yield* active.trees.get(key))?.agreed?.localVersion;
+  if (active.policy.drainsRemote) {
+    const agreed = (yield* active.trees.get(key))?.agreed;
+    return (
+      node.isFolder ||
+      (agreed?.remote === node.identity && (stats === null || versionOf(stats) === agreed.localVersion))
+    );
+  }
   return stats === null || (node.isFolder ? stats.isFile() : stats.isDirectory());
 });
 
 export const deleteRemotely = Effect.fnUntraced(function* (
   active: JobContext,
   action: Action & { type: "delete" },
-): Effect.fn.Return<void, JobError, Remote | History> {
+): Effect.fn.Return<void, JobError, Remote | History | RemoteTransfers> {
   const remote = yield* Remote;
   const id = remoteIdOf(action.node);
   const parent = yield* knownRemoteFolder(active, parentOf(action.key));
 
+  const [{ drainsRemote }, { deliveries }] = [active.policy, active.trees];
+  // A transfer may have been pointed at the folder since the plan.
+  if (drainsRemote && action.node.isFolder && (yield* runningTransfersIn(active)).destinations.has(id))
+    return yield* outdated();
   // put.io takes deletes one at a time, so the checks run when this one's turn has come.
   const check = Effect.gen(function* () {
     const file = yield* remote.get(id);
@@ -64,6 +75,8 @@ export const deleteRemotely = Effect.fnUntraced(function* (
     if (!isEmpty || !isAsPlanned(file, parent, action.node) || !(yield* isStillWanted(active, action)))
       return yield* outdated();
     if (file.isFolder) yield* noteDeleting(active.trees, action);
+    if (drainsRemote && parent !== null && parent !== active.remoteRoot)
+      yield* deliveries.noteDrained(parent);
   });
   const { key, node } = action;
   const trash = node.isFolder
@@ -71,5 +84,6 @@ export const deleteRemotely = Effect.fnUntraced(function* (
     : trashRemoteFile(active, { key, node, change: "deleted" }, check);
   yield* Effect.catchTag(trash, "AlreadyGone", () => Effect.void);
   if (node.isFolder) yield* active.trees.moveSkips("remote", key, null);
+  if (node.isFolder && drainsRemote) yield* deliveries.forgetDrained(id);
   yield* active.lock.exclusive(record(active, action));
 });

@@ -3,39 +3,40 @@ import type { History } from "../../ledger/history.ts";
 import type { Action } from "../../ledger/sync-record.ts";
 import type { Undos } from "../../ledger/undos.ts";
 import { hasStatus } from "../../putio/errors.ts";
+import type { RemoteTransfers } from "../../putio/transfers.ts";
 import { notBefore } from "../../remote/folder-cache.ts";
 import { Blocked, isBlocked } from "../../system/blocked.ts";
 import { isMissing } from "../../system/local-error.ts";
 import { thisMoment } from "../../system/steady-time.ts";
-import type { Downloader } from "../../transfers/download/downloader.ts";
+import type { SaveNeeds } from "../../transfers/download/save-file.ts";
 import type { JobError } from "../../transfers/errors.ts";
-import { type LinkNeeds, startTorrent } from "../../transfers/links/torrents.ts";
-import { type Attempt, type Finish, finishOf } from "../../transfers/queue/attempt.ts";
+import type { Ending } from "../../transfers/queue/attempt.ts";
+import { type Attempt, dissolved, finishOf } from "../../transfers/queue/attempt.ts";
 import type { UploaderNeeds } from "../../transfers/upload/uploader.ts";
+import { assemble } from "../delivery/assemble.ts";
 import { recordingMove } from "../history/moves.ts";
 import { ancestorsOf, parentOf } from "../keys.ts";
 import { ActivePairs, type JobContext, type PairWriter } from "../pairs/active-pair.ts";
 import { keysOf } from "../planner/operation.ts";
-import { localPathOf } from "../scan/local-paths.ts";
 import { remoteIdOf } from "../scan/nodes.ts";
 import { download } from "./download.ts";
 import { deleteLocally } from "./local-delete.ts";
 import { enterLocalFolder } from "./local-folders.ts";
 import { moveLocally, requireRival } from "./local-move.ts";
 import { outdated } from "./preconditions.ts";
-import { record } from "./record.ts";
 import { deleteRemotely } from "./remote-delete.ts";
 import { ensureRemoteFolder } from "./remote-folders.ts";
 import { moveRemotely } from "./remote-move.ts";
+import { handOverTorrent } from "./start-transfer.ts";
 import { upload } from "./upload.ts";
 
-export type ActionNeeds = UploaderNeeds | LinkNeeds | Downloader | History | Undos | ActivePairs;
+export type ActionNeeds = UploaderNeeds | SaveNeeds | RemoteTransfers | History | Undos | ActivePairs;
 
 const perform = Effect.fnUntraced(function* (
   active: JobContext,
   attempt: Attempt,
   action: Action,
-): Effect.fn.Return<Finish, JobError, ActionNeeds> {
+): Effect.fn.Return<Ending, JobError, ActionNeeds> {
   switch (action.type) {
     case "upload":
       return yield* upload(active, attempt, action);
@@ -62,21 +63,15 @@ const perform = Effect.fnUntraced(function* (
     case "delete":
       yield* action.side === "local" ? deleteLocally(active, action) : deleteRemotely(active, action);
       return finishOf(attempt, "changed");
-    case "start-transfer": {
-      if (active.remoteRoot === null) return yield* outdated();
-      const path = yield* localPathOf(active, action.key);
-      const finish = yield* Effect.catchTag(
-        startTorrent(attempt, path, active.remoteRoot),
-        "TorrentError",
-        (error) =>
-          // It may have started. Left as a failure, every later pass would start it again.
-          error.problem.code === "unverified"
-            ? Effect.succeed(finishOf(attempt, "skipped", error.problem))
-            : error,
-      );
-      yield* active.lock.exclusive(record(active, action));
-      return finish;
-    }
+    case "assemble":
+      yield* assemble(active, attempt, action);
+      return {
+        ...finishOf(attempt, "downloaded"),
+        fileId: remoteIdOf(action.node),
+        crc32: action.node.crc32,
+      };
+    case "start-transfer":
+      return yield* Effect.as(handOverTorrent(active, attempt, action), dissolved);
   }
 });
 
@@ -87,18 +82,24 @@ export function lookAgain({ changed }: PairWriter, action: Action): void {
     changed.mark("remote", folder);
   }
   if (action.type === "delete" && action.node.isFolder) changed.mark(action.side, action.key);
+  if (action.type === "assemble") changed.mark("remote");
   // The file may be anywhere in the pair by now.
   if (action.type === "delete" && action.side === "local") changed.mark("remote");
 }
 
 const isOutdated = (error: JobError): boolean =>
-  isBlocked(error, "outdated") || (error._tag === "LocalError" && isMissing(error)) || hasStatus(404)(error);
+  error._tag === "FileError"
+    ? isOutdated(error.error)
+    : isBlocked(error, "outdated") ||
+      isBlocked(error, "gone") ||
+      (error._tag === "LocalError" && isMissing(error)) ||
+      hasStatus(404)(error);
 
 /** Runs one of a pair's jobs. If the facts have changed since the plan, the pair looks again. */
 export const runAction = Effect.fnUntraced(function* (
   attempt: Attempt,
   action: Action,
-): Effect.fn.Return<Finish, JobError, ActionNeeds> {
+): Effect.fn.Return<Ending, JobError, ActionNeeds> {
   const active = (yield* ActivePairs).get(attempt.job.batchId);
   if (!active) return yield* new Blocked({ reason: "pair-stopped" });
   // What made an earlier attempt fail may not show in the listing that it went by.

@@ -30,6 +30,8 @@ export interface PairWriter extends PairView {
 }
 
 export interface ScanContext extends PairWriter {
+  /** The folder on put.io is a friend's. Any other pair leaves friends' files out. */
+  readonly isShared: boolean;
   readonly rules: IgnoreRules;
   readonly foldsCase: boolean;
 }
@@ -53,6 +55,7 @@ export interface UndoContext extends JobContext, ScanContext {
 export interface ActivePair extends UndoContext {
   rootIdentity: string | null;
   remoteRoot: FileId | null;
+  isShared: boolean;
   rules: IgnoreRules;
   foldsCase: boolean;
   /** When jobs were last queued. They rely on no listing from before. */
@@ -76,6 +79,7 @@ export const activate = (
   rootIdentity: null,
   remoteRoot: state.remoteRoot,
   rules: ignoreRulesOf(""),
+  isShared: false,
   foldsCase: false,
   plannedAt: thisMoment(),
 });

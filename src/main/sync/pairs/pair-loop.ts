@@ -20,6 +20,7 @@ import { eventForError } from "../../transfers/queue/retry-policy.ts";
 import { Tuning } from "../../transfers/queue/tuning.ts";
 import { noteWhatIsOutOfSight, recordAgreements } from "../actions/agreements.ts";
 import { reviveJobs, suspendJobs } from "../actions/pair-jobs.ts";
+import { needsWholeItems } from "../delivery/running-transfers.ts";
 import { type PairStopped, pairStopped } from "../errors.ts";
 import { loseSightOf } from "../planner/operation.ts";
 import { makeRechecks } from "../watch/rechecks.ts";
@@ -43,6 +44,7 @@ export interface PairControl {
 }
 
 const stoppedRecheckMillis = 30_000;
+const arrivalsMillis = 1000;
 /** News waits for the next plan, unless there is this much of it. */
 const maxNews = 1000;
 
@@ -84,6 +86,7 @@ export const runPair = Effect.fnUntraced(function* (
   let retryAt = 0;
   let isReshaping = false;
   let endedAtLastPlan = "";
+  let [plannedAt, downloadedAtLastPlan] = [0, 0];
 
   function setPhase(phase: PairControl["phase"]): void {
     if (control.phase === phase) return;
@@ -139,7 +142,7 @@ export const runPair = Effect.fnUntraced(function* (
     pairs.set(batchId, active);
     if (hasUnplannedScan) yield* noteWhatIsOutOfSight(active);
     hasUnplannedScan = true;
-    const { scanned, plan } = yield* runPass(active, carried, mustPlan);
+    const { scanned, plan, awaitsTransfers } = yield* runPass(active, carried, mustPlan);
     hasUnplannedScan = false;
     if (hasSuspendedJobs) yield* reviveJobs(batchId, ["paused"]);
     [hasSuspendedJobs, isStopped] = [false, false];
@@ -153,7 +156,12 @@ export const runPair = Effect.fnUntraced(function* (
     failures = 0;
     settling.passed(now, tuning.settleMillis());
     if (!plan) return;
-    [isReshaping, endedAtLastPlan] = [plan.isReshaping, ended];
+    // A job that hands a torrent over leaves nothing to count.
+    [isReshaping, endedAtLastPlan] = [
+      plan.isReshaping,
+      active.policy.startsTransfers && plan.queue.length > 0 ? "" : ended,
+    ];
+    rechecks.awaitTransfers(awaitsTransfers, now);
     rechecks.planned(plan.stage.remarks, now);
     const skipped = remarksOn(plan).map(({ key }) => key);
     yield* recordAgreements(active, loseSightOf(skipped, "file"));
@@ -195,9 +203,9 @@ export const runPair = Effect.fnUntraced(function* (
     // Without events, the other half of a move could be anywhere.
     for (const { side, folder } of settled)
       active.changed.mark(side, side === "local" && !hasEvents.local ? undefined : folder);
-    rechecks.markDue(now);
+    const mayHaveEnded = rechecks.markDue(now);
     const wakeAt = Math.min(...rescans, rechecks.nextAt(), settling.lookAgainAt() ?? Infinity);
-    return { wakeAt, mustPlan: settled.length > 0 };
+    return { wakeAt, mustPlan: settled.length > 0 || mayHaveEnded };
   }
 
   function phaseAtRest(now: number): PairControl["phase"] {
@@ -232,14 +240,27 @@ export const runPair = Effect.fnUntraced(function* (
     // Their end may call for more, so the pair is not up to date until it has planned again.
     const hasJobs = sumOf(totals, ["queued", "active"]) > 0;
     const jobsHaveEnded = !hasJobs && ended !== endedAtLastPlan;
-    const mustPlan = isReshaping || jobsHaveEnded || due.mustPlan || control.request !== null || failures > 0;
+    // What has come down is dealt with while the rest is still on its way.
+    const hasArrivals = needsWholeItems(pair) && totals.downloaded.files !== downloadedAtLastPlan;
+    const arrivalsDueAt = hasArrivals
+      ? Math.max(schedule.changesDueAt(now), plannedAt + arrivalsMillis)
+      : Infinity;
+    const mustPlan =
+      isReshaping ||
+      jobsHaveEnded ||
+      now >= arrivalsDueAt ||
+      due.mustPlan ||
+      control.request !== null ||
+      failures > 0;
     if (!mustPlan) {
-      if (!active.changed.any()) return yield* idle(hasJobs ? "syncing" : phaseAtRest(now), due.wakeAt);
+      if (!active.changed.any())
+        return yield* idle(hasJobs ? "syncing" : phaseAtRest(now), Math.min(due.wakeAt, arrivalsDueAt));
       if (now < schedule.changesDueAt(now)) return yield* idle("syncing", schedule.changesDueAt(now));
     }
 
     setPhase("scanning");
     [control.request, retryAt, isReshaping] = [null, 0, false];
+    if (mustPlan) [plannedAt, downloadedAtLastPlan] = [now, totals.downloaded.files];
     const outcome = yield* Effect.result(
       Effect.raceFirst(
         session.pinned(() => pass(mustPlan, ended)),

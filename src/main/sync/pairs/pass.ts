@@ -1,6 +1,7 @@
 import { Effect } from "effect";
 import type { JobId } from "../../../shared/ids.ts";
 import { sumOf, unfinished } from "../../../shared/transfer.ts";
+import type { DownloadRecords } from "../../ledger/download-records.ts";
 import { JobQueries } from "../../ledger/job-queries.ts";
 import { SyncJobs } from "../../ledger/sync-jobs.ts";
 import { Side } from "../../ledger/sync-record.ts";
@@ -8,8 +9,11 @@ import type { News } from "../../remote/facts.ts";
 import { steadyMillis } from "../../system/steady-time.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { Tuning } from "../../transfers/queue/tuning.ts";
+import type { Turns } from "../../transfers/queue/turns.ts";
 import { reviveJobs } from "../actions/pair-jobs.ts";
 import { removeStaleParts } from "../actions/part-files.ts";
+import { queuePrograms } from "../delivery/arrivals.ts";
+import { sweepStaging } from "../delivery/assemble.ts";
 import type { PairStopped } from "../errors.ts";
 import { resolveInterrupted } from "../history/interrupted.ts";
 import { adoptKeptFiles, trimHistory } from "../history/retention.ts";
@@ -19,9 +23,10 @@ import { type PairScan, type ScanNeeds, scanPair } from "../scan/scan-pair.ts";
 import { makeSettling, type Settling } from "../watch/settling.ts";
 import type { ActivePair } from "./active-pair.ts";
 import { type PlanNeeds, type QueuedPlan, queuePlan } from "./queue-plan.ts";
+import { remarksOn } from "./report.ts";
 import { foldsCase, requirePairedRoot } from "./root.ts";
 
-export type PassNeeds = ScanNeeds | PlanNeeds | UndoNeeds;
+export type PassNeeds = ScanNeeds | PlanNeeds | UndoNeeds | DownloadRecords | Turns;
 
 /** What one pass hands on to the next. */
 export interface PassState {
@@ -53,6 +58,8 @@ export interface Pass {
   readonly scanned: PairScan;
   /** Null if the scans found nothing new and nothing else called for a plan. */
   readonly plan: QueuedPlan | null;
+  /** Something waits for a transfer on put.io to end, of which no scan would tell. */
+  readonly awaitsTransfers: boolean;
 }
 
 const scan = Effect.fnUntraced(function* (active: ActivePair, carried: PassState) {
@@ -100,11 +107,17 @@ export const runPass = Effect.fnUntraced(function* (
     found.local.parts.length > 0 &&
     sumOf(yield* (yield* JobQueries).totals(active.batchId), unfinished) === 0;
   const hasChanges = isUndoing || carried.isPlanDue || found.local.hasChanges || found.remote?.hasChanges;
-  if (!mustPlan && !isFull && !hasStrayParts && !hasChanges) return { scanned: found, plan: null };
+  if (!mustPlan && !isFull && !hasStrayParts && !hasChanges)
+    return { scanned: found, plan: null, awaitsTransfers: false };
 
   const plan = yield* queuePlan(active, { isVanishing: settling.isVanishing(now), withdrawn, news });
   carried.isPlanDue = plan.isProvisional;
   yield* removeStaleParts(active, carried.parts, plan);
   for (const [key, why] of plan.unhashed) if (why === "changing") settling.noteChanging(parentOf(key));
-  return { scanned: found, plan };
+  if (found.targets.remote === "everything" && !plan.isReshaping) yield* sweepStaging(active);
+  const mayBeOwed = active.pair.onComplete !== undefined && !plan.isReshaping && !plan.isProvisional;
+  const { isWaiting } = mayBeOwed
+    ? yield* queuePrograms(active, [...plan.beingFilled, ...remarksOn(plan).map(({ key }) => key)])
+    : { isWaiting: false };
+  return { scanned: found, plan, awaitsTransfers: isWaiting || plan.beingFilled.length > 0 };
 });

@@ -20,7 +20,7 @@ import { foldsCase } from "./root.ts";
 export const newPairId = (): PairId => PairId.make(randomBytes(6).toString("hex"));
 
 const stepOf = (action: Action): PlannedStep => ({
-  action: action.type === "set-aside" ? "conflict" : action.type,
+  action: action.type === "set-aside" ? "conflict" : action.type === "assemble" ? "download" : action.type,
   side: sideOf(action),
   path: action.key,
   to: "to" in action ? action.to : null,

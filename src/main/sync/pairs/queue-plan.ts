@@ -1,9 +1,11 @@
 import { Effect } from "effect";
 import type { JobId } from "../../../shared/ids.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
+import { PairStates } from "../../ledger/pair-states.ts";
 import { SyncJobs } from "../../ledger/sync-jobs.ts";
 import type { PutioError } from "../../putio/errors.ts";
 import { Session } from "../../putio/session.ts";
+import type { RemoteTransfers } from "../../putio/transfers.ts";
 import type { News } from "../../remote/facts.ts";
 import { Remote } from "../../remote/remote.ts";
 import { thisMoment } from "../../system/steady-time.ts";
@@ -11,6 +13,8 @@ import { Tuning } from "../../transfers/queue/tuning.ts";
 import { markAsked, recordAgreements } from "../actions/agreements.ts";
 import { locateJobs } from "../actions/locate-jobs.ts";
 import { enqueue, type JobsNeeds, withdraw } from "../actions/pair-jobs.ts";
+import type { RunningTransfers } from "../delivery/running-transfers.ts";
+import { needsWholeItems, runningTransfersIn } from "../delivery/running-transfers.ts";
 import { needsRemoteTrash } from "../planner/guards.ts";
 import { isRunning, type JobPlan, type LocatedJob, pathsOf, planJobs, spentJobs } from "../planner/jobs.ts";
 import { isAction } from "../planner/operation.ts";
@@ -19,13 +23,26 @@ import { followNews } from "../watch/remote-changes.ts";
 import type { ActivePair } from "./active-pair.ts";
 import { guardsOf, planInputOf } from "./plan-input.ts";
 
-export type PlanNeeds = JobsNeeds | Session | Tuning | Remote;
+export type PlanNeeds = JobsNeeds | Session | Tuning | Remote | RemoteTransfers | PairStates;
 
 export interface QueuedPlan extends JobPlan {
   readonly unhashed: Unhashed;
   /** It kept away from paths that the next pass is to scan, so that pass must plan too. */
   readonly isProvisional: boolean;
+  /** The paths that it left alone because a transfer on put.io is filling them. */
+  readonly beingFilled: ReadonlyArray<string>;
 }
+
+/** A pair follows its folder by id, so one that another pair saves transfers into must stay, however empty. */
+const foldersToRemove = Effect.fnUntraced(function* (
+  { policy, trees }: ActivePair,
+  running: RunningTransfers | null,
+) {
+  if (!policy.drainsRemote) return new Set<string>();
+  const roots = new Set((yield* (yield* PairStates).all).map(({ remoteRoot }) => remoteRoot));
+  const drained = yield* trees.deliveries.drained;
+  return new Set(drained.filter((id) => !roots.has(id) && !running?.destinations.has(id)).map(String));
+});
 
 /** Gathers what the planner needs, and carries out what it decides. */
 export const queuePlan = Effect.fnUntraced(function* (
@@ -38,6 +55,7 @@ export const queuePlan = Effect.fnUntraced(function* (
   const stale = new Set<string>();
   let [isProvisional, hasAskedAboutTrash] = [false, false];
 
+  let running: RunningTransfers | null = null;
   const readState = Effect.gen(function* () {
     const [open, input] = [yield* syncJobs.open(batchId), yield* planInputOf(active)];
     return { ...input, jobs: yield* locateJobs(active, open, input.entries) };
@@ -66,9 +84,23 @@ export const queuePlan = Effect.fnUntraced(function* (
     isProvisional ||= behind.isScanDue;
     const unhashed = yield* hashAsNeeded(active, entries, (yield* Tuning).settleMillis());
     const guards = yield* guardsOf(active, entries, isVanishing);
-    const plan = planJobs({ ...input, untouchable: stale, unhashed: new Set(unhashed.keys()) }, guards);
+    const beingFilled: ReadonlyArray<string> = running?.keys ?? [];
+    const plan: JobPlan = planJobs(
+      {
+        ...input,
+        untouchable: new Set([...stale, ...beingFilled]),
+        unhashed: new Set(unhashed.keys()),
+        drained: yield* foldersToRemove(active, running),
+        isStaged: pair.staging !== undefined,
+      },
+      guards,
+    );
     const { operations, holding } = plan.stage;
 
+    if (!running && needsWholeItems(pair) && (holding || operations.some(isAction))) {
+      running = yield* runningTransfersIn(active);
+      if (running.destinations.size > 0) continue;
+    }
     // The trash can be switched on or off at any time, so it is asked about just before it matters.
     if (!hasAskedAboutTrash && [...operations, ...(holding?.actions ?? [])].some(needsRemoteTrash)) {
       const before = session.account()?.trashEnabled;
@@ -84,6 +116,6 @@ export const queuePlan = Effect.fnUntraced(function* (
     yield* takeBack(plan.withdraw);
     if (plan.queue.length > 0) active.plannedAt = thisMoment();
     yield* enqueue(pair, batchId, plan.queue);
-    return { ...plan, unhashed, isProvisional };
+    return { ...plan, unhashed, isProvisional, beingFilled };
   }
 });

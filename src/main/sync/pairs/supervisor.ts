@@ -11,13 +11,9 @@ import { reportUnexpected } from "../../system/unexpected.ts";
 import { suspendJobs, withdraw } from "../actions/pair-jobs.ts";
 import { policyOf } from "../planner/policy.ts";
 import { followRemoteChanges } from "../watch/change-feed.ts";
+import { PairList } from "./pair-list.ts";
 import { type PairControl, type PairLoopNeeds, runPair } from "./pair-loop.ts";
 import { pairStatusOf } from "./pair-status.ts";
-
-/** The pairs in the settings, as they are now. */
-export class PairList extends Context.Service<PairList, { current(): ReadonlyArray<Pair> }>()(
-  "putaway/PairList",
-) {}
 
 /** Runs a loop for each pair in the settings, and starts and stops them as the settings change. */
 export class Supervisor extends Context.Service<

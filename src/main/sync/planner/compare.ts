@@ -11,9 +11,6 @@ export function sameContent(a: Content, b: Content): boolean | null {
 
 export const contentKey = ({ size, crc32 }: Pick<Content, "size" | "crc32">): string => `${size}:${crc32}`;
 
-/** Where a started torrent is remembered. No file can have this key, so no later file overwrites it. */
-export const startedKey = (content: Content): string => `.putaway started ${contentKey(content)}`;
-
 /** Whether this side is known to hold what was agreed. If we removed the other's copy, this one has been put back since. */
 export function isUnchanged(entry: Entry, side: Side): boolean {
   const [node, { agreed }] = [entry[side], entry];

@@ -1,6 +1,6 @@
 import type { Entries, Entry, Node, Side } from "../../ledger/sync-record.ts";
 import { isAtOrBelow } from "../keys.ts";
-import { agreementOf, sameContent, startedKey } from "./compare.ts";
+import { agreementOf, sameContent } from "./compare.ts";
 import type { Operation } from "./operation.ts";
 import { isNewlyOutOfSight } from "./sight.ts";
 
@@ -65,7 +65,13 @@ export function recordOutcome(entries: Entries, operation: Operation, result: Re
       patchEntry(entries, key, { [operation.side]: null, agreed: null });
       return;
     case "start-transfer":
-      patchEntry(entries, startedKey(operation.node), { agreed: agreementOf(operation.node, null) });
+    case "remember": {
+      const node = operation.type === "remember" ? entries.get(key)?.local : operation.node;
+      if (node) patchEntry(entries, key, { agreed: agreementOf(node, null) });
+      return;
+    }
+    // It is recorded as the downloads that it stands for.
+    case "assemble":
       return;
     case "upload":
     case "download": {

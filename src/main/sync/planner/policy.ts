@@ -21,3 +21,6 @@ export const policyOf = ({ mode, deleteRemote }: Pick<PairChoice, "mode" | "dele
   drainsRemote: mode === "download" && deleteRemote === true,
   startsTransfers: mode === "torrents",
 });
+
+export const changesRemote = ({ writes, drainsRemote, startsTransfers }: Policy): boolean =>
+  writes.remote || drainsRemote || startsTransfers;

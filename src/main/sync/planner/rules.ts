@@ -2,6 +2,7 @@ import { type Entry, isSettled, type Node, type Side } from "../../ledger/sync-r
 import { labelledKey } from "../keys.ts";
 import { isUnchanged, sameContent } from "./compare.ts";
 import { type Operation, opposite } from "./operation.ts";
+import type { Policy } from "./policy.ts";
 import { mayBeAnotherFile, wasSeenToGo } from "./sight.ts";
 import type { Situation } from "./situation.ts";
 
@@ -42,6 +43,20 @@ function isDeletable(entry: Entry, side: Side, { policy }: Situation): boolean {
   return policy.deletes && policy.writes[side] && isUnchanged(entry, side);
 }
 
+/** For a pair that only downloads: this came down once, and has been moved or deleted here since. */
+export function wasMovedAway(entry: Entry, { writes, drainsRemote }: Policy): boolean {
+  const { local, remote, agreed } = entry;
+  // The first would have been trashed, so the same content under another id has been put there again.
+  const isAnother = drainsRemote && remote?.isFolder === false && remote.identity !== agreed?.remote;
+  return !local && !writes.remote && isUnchanged(entry, "remote") && !isAnother;
+}
+
+/** It was verified here, and what became of it afterwards is not put.io's concern. */
+const drainMovedAway = (key: string, entry: Entry, node: Node, { policy }: Situation): Ruling =>
+  policy.drainsRemote && !node.isFolder && wasSeenToGo(entry) && entry.agreed?.consent !== "restore"
+    ? { type: "delete", side: "remote", key, node }
+    : null;
+
 function onOneSide(key: string, entry: Entry, side: Side, node: Node, situation: Situation): Ruling {
   const { policy } = situation;
   const other = opposite(side);
@@ -54,8 +69,9 @@ function onOneSide(key: string, entry: Entry, side: Side, node: Node, situation:
   if (!policy.writes[other] && node.isMountPoint)
     return entry.agreed?.remote === "" ? null : { type: "agree", key };
   if (!policy.writes[other]) return entry.agreed ? { type: "forget", key } : null;
-  const wasMovedAway = other === "local" && !policy.writes.remote && isUnchanged(entry, side);
-  return wasMovedAway ? null : copy(other, key, node, null);
+  return wasMovedAway(entry, policy)
+    ? drainMovedAway(key, entry, node, situation)
+    : copy(other, key, node, null);
 }
 
 function fileAgainstFolder(
@@ -127,6 +143,13 @@ export function ruleOn(key: string, entry: Entry, situation: Situation): Ruling 
   const restoredFile = restoredOn && entry[restoredOn];
   if (restoredFile?.isFolder === false && restoredOn)
     return restored(key, entry, restoredOn, restoredFile, situation);
+  if (
+    remote?.isFolder &&
+    situation.drained?.has(remote.identity) &&
+    situation.isEmpty("remote", key) &&
+    agreed?.consent !== "restore"
+  )
+    return { type: "delete", side: "remote", key, node: remote };
   if (!local || !remote) {
     if (local) return onOneSide(key, entry, "local", local, situation);
     if (remote) return onOneSide(key, entry, "remote", remote, situation);

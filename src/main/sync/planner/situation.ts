@@ -18,6 +18,10 @@ export interface PlanInput {
   readonly conflictLabel: string;
   /** This disk takes names that differ only in case for one. */
   readonly foldsCase?: boolean;
+  /** The ids of the folders on put.io that are to go once they are empty. */
+  readonly drained?: ReadonlySet<string>;
+  /** New top-level items are put together in a staging folder. */
+  readonly isStaged?: boolean;
 }
 
 /** The input, indexed for the questions that the rules ask of it. */

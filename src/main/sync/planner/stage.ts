@@ -5,6 +5,7 @@ import { fileMoves, folderMoves } from "./moves.ts";
 import type { Operation } from "./operation.ts";
 import { type Remark, ruleOn } from "./rules.ts";
 import { type PlanInput, type Situation, situationOf } from "./situation.ts";
+import { withStaging } from "./staging.ts";
 import { torrentOperations } from "./torrent-rules.ts";
 
 /** Operations that may run in any order, or all at once. */
@@ -72,7 +73,7 @@ function remoteIdsInUse({ inSight, untouchable }: Situation): Set<string | undef
  */
 export function nextStage(input: PlanInput, guards: Guards): Stage {
   const situation = situationOf(input);
-  if (input.policy.startsTransfers) return only(torrentOperations(situation));
+  if (input.policy.startsTransfers) return only(torrentOperations(situation, guards));
 
   // Before all else, since the next scan may show these paths again.
   if (situation.lostSight.length > 0) return only(situation.lostSight);
@@ -107,8 +108,12 @@ export function nextStage(input: PlanInput, guards: Guards): Stage {
     // No room could be made for them after all.
     guards.isVanishing ? [] : removals,
     // Nothing can be put below a path until both sides have a folder there.
-    [...ofType("make-folder"), ...ofType("upload", "download")].filter(
-      ({ key }) => !isBelowAny(key, situation.mismatched) && !awaitsRoom(key),
+    withStaging(
+      [...ofType("make-folder"), ...ofType("upload", "download")].filter(
+        ({ key }) => !isBelowAny(key, situation.mismatched) && !awaitsRoom(key),
+      ),
+      remarks,
+      situation,
     ),
   ];
   const allowed = candidates.map((stage) => stage.filter((operation) => !held.has(operation)));

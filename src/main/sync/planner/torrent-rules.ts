@@ -1,19 +1,41 @@
+import type { Entry } from "../../ledger/sync-record.ts";
 import { isTorrentFile } from "../../remote/names.ts";
+import type { Content } from "./compare.ts";
 import { contentKey } from "./compare.ts";
+import type { Guards } from "./guards.ts";
 import type { Operation } from "./operation.ts";
 import type { Situation } from "./situation.ts";
 
-/** One transfer for each content, whatever its file is called. Agreements outlive their files, to remember that. */
-export function torrentOperations({ entries, open }: Situation): Operation[] {
-  const started = new Set(
-    [...entries.values()].flatMap(({ agreed }) => (agreed ? [contentKey(agreed)] : [])),
-  );
-  const operations: Operation[] = [];
-  for (const [key, { local }] of open) {
-    if (!local || local.crc32 === null || !isTorrentFile(local.name) || started.has(contentKey(local)))
-      continue;
-    started.add(contentKey(local));
-    operations.push({ type: "start-transfer", key, node: local });
+/** An earlier release remembered each content under such a key, for ever. */
+const isRememberedByContent = (key: string) => key.startsWith(".putaway started ");
+
+/** What a rename leaves as it is, and saving the file again does not. */
+const markOf = (content: Content, version: string) => `${contentKey(content)} ${version.split(":")[1]}`;
+
+/**
+ * Each torrent file is handed over once, and remembered at its key for as long as it lies there. So one that is
+ * renamed is known, and one that is put there again is new.
+ */
+export function torrentOperations({ entries, open }: Situation, { isVanishing }: Guards): Operation[] {
+  const known = new Set<string>();
+  for (const [key, { agreed }] of entries)
+    if (agreed?.isFolder === false)
+      known.add(isRememberedByContent(key) ? contentKey(agreed) : markOf(agreed, agreed.localVersion));
+
+  const [agreements, starts, losses]: [Operation[], Operation[], Operation[]] = [[], [], []];
+  for (const [key, { local, agreed }] of open) {
+    if (!local && agreed && !agreed.isMountPoint) losses.push({ type: "forget", key });
+    // So that a drive that is pulled does not read as files that have gone.
+    if (local?.isMountPoint && local.identity !== agreed?.local) agreements.push({ type: "agree", key });
+    if (!local || local.crc32 === null || !isTorrentFile(local.name)) continue;
+    const mark = markOf(local, local.version);
+    if (agreed && markOf(agreed, agreed.localVersion) === mark) continue;
+    if (known.has(mark) || known.has(contentKey(local))) agreements.push({ type: "remember", key });
+    else starts.push({ type: "start-transfer", key, node: local });
   }
-  return operations;
+  if (agreements.length > 0) return agreements;
+  // Either may turn out to be a file that has gone, under its new name.
+  const isUnread = ({ local }: Entry) =>
+    local?.isFolder === false && local.crc32 === null && isTorrentFile(local.name);
+  return losses.length > 0 && !isVanishing && ![...entries.values()].some(isUnread) ? losses : starts;
 }

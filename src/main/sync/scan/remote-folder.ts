@@ -33,7 +33,12 @@ function unreadableIn(folder: string, known: Known, listed: ReadonlyArray<Remote
 
 /** Decides which of a folder's files stand for which keys. The choice is the same every time. */
 export function scanRemoteFolder(
-  { rules, foldsCase, names }: Pick<ScanContext, "rules" | "foldsCase"> & { names: LocalNames | null },
+  {
+    rules,
+    foldsCase,
+    isShared,
+    names,
+  }: Pick<ScanContext, "rules" | "foldsCase" | "isShared"> & { names: LocalNames | null },
   { folder, known }: { folder: string; known: Known },
   listing: { files: ReadonlyArray<RemoteFile>; isComplete: boolean },
 ): RemoteFolderScan {
@@ -52,7 +57,7 @@ export function scanRemoteFolder(
 
   function reasonToSkip(key: string, file: RemoteFile): SkipReason | null {
     if (!isName(file.name)) return "forbidden-name";
-    if (file.isShared || isOwnName(file.name) || isIgnored(key, file)) return "ignored";
+    if ((file.isShared && !isShared) || isOwnName(file.name) || isIgnored(key, file)) return "ignored";
     if (file.isFolder && ancestorsOf(key).length >= maxFolderDepth) return "too-deep";
     if (nodes.has(key)) return "duplicate";
     return foldsCase && folded.has(key.toLowerCase()) ? "case-clash" : null;

@@ -1,9 +1,10 @@
 import { Effect } from "effect";
-import { type FileId, rootFolderId } from "../../../shared/ids.ts";
+import { rootFolderId } from "../../../shared/ids.ts";
 import { PairStates } from "../../ledger/pair-states.ts";
 import type { Side } from "../../ledger/sync-record.ts";
 import { Session } from "../../putio/session.ts";
 import { afresh } from "../../remote/folder-cache.ts";
+import { rootFolder } from "../../remote/paths.ts";
 import { Remote } from "../../remote/remote.ts";
 import { removeSpare, type Twins } from "../../remote/twins.ts";
 import type { Home } from "../../system/home.ts";
@@ -11,6 +12,7 @@ import type { JobError } from "../../transfers/errors.ts";
 import { guessMountPoints, noteIgnoredPaths } from "../actions/agreements.ts";
 import { type PairStopped, pairStopped } from "../errors.ts";
 import type { ActivePair, PairView } from "../pairs/active-pair.ts";
+import { changesRemote } from "../planner/policy.ts";
 import { isEmpty, type Targets } from "../watch/changed-folders.ts";
 import { ignoreRulesOf, readIgnoreFile } from "./ignore-rules.ts";
 import { type LocalFindings, scanLocal } from "./scan-local.ts";
@@ -24,20 +26,31 @@ export interface PairScan {
   readonly remote: RemoteFindings | null;
 }
 
+const findByPath = Effect.fnUntraced(function* ({ pair, policy }: ActivePair, mayCreate: boolean) {
+  const { ensureFolder, findFolder, findAll } = yield* Remote;
+  const shared = changesRemote(policy)
+    ? undefined
+    : (yield* findAll(pair.remote)).find((file) => file.isFolder && file.isShared);
+  return {
+    id: shared?.id ?? (yield* (mayCreate ? ensureFolder : findFolder)(pair.remote)),
+    isShared: shared !== undefined,
+  };
+}, afresh);
+
 /** The first time by its path, and from then on by its id. A root that was there and is gone is never made again. */
 const findRemoteRoot = Effect.fnUntraced(function* (active: ActivePair, mayCreate: boolean) {
-  if (active.remoteRoot !== null) {
-    const isThere =
-      active.remoteRoot === rootFolderId || (yield* (yield* Remote).get(active.remoteRoot)) !== null;
-    return isThere ? active.remoteRoot : yield* pairStopped("remote-missing");
-  }
-  const { ensureFolder, findFolder } = yield* Remote;
-  const id = yield* afresh<FileId | null, JobError, never>(
-    (mayCreate ? ensureFolder : findFolder)(active.pair.remote),
-  );
-  if (id !== null) yield* (yield* PairStates).setRemoteRoot(active.batchId, id);
-  active.remoteRoot = id;
-  return id;
+  const known = active.remoteRoot;
+  const root =
+    known === null
+      ? yield* findByPath(active, mayCreate)
+      : known === rootFolderId
+        ? rootFolder
+        : yield* (yield* Remote).get(known);
+  if (!root) return yield* pairStopped("remote-missing");
+  if (root.isShared && changesRemote(active.policy)) return yield* pairStopped("shared");
+  if (known === null && root.id !== null) yield* (yield* PairStates).setRemoteRoot(active.batchId, root.id);
+  [active.remoteRoot, active.isShared] = [root.id, root.isShared];
+  return root.id;
 });
 
 /** Leaves one of each set of twins. While put.io's trash is off, a computer takes back only what it sent itself. */

@@ -57,7 +57,9 @@ export const scanRemote = Effect.fnUntraced(function* (
     twins: new Map(),
   };
 
-  let offer: AccountListingOffer | "unasked" | "spent" = targets === "everything" ? "unasked" : "spent";
+  // The flat listing may leave out friends' files.
+  let offer: AccountListingOffer | "unasked" | "spent" =
+    targets === "everything" && !active.isShared ? "unasked" : "spent";
   let flat: ListFolder | null = null;
 
   const unlessRefused = <A>(call: Effect.Effect<A, PutioError>) =>
@@ -92,6 +94,7 @@ export const scanRemote = Effect.fnUntraced(function* (
     const current = { files: listing.files(), isComplete: listing.isComplete };
     const here = {
       rules: active.rules,
+      isShared: active.isShared,
       foldsCase,
       names: yield* localNamesFor(active, folder, current.files),
     };

@@ -56,6 +56,7 @@ export const followRemoteChanges: Effect.Effect<never, never, ChangeSocket | Rem
       // Wakes the pairs, so that they go over to polling.
       disconnected: changes.notify,
       changed: (id, what) => {
+        if (id === null) return scanEverything();
         events.set(id, events.has(id) && events.get(id) !== what ? "other" : what);
         arrived.openUnsafe();
       },

@@ -7,12 +7,15 @@ export interface Rechecks {
   planned(remarks: ReadonlyArray<Remark>, now: number): void;
   /** Infinite if there is nothing to check. */
   nextAt(): number;
-  markDue(now: number): void;
+  awaitTransfers(isWaiting: boolean, now: number): void;
+  /** True if it is time to ask about those transfers again. */
+  markDue(now: number): boolean;
   /** put.io may be about to give a checksum, so a single pass should not end yet. */
   awaitsChecksums(): boolean;
 }
 
 const driveMillis = 30_000;
+const transfersMillis = 30_000;
 const checksumMillis = 1000;
 const checksumLooks = 2;
 
@@ -22,6 +25,7 @@ export function makeRechecks({ mark }: ChangedFolders): Rechecks {
   let unverified = new Set<string>();
   const looksLeft = new Map<string, number>();
   let checksumsAt = 0;
+  let transfersAt = Infinity;
 
   return {
     planned: (remarks, now) => {
@@ -34,20 +38,33 @@ export function makeRechecks({ mark }: ChangedFolders): Rechecks {
       for (const key of keys) if (!unverified.has(key)) looksLeft.set(parentOf(key), checksumLooks);
       unverified = new Set(keys);
     },
+    awaitTransfers: (isWaiting, now) => {
+      transfersAt = isWaiting ? Math.min(transfersAt, now + transfersMillis) : Infinity;
+    },
     nextAt: () =>
-      Math.min(drives.length > 0 ? drivesAt : Infinity, looksLeft.size > 0 ? checksumsAt : Infinity),
+      Math.min(
+        transfersAt,
+        drives.length > 0 ? drivesAt : Infinity,
+        looksLeft.size > 0 ? checksumsAt : Infinity,
+      ),
     markDue: (now) => {
       if (now >= drivesAt) {
         drivesAt = now + driveMillis;
         for (const folder of [...drives, ...drives.map(parentOf)]) mark("local", folder);
       }
-      if (now < checksumsAt) return;
+      const mayHaveEnded = now >= transfersAt;
+      if (mayHaveEnded) {
+        transfersAt = Infinity;
+        mark("remote");
+      }
+      if (now < checksumsAt) return mayHaveEnded;
       checksumsAt = now + checksumMillis;
       for (const [folder, left] of looksLeft) {
         mark("remote", folder);
         if (left > 1) looksLeft.set(folder, left - 1);
         else looksLeft.delete(folder);
       }
+      return mayHaveEnded;
     },
     awaitsChecksums: () => looksLeft.size > 0,
   };

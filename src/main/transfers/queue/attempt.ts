@@ -38,6 +38,12 @@ export interface Finish extends Delivery {
   readonly note: Problem | null;
 }
 
+/** How an attempt ends if nothing went wrong: the job is finished, goes on at put.io, or has nothing left to report. */
+export type Ending =
+  Finish | { readonly outcome: "fetching"; readonly note: Problem | null } | typeof dissolved;
+
+export const dissolved = { outcome: "dissolved" } as const;
+
 /** For a job that has delivered no file. */
 export const finishOf = ({ job }: Attempt, outcome: Outcome, note: Problem | null = null): Finish => ({
   outcome,
@@ -51,7 +57,7 @@ export const finishOf = ({ job }: Attempt, outcome: Outcome, note: Problem | nul
 export class Workers extends Context.Service<
   Workers,
   {
-    run(attempt: Attempt): Effect.Effect<Finish, JobError>;
+    run(attempt: Attempt): Effect.Effect<Ending, JobError>;
     /** Removes whatever a cancelled job left behind. */
     cleanUp(job: JobRecord, save: Attempt["save"]): Effect.Effect<void, JobError>;
   }

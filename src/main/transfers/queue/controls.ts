@@ -20,6 +20,8 @@ export class Controls extends Context.Service<
     readonly resume: Control;
     readonly retry: Control;
     readonly cancel: Control;
+    /** Has each link that put.io is fetching looked at once. */
+    readonly lookAtLinks: Effect.Effect<void, LedgerError>;
     readonly wake: Effect.Effect<void, LedgerError>;
   }
 >()("putaway/Controls") {
@@ -44,7 +46,9 @@ function makeControls() {
 
     const cancelAll = Effect.andThen(
       withLedger(listUnread),
-      jobs.stepAll(["queued", "waiting", "offline", "held", "paused", "failed"], { type: "CANCEL" }),
+      jobs.stepAll(["queued", "waiting", "offline", "held", "paused", "failed", "fetching"], {
+        type: "CANCEL",
+      }),
     ).pipe(queue.whileStopped);
 
     return Controls.of({
@@ -76,6 +80,7 @@ function makeControls() {
         yield* queue.revive;
       }),
 
+      lookAtLinks: Effect.asVoid(jobs.stepAll(["fetching"], { type: "DUE" })),
       cancel: (ids) => (ids ? Effect.tap(stepEach(ids, "CANCEL"), queue.stop(ids)) : cancelAll),
     });
   });

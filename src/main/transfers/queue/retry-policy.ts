@@ -9,7 +9,7 @@ const spaceRecheckMillis = 5 * 60_000;
 
 /** What an error means for its job: wait and retry, hold, give up, or simply go again. */
 export function eventForError(
-  error: JobError,
+  reported: JobError,
   {
     job,
     now,
@@ -17,10 +17,11 @@ export function eventForError(
     signedIn,
   }: { job?: JobRecord; now: number; settleMillis: number; signedIn: boolean },
 ): TransferEvent {
-  const problem = localizeJobError(error);
+  const problem = localizeJobError(reported);
+  const error = reported._tag === "FileError" ? reported.error : reported;
   const retry: TransferEvent = { type: "DROPPED", problem, at: now };
   const fail: TransferEvent = { type: "FAILED", problem };
-  const awaitSpace: TransferEvent = { type: "HELD", hold: "quota", problem, until: now + spaceRecheckMillis };
+  const awaitSpace = { type: "HELD", hold: "quota", problem, until: now + spaceRecheckMillis } as const;
   const awaitSignIn: TransferEvent = { type: "HELD", hold: "sign-in", problem, until: null };
 
   switch (error._tag) {
@@ -35,7 +36,7 @@ export function eventForError(
     case "BadReply":
       return retry;
     case "ForeignAddress":
-    case "TorrentError":
+    case "PermanentError":
       return fail;
     case "ApiError":
       if (error.status === 402 || error.status === 507) return awaitSpace;
@@ -49,6 +50,8 @@ export function eventForError(
           return { type: "HELD", hold: "changing", problem, until: now + Math.max(500, settleMillis) };
         case "no-space":
           return awaitSpace;
+        case "no-plan":
+          return { ...awaitSpace, hold: "plan" };
         case "other-account":
           return awaitSignIn;
         case "pair-stopped":

@@ -6,11 +6,13 @@ import type { LedgerError } from "../../ledger/errors.ts";
 import { JobQueries } from "../../ledger/job-queries.ts";
 import type { JobRecord } from "../../ledger/job-record.ts";
 import { Jobs } from "../../ledger/jobs.ts";
+import { hasStatus } from "../../putio/errors.ts";
 import { usualSlots } from "../../putio/gate.ts";
 import { Session } from "../../putio/session.ts";
-import { Blocked } from "../../system/blocked.ts";
+import { Blocked, isBlocked } from "../../system/blocked.ts";
 import { reportUnexpected } from "../../system/unexpected.ts";
 import type { JobError } from "../errors.ts";
+import type { Ending } from "./attempt.ts";
 import { type Attempt, Workers } from "./attempt.ts";
 import { makeThrottle, type Throttle } from "./bandwidth.ts";
 import { Meter } from "./meter.ts";
@@ -47,8 +49,8 @@ function makeRunner() {
     const batchThrottles = new Map<BatchId, Throttle>();
 
     function throttleFor({ batchId, bytesPerSecond, task }: JobRecord): Throttle {
-      if (task.kind === "sync" && task.action.type === "download") return downloadThrottle;
-      if (bytesPerSecond === null) return uploadThrottle;
+      const goesUp = (task.kind === "sync" ? task.action.type : task.kind) === "upload";
+      if (bytesPerSecond === null) return goesUp ? uploadThrottle : downloadThrottle;
       const throttle = batchThrottles.get(batchId) ?? makeThrottle(clock, () => bytesPerSecond);
       batchThrottles.set(batchId, throttle);
       return throttle;
@@ -77,14 +79,32 @@ function makeRunner() {
       verifying: Effect.asVoid(jobs.step(job.id, { type: "SENT" })),
     });
 
+    const recordEnding = Effect.fnUntraced(function* (job: JobRecord, ending: Ending) {
+      if (ending.outcome === "dissolved") yield* jobs.dissolve(job.id);
+      else if (ending.outcome === "fetching")
+        yield* jobs.step(job.id, { type: "FETCHING", note: ending.note });
+      else {
+        const { outcome, note, ...delivery } = ending;
+        yield* jobs.finish(job.id, { type: "FINISHED", outcome, note }, delivery);
+      }
+      meter.release(job.id, Math.max(job.size, meter.positionOf(job.id) ?? 0));
+    });
+
+    /** put.io asks for payment when the account is full, and when it has no plan at all. */
+    const explainPayment = Effect.fnUntraced(function* (error: JobError) {
+      const hasPlan = session.account()?.hasPlan && (yield* session.refresh).hasPlan;
+      return yield* hasPlan ? error : new Blocked({ reason: "no-plan" });
+    });
+    const isAboutPayment = (error: JobError) =>
+      hasStatus(402)(error) || (isBlocked(error, "no-space") && session.account()?.hasPlan === false);
+
     const work = (job: JobRecord, giveBackStream: () => void) =>
       session.pinned(
         Effect.fnUntraced(function* ({ userId }) {
           if (job.accountId === null) yield* batches.claim(userId);
           else if (job.accountId !== userId) return yield* new Blocked({ reason: "other-account" });
-          const { outcome, note, ...delivery } = yield* workers.run(attemptAt(job, giveBackStream));
-          yield* jobs.finish(job.id, { type: "FINISHED", outcome, note }, delivery);
-          meter.release(job.id, job.size);
+          const running = workers.run(attemptAt({ ...job, accountId: userId }, giveBackStream));
+          yield* recordEnding(job, yield* Effect.catchIf(running, isAboutPayment, explainPayment));
         }),
       );
 

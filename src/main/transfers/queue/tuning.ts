@@ -9,6 +9,8 @@ export class Tuning extends Context.Service<
     uploadLimit(now: number): number;
     downloadLimit(now: number): number;
     settleMillis(): number;
+    /** How long a pair's program may run. */
+    programMillis(): number;
     /** The most that a pair's kept versions may take up. Zero means no limit. */
     historyBytes(): number;
   }

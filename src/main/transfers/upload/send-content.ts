@@ -1,6 +1,7 @@
-import { Effect } from "effect";
+import { Data, Effect } from "effect";
 import type { SourceFile } from "../../disk/source-file.ts";
 import type { UploadCheckpoint } from "../../ledger/job-record.ts";
+import { hasStatus } from "../../putio/errors.ts";
 import { isUploadGone, type NewUpload, Tus, type UploadPosition } from "../../putio/tus.ts";
 import type { Content } from "../../remote/find-upload.ts";
 import { Remote } from "../../remote/remote.ts";
@@ -85,12 +86,23 @@ export const sendRest: (
   return yield* verify(upload, ended, answer);
 });
 
+export class PartsRefused extends Data.TaggedError("PartsRefused") {}
+
+/** A refusal of the file's name would meet a whole upload too. */
+const isRefusalOfParts = (error: JobError) =>
+  hasStatus(400, 403, 405, 412, 413, 415, 422, 501)(error) && !error.errorType?.includes("NAME");
+
 /** Sends a file as several streams, has the server join them, and verifies it. */
-export const sendInParts: (upload: Sending, checkpoint: UploadCheckpoint, streams: number) => Sent =
-  Effect.fnUntraced(function* (upload, checkpoint, streams) {
+export const sendInParts: (
+  upload: Sending,
+  checkpoint: UploadCheckpoint,
+  streams: number,
+) => Effect.Effect<Verified | null, JobError | PartsRefused, UploadNeeds> = Effect.fnUntraced(
+  function* (upload, checkpoint, streams) {
     const { attempt, source } = upload;
     const quota = yield* Quota;
-    const explain = (error: JobError) => quota.explain(error, source.size);
+    const explain = (error: JobError) =>
+      Effect.catchIf(quota.explain(error, source.size), isRefusalOfParts, () => new PartsRefused());
     const live = liveCheckpointOf(attempt, checkpoint);
     const urls = yield* Effect.catch(sendParts(attempt, source, { live, streams }), explain);
     if (!urls) return null;
@@ -101,4 +113,5 @@ export const sendInParts: (upload: Sending, checkpoint: UploadCheckpoint, stream
     );
     yield* live.save({ url });
     return yield* verify(upload, live.checkpoint(), answer);
-  });
+  },
+);

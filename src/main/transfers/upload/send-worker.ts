@@ -4,29 +4,22 @@ import type { Task } from "../../ledger/job-record.ts";
 import { Remote } from "../../remote/remote.ts";
 import { Blocked } from "../../system/blocked.ts";
 import { type JobError, notes } from "../errors.ts";
-import { addLinks, type LinkNeeds, startTorrent } from "../links/torrents.ts";
 import { type Attempt, type Finish, finishOf } from "../queue/attempt.ts";
 import { rehearseFile, sendFile } from "./sent-files.ts";
 import type { UploaderNeeds } from "./uploader.ts";
 import { readTree } from "./walker.ts";
 
-export type SendNeeds = UploaderNeeds | LinkNeeds;
-
-/** Runs a job for something that a person sent. A rehearsal reports the same results and changes nothing on put.io. */
+/** Runs a job for a file or folder that a person sent. A rehearsal reports the same results and changes nothing on put.io. */
 export const runSend = Effect.fnUntraced(function* (
   attempt: Attempt,
-  task: Exclude<Task, { kind: "sync" }>,
+  task: Task & { kind: "upload" | "make-folder" | "read-folder" | "unsendable" },
   { rehearsal }: { rehearsal: boolean },
-): Effect.fn.Return<Finish, JobError, SendNeeds> {
+): Effect.fn.Return<Finish, JobError, UploaderNeeds> {
   const { job } = attempt;
   const { ensureFolder } = yield* Remote;
   switch (task.kind) {
     case "upload":
       return yield* (rehearsal ? rehearseFile : sendFile)(attempt, task.onConflict);
-    case "link":
-      return yield* addLinks(attempt, [job.localPath], yield* ensureFolder(job.remoteFolder));
-    case "torrent":
-      return yield* startTorrent(attempt, job.localPath, yield* ensureFolder(job.remoteFolder));
     case "make-folder":
     case "read-folder": {
       if (task.kind === "read-folder")

@@ -162,16 +162,26 @@ export const uploadFile = Effect.fnUntraced(function* (
   upload: Upload,
 ): Effect.fn.Return<Finish, JobError, UploaderNeeds> {
   const { attempt, source } = upload;
-  const sendPastRefusal = Effect.gen(function* () {
+  const startAgain = Effect.fnUntraced(function* (isNameRefused: boolean) {
     // The refusal may have come at the last step of a replacement, with our temporary file still there.
     const checkpoint = yield* attempt.checkpoint;
     if (checkpoint) yield* (yield* Remote).abandonUpload(checkpoint);
     yield* attempt.save(null);
-    return yield* afresh(sendAfresh(upload, true));
+    return yield* afresh(sendAfresh(upload, isNameRefused));
   });
+  const wholeIfNeedBe = (sending: ReturnType<typeof resumeOrSend>, isNameRefused: boolean) =>
+    Effect.catchTag(
+      sending,
+      "PartsRefused",
+      Effect.fnUntraced(function* () {
+        (yield* Tus).giveUpParts();
+        yield* attempt.startOver;
+        return yield* Effect.catchTag(startAgain(isNameRefused), "PartsRefused", Effect.die);
+      }),
+    );
   if (source.isPart) yield* (yield* Jobs).resize(attempt.job.id, source.size);
-  return yield* resumeOrSend(upload).pipe(
-    Effect.catchIf(isNameTaken, () => sendPastRefusal),
+  return yield* wholeIfNeedBe(resumeOrSend(upload), false).pipe(
+    Effect.catchIf(isNameTaken, () => wholeIfNeedBe(startAgain(true), true)),
     // A file that rests between its changes, but never for as long as its upload takes.
     Effect.tapError((error) =>
       isBlocked(error, "changing") && !waitOf(attempt.job) ? beginWaiting(attempt.job) : Effect.void,

@@ -1,9 +1,10 @@
 // Turns sent paths into jobs, a page at a time, while the first of them are already uploading.
+
 import { basename, join } from "node:path";
 import { Effect } from "effect";
 import type { BatchId } from "../../../shared/ids.ts";
 import type { OnConflict } from "../../../shared/job.ts";
-import { isLink, nameOfLink } from "../../../shared/link.ts";
+import { isLink } from "../../../shared/link.ts";
 import { joinRemote } from "../../../shared/remote-path.ts";
 import { tryStatAll } from "../../disk/calls.ts";
 import type { Stats } from "../../disk/disk.ts";
@@ -13,6 +14,7 @@ import type { LedgerError } from "../../ledger/errors.ts";
 import type { NewJob } from "../../ledger/job-record.ts";
 import { Jobs } from "../../ledger/jobs.ts";
 import type { LocalError } from "../../system/local-error.ts";
+import { linkJob } from "../links/link-jobs.ts";
 
 type Place = Pick<NewJob, "localPath" | "remoteFolder" | "name">;
 
@@ -32,13 +34,6 @@ const uploadOf = (place: Place, stats: Stats | null | undefined, onConflict: OnC
   ...place,
   size: Number(stats?.size ?? 0),
   task: { kind: "upload", onConflict },
-});
-
-const linkOf = (link: Source): NewJob => ({
-  ...link,
-  name: nameOfLink(link.localPath),
-  size: 0,
-  task: { kind: "link" },
 });
 
 const addFolder = ({ batchId, again }: Walk, folder: Place, task: NewJob["task"]) =>
@@ -92,7 +87,8 @@ const readSources = Effect.fnUntraced(function* (oldestBatch: number, onFolder: 
     const links = sources.filter(({ localPath }) => isLink(localPath));
     const paths = sources.filter((source) => !links.includes(source));
     const stats = yield* tryStatAll(paths.map(({ localPath }) => localPath));
-    const found = links.map(linkOf);
+    // Only an earlier release put links here.
+    const found = links.map(({ localPath, remoteFolder }) => linkJob(localPath, remoteFolder));
     const folders: Array<Source & Place> = [];
     for (const [index, source] of paths.entries()) {
       const place = { ...source, name: basename(source.localPath) };

@@ -1,0 +1,63 @@
+import { Effect } from "effect";
+import { lstatOrNull } from "../../disk/calls.ts";
+import type { LedgerError } from "../../ledger/errors.ts";
+import type { NewJob } from "../../ledger/job-record.ts";
+import { Jobs } from "../../ledger/jobs.ts";
+import { SyncJobs } from "../../ledger/sync-jobs.ts";
+import type { RemoteTransfers } from "../../putio/transfers.ts";
+import type { Remote } from "../../remote/remote.ts";
+import type { JobError } from "../../transfers/errors.ts";
+import { topOf } from "../keys.ts";
+import type { JobContext, PairView, PairWriter } from "../pairs/active-pair.ts";
+import { localPathOf } from "../scan/local-paths.ts";
+import { isWhole } from "./running-transfers.ts";
+
+/** Wraps the rename that brings something into the pair, so that its top-level item is owed to the pair's program. */
+export const arriving = <A, E, R>(
+  { pair, trees: { deliveries }, restoring }: JobContext,
+  key: string,
+  landing: Effect.Effect<A, E, R>,
+): Effect.Effect<A, E | LedgerError, R> =>
+  pair.onComplete === undefined || restoring.has(key)
+    ? landing
+    : deliveries
+        .noteArrival({ key: topOf(key), hasLanded: false })
+        .pipe(
+          Effect.andThen(landing),
+          Effect.tap(deliveries.noteArrival({ key: topOf(key), hasLanded: true })),
+        );
+
+/** Queues the pair's program for a top-level item, and notes in the same step that it has. */
+export const queueProgram = Effect.fnUntraced(function* (
+  active: PairView,
+  key: string,
+): Effect.fn.Return<void, LedgerError, Jobs> {
+  const { pair, trees } = active;
+  const job: NewJob = {
+    task: { kind: "program", pairId: pair.id },
+    ...{ localPath: yield* localPathOf(active, key), remoteFolder: pair.remote, name: key, size: 0 },
+  };
+  yield* (yield* Jobs).handOver(
+    pair.accountId,
+    pair.onComplete ? [job] : [],
+    trees.deliveries.closingArrival(key),
+  );
+});
+
+/** After a plan of transfers: queues the program for each item of which nothing is still to come. */
+export const queuePrograms = Effect.fnUntraced(function* (
+  active: PairWriter,
+  unfinishedKeys: ReadonlyArray<string>,
+): Effect.fn.Return<{ isWaiting: boolean }, JobError, Jobs | SyncJobs | Remote | RemoteTransfers> {
+  // Read first: a download that ends meanwhile is then still among the jobs.
+  const open = (yield* (yield* SyncJobs).open(active.batchId)).filter(({ type }) => type !== "delete");
+  const unfinishedItems = new Set([...open.map(({ key }) => key), ...unfinishedKeys].map(topOf));
+  let isWaiting = false;
+  for (const { key, hasLanded } of yield* active.trees.deliveries.arrivals) {
+    if (unfinishedItems.has(key)) continue;
+    if (!hasLanded && !(yield* lstatOrNull(yield* localPathOf(active, key)))) continue;
+    if (yield* isWhole(active, key)) yield* queueProgram(active, key);
+    else isWaiting = true;
+  }
+  return { isWaiting };
+});

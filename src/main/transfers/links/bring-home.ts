@@ -1,0 +1,59 @@
+import { Clock, Effect } from "effect";
+import { formatBytes } from "../../../shared/format.ts";
+import { problem } from "../../../shared/problem.ts";
+import type { RemoteTransfer } from "../../../shared/remote-transfer.ts";
+import { localNameOf } from "../../disk/names.ts";
+import { DownloadRecords } from "../../ledger/download-records.ts";
+import type { JobRecord, LinkState } from "../../ledger/job-record.ts";
+import { Remote } from "../../remote/remote.ts";
+import { Blocked } from "../../system/blocked.ts";
+import { filesOf, prepareRoot } from "../download/remote-tree.ts";
+import type { SaveNeeds } from "../download/save-file.ts";
+import { saveFiles } from "../download/save-files.ts";
+import type { JobError } from "../errors.ts";
+import { permanentError } from "../errors.ts";
+import type { Attempt, Finish } from "../queue/attempt.ts";
+
+/** How long after a transfer is ready its folder may still be listed without all its files. */
+const listingLagMillis = 15_000;
+
+const filesGone = () =>
+  permanentError("transfer-gone", "Its files are no longer on put.io.", "Retry fetches the link again.");
+
+const smaller = (listed: number, expected: number) =>
+  problem(
+    "smaller",
+    `put.io holds ${formatBytes(listed)} of the ${formatBytes(expected)} that it fetched.`,
+    "Some files may have been deleted or moved there.",
+  );
+
+export const checksumOwnerOf = ({ id }: JobRecord): string => `job ${id}`;
+
+/** Downloads what a finished transfer has stored, by its id. Files that are in the way are kept. */
+export const bringHome = Effect.fnUntraced(function* (
+  attempt: Attempt,
+  { transfer, progressAt: readyAt }: LinkState & { transfer: RemoteTransfer },
+  root: string,
+): Effect.fn.Return<Finish, JobError, SaveNeeds> {
+  const top = transfer.fileId === null ? null : yield* (yield* Remote).get(transfer.fileId);
+  if (!top) return yield* filesGone();
+  const rules = yield* prepareRoot(root);
+  const files = yield* filesOf(top, [localNameOf(top.name, rules)], rules);
+  const bytes = files.reduce((sum, { file }) => sum + file.size, 0);
+  const isSmaller = bytes < transfer.size || files.length === 0;
+  if (isSmaller && Math.abs((yield* Clock.currentTimeMillis) - readyAt) < listingLagMillis)
+    return yield* new Blocked({ reason: "not-listed-yet" });
+  if (files.length === 0) return yield* filesGone();
+
+  const owner = checksumOwnerOf(attempt.job);
+  yield* saveFiles(
+    attempt,
+    files.map((wanted) => ({ ...wanted, root, onConflict: "keep-both", owner })),
+  );
+  yield* (yield* DownloadRecords).dropChecksums(owner);
+  return {
+    outcome: "downloaded",
+    note: isSmaller ? smaller(bytes, transfer.size) : null,
+    ...{ fileId: top.id, crc32: top.crc32, name: top.name },
+  };
+});
