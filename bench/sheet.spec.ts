@@ -1,5 +1,6 @@
 import { test } from "../test/support/app.ts";
 import { button, editLedger, rows, upload } from "../test/support/sheet.ts";
+import { timeFrames } from "./frames.ts";
 
 const jobs = 100_000;
 
@@ -9,23 +10,6 @@ const copyFirstJob = `
   SELECT batch_id, priority, task, local_path || i, remote_folder, i || name, target || i, size, transfer, state, tally, revision
   FROM n, jobs WHERE id = 1;
   INSERT INTO batch_jobs SELECT id, 0 FROM jobs WHERE id > 1;`;
-
-/** Runs in the page. Scrolls by `pixels` on each frame, and times the frames. */
-async function timeFrames(list: HTMLElement, pixels: number) {
-  const times = [];
-  let blank = 0;
-  let last = await new Promise(requestAnimationFrame);
-  for (let frame = 0; frame < 300; frame++) {
-    list.scrollTop += pixels;
-    const now = await new Promise(requestAnimationFrame);
-    times.push(now - last);
-    last = now;
-    if (list.querySelector("li[aria-hidden]")) blank++;
-  }
-  times.sort((a, b) => a - b);
-  const [median, p95, worst] = [150, 285, 299].map((rank) => times[rank].toFixed(1));
-  return `median ${median} ms, 95th percentile ${p95} ms, worst ${worst} ms; ${blank} of 300 with rows loading`;
-}
 
 test("the sheet with 100,000 jobs", async ({ putaway }) => {
   await button(await putaway.launch(), "Pause all").click();

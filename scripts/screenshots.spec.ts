@@ -1,5 +1,7 @@
 import { rmSync } from "node:fs";
+import { stockAccount } from "../src/main/cli/sample-files.ts";
 import { test } from "../test/support/app.ts";
+import { magnetOf } from "../test/support/links.ts";
 import { button, goTo, inBothThemes, row, upload } from "../test/support/sheet.ts";
 
 const MiB = 2 ** 20;
@@ -47,7 +49,35 @@ test("screenshots", async ({ putaway, emulator }) => {
   await shoot("settings");
 
   await putaway.call("queue.cancel");
-  await putaway.call("settings.update", { concurrency: 16 });
+  await putaway.call("settings.update", { concurrency: 16, downloadLinksTo: putaway.path("../Films") });
+  await putaway.call("queue.clearFinished");
+
+  await goTo(page, "Transfers");
+  const { fetcher, transfers } = emulator.account;
+  const links = { "Tides of the Tagus": 24, "Lighthouse keepers": 12, "Harbour cranes, 1962": 1 };
+  for (const [name, size] of Object.entries({ ...links, "Debian 13 netinst": 30 }))
+    fetcher.offer(magnetOf(name), { name, content: { [`${name}.mkv`]: Buffer.alloc(size * MiB) } });
+  for (const name of Object.keys(links)) {
+    await putaway.call("queue.send", { paths: [], links: [magnetOf(name)] });
+    await row(page, name).getByText("Queued on put.io").waitFor();
+  }
+  fetcher.progress(transfers[0], 0.6);
+  fetcher.complete(transfers[1]);
+  fetcher.fail(transfers[2], "The tracker does not know this torrent.");
+  fetcher.progress(fetcher.start(magnetOf("Debian 13 netinst"), 0), 0.3);
+  await row(page, "Lighthouse keepers").getByText("Downloaded").waitFor();
+  await page.reload();
+  await row(page, "Debian 13 netinst").waitFor();
+  await shoot("links");
+  await putaway.call("queue.cancel");
+
+  stockAccount(emulator.account);
+  await goTo(page, "Files");
+  for (const name of ["Series", "Coast Road", "Season 1"])
+    await page.getByRole("option").getByText(name, { exact: true }).dblclick();
+  await page.getByText("S01E03").click();
+  await page.getByText("S01E05").click({ modifiers: ["Shift"] });
+  await shoot("files");
   // These lie straight in the throwaway home, which the window writes as ~.
   for (let day = 1; day <= 12; day++) putaway.write(`../Notes/Journal/Day ${day}.md`);
   for (const name of ["Harbour", "Lighthouse", "Dunes"]) file(`../Photos/${name}.jpg`, 1);

@@ -23,6 +23,8 @@ const safeguards = {
     'writes.local ? setAside("local", key, local, situation)',
     'writes.local ? copy("local", key, remote, local)',
   ],
+  "look-first": ["transfers/links/start-once.ts", "Number.isFinite(newerThan) ?", "false ?"],
+  "running-transfers": ["sync/delivery/running-transfers.ts", "isUnderWayOnPutio(shown));", "false);"],
   "download-checksum": ["transfers/download/downloader.ts", " && formatCrc32(checksum) === wanted.crc32", ""],
 };
 

@@ -9,7 +9,7 @@ interface Notice {
   readonly body: string;
 }
 
-/** For a batch of one link, download or program. */
+/** For one link, download or program. */
 function noticeOf({ kind, name, link, transfer: { state, outcome, problem } }: Job): Notice | null {
   if (kind === "upload" || kind === "folder" || state === "cancelled") return null;
   if (state !== "done") {
@@ -51,5 +51,19 @@ export function batchNotice(totals: Totals, last?: Job): Notice | null {
   return {
     title: transferred.files + downloaded.files + folder.files > 0 ? done : nothingNew,
     body: facts.join(" "),
+  };
+}
+
+/** For the links that have ended together. */
+export function linkNotice(links: ReadonlyArray<Job>): Notice | null {
+  const [first, ...others] = links;
+  if (!first || others.length === 0) return first ? noticeOf(first) : null;
+  const failed = links.filter(({ transfer }) => transfer.state === "failed").length;
+  return {
+    title:
+      failed > 0
+        ? `${failed} of ${countOf(links.length, "link")} did not arrive`
+        : `${countOf(links.length, "link")} are done`,
+    body: `${first.name} and ${others.length} more.`,
   };
 }

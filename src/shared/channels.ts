@@ -240,7 +240,7 @@ export type EngineReply<C extends EngineChannel> = (typeof engineChannels)[C]["r
 export const Update = Schema.Struct({
   status: Status,
   settings: ReportedSettings,
-  /** Batches that have ended since the last update. */
+  /** Batches that have ended since the last update, without their links. */
   finishedBatches: Schema.Array(
     Schema.Struct({
       batchId: BatchId,
@@ -248,6 +248,8 @@ export const Update = Schema.Struct({
       last: Schema.optional(Job),
     }),
   ),
+  /** Each link ends by itself, since one can take days. */
+  endedLinks: Schema.optional(Schema.Array(Job)),
   /** Running jobs, and the latest changes to others. A list that is on screen is read again to see the rest. */
   jobs: Schema.Array(Job),
   /** Differs from the last update's when any job was added, changed state or was removed. */

@@ -20,7 +20,8 @@ vi.mock(import("../../src/main/engine/socket/server.ts"), async (original) => {
 
 test("a pass counts a job that ended before its first look at the queue", async ({ cli }) => {
   const noApp = JSON.stringify([process.execPath, "-e", "process.exit(1)"]);
-  await cli.run(["send", "magnet:?xt=urn:btih:abc"], { env: { PUTAWAY_APP: noApp } });
+  cli.write({ a: "a" });
+  await cli.run(["send", "a"], { env: { PUTAWAY_APP: noApp } });
 
   const env = { ...cli.emulator.env, PUTAWAY_HOME: cli.home, PUTAWAY_KEYCHAIN: "off" };
   for (const [name, value] of Object.entries(env)) vi.stubEnv(name, value);
@@ -32,7 +33,7 @@ test("a pass counts a job that ended before its first look at the queue", async 
 
   expect(await Effect.runPromise(Effect.scoped(sync({ once: true, json: true })))).toBe(0);
   expect(write.mock.calls.map(([line]) => JSON.parse(String(line)))).toMatchObject([
-    { event: "file", kind: "link", result: "sent" },
+    { event: "file", kind: "upload", result: "sent" },
     { event: "summary", sent: 1 },
   ]);
 });

@@ -32,7 +32,10 @@ test("every command has --help", async ({ cli }) => {
 test("the demo uses its own emulator, and every sample arrives", async ({ cli }) => {
   expect(await cli.run(["demo"])).toMatchObject({
     code: 0,
-    lastLine: "The emulator holds 18 files. 18 of 18 match the originals by CRC32.",
+    lines: expect.arrayContaining([
+      "The emulator holds 18 files. 18 of 18 match the originals by CRC32.",
+      "2 of the link's 2 files are on this computer, byte for byte.",
+    ]),
   });
   expect(cli.emulator.requests).toEqual([]);
 });

@@ -147,6 +147,7 @@ test("the tray offers every action, and icon, sleep and notifications follow the
   const page = `https://app.put.io/files/${emulator.account.find("Putaway/R&B")?.id}`;
   await expect.poll(() => putaway.opened()).toEqual([page, join(putaway.home, "logs")]);
 
+  emulator.account.fetcher.offer("magnet:?xt=urn:btih:abc", { name: "Film", content: "film", seconds: 0.1 });
   emulator.setOffline(true);
   await putaway.app.evaluate(({ clipboard }) => {
     clipboard.readText = () => "magnet:?xt=urn:btih:abc";
@@ -155,14 +156,18 @@ test("the tray offers every action, and icon, sleep and notifications follow the
   await shows({ icon: "offline", tooltip: "Putaway: Offline", isAwake: false });
   emulator.setOffline(false);
   await putaway.app.evaluate(({ powerMonitor }) => powerMonitor.emit("resume"));
-  await shows({ icon: "idle", notices: [sent, "Sent to put.io: 1 item sent."] });
+  await shows({ icon: "idle", notices: [sent, "Film has arrived: It is on put.io."] });
   expect(emulator.account.transfers).toHaveLength(1);
 
   await putaway.call("queue.add", { paths: [putaway.path("missing")] });
   await shows({
     icon: "attention",
     tooltip: "Putaway: 1 file needs attention",
-    notices: [sent, "Sent to put.io: 1 item sent.", "1 item did not reach put.io: Open Putaway to see why."],
+    notices: [
+      sent,
+      "Film has arrived: It is on put.io.",
+      "1 item did not reach put.io: Open Putaway to see why.",
+    ],
   });
   await Promise.all([putaway.app.waitForEvent("close"), click("Quit").catch(() => {})]);
 });

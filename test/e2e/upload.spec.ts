@@ -28,8 +28,8 @@ test("dropped files, folders and links are sent, and anything else is reported",
 
   await expect(row(page, "one.jpg")).toContainText("Putaway/album");
   for (const name of ["one.jpg", "two.txt"]) await expect(row(page, name)).toContainText("Uploaded");
-  await expect(row(page, "Sintel")).toContainText("Handed to put.io");
-  await expect(headline(page)).toHaveText("Up to date");
+  await expect(row(page, "Sintel")).toContainText(/(Queued|Fetching) on put.io/);
+  await expect(headline(page)).toHaveText("put.io is fetching 1 link");
   expect(
     emulator.account
       .files()

@@ -47,21 +47,6 @@ test("an inactive account cannot upload or download", async () => {
   expect((await api(`/files/${account.write("a", "x").id}/url`)).http).toBe(402);
 });
 
-test("a link becomes a transfer once", async () => {
-  const { api, post } = await connect();
-  const url = "magnet:?xt=urn:btih:abc&dn=film";
-  const { transfer } = await post("/transfers/add", { url });
-  expect((await api(`/transfers/${transfer.id}`)).transfer).toMatchObject({
-    name: "film",
-    status: "IN_QUEUE",
-  });
-  expect(await post("/transfers/add", { url })).toMatchObject({
-    http: 400,
-    extra: { existing_id: transfer.id },
-  });
-  expect((await post("/transfers/add")).error_type).toBe("EMPTY_URL");
-});
-
 describe("the change socket", () => {
   async function open(url: string, token: string) {
     const socket = new WebSocket(url);

@@ -205,7 +205,7 @@ describe("multipart", () => {
     const parent_id = account.mkdir("in").id;
     expect((await multipart("ü.txt", "a\r\n--b", { parent_id })).file).toMatchObject({ parent_id, size: 6 });
     expect(account.read("in/ü.txt").toString()).toBe("a\r\n--b");
-    expect((await multipart("a.magnet", "x")).transfer).toMatchObject({ status: "IN_QUEUE" });
+    expect((await multipart("a.magnet", "x")).transfer).toMatchObject({ status: "PREPARING_DOWNLOAD" });
     expect(await multipart("b", "x", { torrent: "true" })).toMatchObject({ error_type: "NotTorrent" });
     expect(account.files()).toHaveLength(1);
   });

@@ -11,9 +11,11 @@ test.each([false, true])("a link becomes one transfer (answer lost: %s)", async 
   await h.upload([], { links: [magnet, magnet], to: "in" });
   await h.upload([], { links: [magnet], to: "in" });
   expect(h.account.transfers).toMatchObject([{ url: magnet, parentId: h.account.find("in")?.id }]);
-  expect((await h.jobs()).map(({ kind, name, transfer }) => [kind, name, transfer.outcome])).toEqual([
+  expect(
+    (await h.jobs()).map(({ kind, name, transfer }) => [kind, name, transfer.outcome ?? transfer.state]),
+  ).toEqual([
+    ["link", "Some film", "fetching"],
     ["link", "Some film", "skipped"],
-    ["link", "Some film", isLost ? "skipped" : "transferred"],
   ]);
   await expect(h.send([], { links: ["file:///notes.txt"] })).rejects.toMatchObject({
     problem: { code: "malformed" },

@@ -87,26 +87,13 @@ test("a torrent waits until it has settled, and a refusal is tried again", async
   expect(h.account.transfers).toHaveLength(1);
 });
 
-test("a lost answer starts a torrent once, and only Retry sends it again", async () => {
-  const h = await startHarness();
-  h.write("a.torrent", torrent);
-  h.emulator.inject({ path: "/v2/files/upload", action: { type: "lose-answer" } });
-  await send(h, "a.torrent");
-  await h.settle();
-  expect(h.account.transfers).toHaveLength(1);
-  expect(await problems(h)).toEqual([expect.stringContaining("may have started")]);
-  await h.ask("queue.retry", {});
-  await h.settle();
-  expect(h.account.transfers).toHaveLength(2);
-});
-
 test("a .magnet file in UTF-16 adds each link once, even after a lost answer", async () => {
   const h = await startHarness();
   h.write("a.magnet", Buffer.from(`\uFEFF"${magnet}"\r\n\r\n ${magnet}2 \r\n`, "utf16le"));
   h.emulator.inject({ path: "/v2/transfers/add", action: { type: "lose-answer" } });
   await send(h, "a.magnet");
-  expect((await h.settle()).totals.transferred.files).toBe(1);
-  expect(h.account.transfers.map(({ url }) => url)).toEqual([magnet, `${magnet}2`]);
+  expect((await h.settle()).totals.fetching.files).toBe(2);
+  expect(h.account.transfers.map(({ url }) => url).sort()).toEqual([magnet, `${magnet}2`]);
 });
 
 test.for(

@@ -45,7 +45,7 @@ test("an event of 1 MiB is read; one byte more reconnects, and a scan makes up f
 test("a torrent of 16 MiB starts a transfer; one byte more fails its job and is left alone", async () => {
   const h = await startHarness();
   const sizes = { "fits.torrent": 16 * mebibyte, "over.torrent": 16 * mebibyte + 1 };
-  for (const [name, size] of Object.entries(sizes)) h.write(name, "d8:announce0:e".padEnd(size));
+  for (const [name, size] of Object.entries(sizes)) h.write(name, "d4:infodee".padEnd(size));
   await h.ask("queue.send", { paths: Object.keys(sizes).map((name) => h.path(name)), links: [] });
   await h.settle();
 

@@ -1,41 +1,12 @@
-import { createHash } from "node:crypto";
 import { readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
 import { expect } from "vitest";
 import { ledgerFileIn, peek } from "../../src/main/ledger/open.ts";
-import { type Cli, test } from "../support/cli.ts";
-import { type Draw, makeWorkload } from "./workload.ts";
+import { test } from "../support/cli.ts";
+import { killOne, kills, seed, seeded } from "./killing.ts";
+import { makeWorkload } from "./workload.ts";
 
-const kills = Number(process.env.KILLS ?? 4);
-const seed = Number(process.env.KILLS_SEED ?? 1);
 const commands = { sync: ["sync", "--once"], upload: ["upload", "up", "--to", "/"] };
-
-function seeded(): Draw {
-  let count = 0;
-  return (bound) => createHash("sha256").update(`${seed} ${count++}`).digest().readUInt32BE() % bound;
-}
-
-/** Kills the command a moment after one of its transfers or changes, or now and then as it starts. */
-async function killOne(cli: Cli, draw: Draw) {
-  const command = draw(4) === 0 ? commands.upload : commands.sync;
-  const atStart = draw(10) === 0;
-  const delay = draw(atStart ? 900 : 60);
-  let requestsLeft = 1 + draw(command === commands.sync ? 30 : 8);
-  const running = cli.start(command);
-  let stopCounting = () => {};
-  const reached = new Promise<void>((resolve) => {
-    if (atStart) resolve();
-    stopCounting = cli.emulator.onRequest(({ path }) => {
-      if (!/account|list/.test(path) && --requestsLeft === 0) resolve();
-      return undefined;
-    });
-  });
-  await Promise.race([reached.then(() => sleep(delay)), running.ended]);
-  stopCounting();
-  await running.stop("SIGKILL");
-  return running.child.signalCode === "SIGKILL";
-}
 
 test(`${kills} kills lose and double nothing (seed ${seed})`, { timeout: 60_000 + kills * 15_000 }, async ({
   cli,
@@ -53,7 +24,8 @@ test(`${kills} kills lose and double nothing (seed ${seed})`, { timeout: 60_000 
   for (let round = 0; killed < kills && round < maxRounds; round++) {
     workload.edit();
     cli.emulator.resetStats();
-    if (!(await killOne(cli, draw))) continue;
+    const isUpload = draw(4) === 0;
+    if (!(await killOne(cli, draw, isUpload ? commands.upload : commands.sync, isUpload ? 8 : 30))) continue;
     killed++;
     // Read-only, so that recovering from the kill is left to the next run.
     peek(ledgerFileIn(cli.home), (ledger) => {

@@ -5,7 +5,6 @@ import { heldDeletes } from "../../src/shared/pair.ts";
 import { isSending } from "./checks.ts";
 import type { Computer } from "./computer.ts";
 import { renameImpossibleNames } from "./impossible-names.ts";
-import type { Journal } from "./journal.ts";
 import { judge } from "./judge.ts";
 import { storm } from "./storm.ts";
 import { drawSetting, makeWorld, type Setting, type World } from "./world.ts";
@@ -86,31 +85,37 @@ async function end(world: World) {
     await converge(world, false);
 }
 
-async function play(seed: number, story: typeof wholeStory, setting: Setting, journal: Journal) {
-  const root = realpathSync(mkdtempSync(join(tmpdir(), "putaway-")));
-  const world = await makeWorld(seed, setting, root, journal);
-  try {
-    await story(world);
-    await end(world);
-    return await judge(world);
-  } catch (error) {
-    return [String(error)];
-  } finally {
-    await world.close();
-    rmSync(root, { recursive: true });
-  }
-}
-
-/** Plays one seed's story. `faults` has every promise that the engine broke in it. */
-export async function simulate(seed: number, story = wholeStory, setting = drawSetting(seed)) {
+/** Plays a story in a world of its own. `faults` has every promise that the engine broke in it. */
+export async function playSeed(
+  seed: number,
+  name: string,
+  setting: Setting,
+  story: (world: World) => Promise<string[]>,
+) {
   const trace: string[] = [];
   const injected: string[] = [];
-  const faults = await play(seed, story, setting, {
+  const root = realpathSync(mkdtempSync(join(tmpdir(), "putaway-")));
+  const world = await makeWorld(seed, setting, root, {
     note: (line) => void trace.push(line),
     count(what, detail = "") {
       injected.push(what);
       trace.push(`${what} ${detail}`);
     },
   });
-  return { faults, trace, injected, replay: `npm run soak -- --from ${seed} --seeds 1 --trace` };
+  const faults = await story(world).catch((error) => [String(error)]);
+  await world.close();
+  rmSync(root, { recursive: true });
+  return {
+    faults,
+    trace,
+    injected,
+    replay: `npm run soak -- --story ${name} --from ${seed} --seeds 1 --trace`,
+  };
 }
+
+export const simulate = (seed: number, story = wholeStory, setting = drawSetting(seed)) =>
+  playSeed(seed, "files", setting, async (world) => {
+    await story(world);
+    await end(world);
+    return judge(world);
+  });

@@ -30,14 +30,21 @@ export async function upload(putaway: Putaway, ...paths: string[]) {
 }
 
 /** A drag from outside the app, as the system delivers it. Gives a function that lets go. */
-export async function dragOver(page: Page, { files = [], text }: { files?: string[]; text?: string }) {
+export async function dragOver(
+  page: Page,
+  {
+    files = [],
+    text,
+    at = { x: 50, y: 60 },
+  }: { files?: string[]; text?: string; at?: { x: number; y: number } },
+) {
   const session = await page.context().newCDPSession(page);
   const items = text === undefined ? [] : [{ mimeType: "text/plain", data: text }];
   const send = (type: "dragEnter" | "dragOver" | "drop") =>
     session.send("Input.dispatchDragEvent", {
       type,
-      x: 60,
-      y: 70,
+      x: at.x + 10,
+      y: at.y + 10,
       data: { items, files, dragOperationsMask: 1 },
     });
   await send("dragEnter");

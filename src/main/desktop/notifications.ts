@@ -1,5 +1,5 @@
 import { Notification } from "electron";
-import { batchNotice } from "../../shared/batch-notice.ts";
+import { batchNotice, linkNotice } from "../../shared/batch-notice.ts";
 import { pairNotices } from "../../shared/pair-notice.ts";
 import type { Screen } from "../../shared/window-channels.ts";
 import type { Desktop } from "./desktop.ts";
@@ -21,12 +21,12 @@ export function notify({ windows }: Desktop, notice: { title: string; body: stri
     .show();
 }
 
-/** One notification for each batch that ends or pair that needs a person, and a prompt when the token is refused. */
+/** One notification for each batch or link that ends or pair that needs a person, and a prompt when the token is refused. */
 export function notifyAsNeeded(desktop: Desktop): void {
   let wasRejected = false;
   let pairs = desktop.latest().status.folders;
 
-  desktop.onUpdate(({ status, settings, finishedBatches }) => {
+  desktop.onUpdate(({ status, settings, finishedBatches, endedLinks = [] }) => {
     const isRejected = status.session.state === "rejected";
     if (isRejected && !wasRejected) desktop.windows.show();
     wasRejected = isRejected;
@@ -34,9 +34,10 @@ export function notifyAsNeeded(desktop: Desktop): void {
     pairs = status.folders;
     if (!settings.notifications) return;
     for (const notice of aboutPairs) notify(desktop, notice, "folders");
-    for (const { totals, last } of finishedBatches) {
-      const notice = batchNotice(totals, last);
-      if (notice) notify(desktop, notice, "transfers");
-    }
+    const endings = [
+      linkNotice(endedLinks),
+      ...finishedBatches.map(({ totals, last }) => batchNotice(totals, last)),
+    ];
+    for (const notice of endings) if (notice) notify(desktop, notice, "transfers");
   });
 }

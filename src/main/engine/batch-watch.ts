@@ -1,7 +1,7 @@
 import { Effect } from "effect";
 import type { Update } from "../../shared/channels.ts";
 import type { BatchId } from "../../shared/ids.ts";
-import { sumOf, unended } from "../../shared/transfer.ts";
+import { sumOf, unfinished } from "../../shared/transfer.ts";
 import type { Batches } from "../ledger/batches.ts";
 import type { LedgerError } from "../ledger/errors.ts";
 import type { JobQueries } from "../ledger/job-queries.ts";
@@ -19,10 +19,10 @@ export function watchBatches(
   const totalsIfOver = Effect.fnUntraced(function* (batchId: BatchId) {
     if (yield* batches.hasUnread(batchId, batchId)) return [];
     const totals = yield* queries.totals(batchId);
-    if (sumOf(totals, unended) > 0 || batchId === gathering()) return [];
+    if (sumOf(totals, unfinished) > 0 || batchId === gathering()) return [];
     open.delete(batchId);
     const last = yield* queries.latestIn(batchId);
-    return [{ batchId, totals, last: last && toJob(last) }];
+    return [{ batchId, totals: yield* queries.totalsWithoutLinks(batchId), last: last && toJob(last) }];
   });
 
   return Effect.gen(function* () {

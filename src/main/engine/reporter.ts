@@ -116,6 +116,9 @@ function makeReporter() {
         const latest = new Map(records.map((record) => [record.id, view(record)]));
         const update = {
           finishedBatches: yield* finishedBatches,
+          endedLinks: (yield* queries.linksEndedSince(sentRevision))
+            .filter((link) => link.revision <= revision)
+            .map(toJob),
           status: yield* status,
           settings: settings.current(),
           jobs: [...latest.values()],

@@ -1,7 +1,7 @@
 import { Context, Effect, Layer, Schema } from "effect";
 import { BatchId, type UserId } from "../../shared/ids.ts";
 import { OnConflict } from "../../shared/job.ts";
-import { unended } from "../../shared/transfer.ts";
+import { unfinished } from "../../shared/transfer.ts";
 import { Database, rowDecoder, type Sql } from "./database.ts";
 import type { LedgerError } from "./errors.ts";
 
@@ -91,7 +91,7 @@ function makeBatches(database: Database["Service"]): Batches["Service"] {
         sql(`SELECT batch_id FROM sources UNION SELECT batch_id FROM totals
           WHERE batch_id IN (SELECT id FROM batches WHERE NOT is_sync) AND files > 0 AND tally IN (SELECT value FROM json_each(?))`)
           .pluck()
-          .all(JSON.stringify(unended)),
+          .all(JSON.stringify(unfinished)),
       ),
     ),
     sentAfter: (id) =>

@@ -4,7 +4,7 @@ import type { JobFilter } from "../../shared/job.ts";
 import { Totals } from "../../shared/transfer.ts";
 import { Database, rowDecoder } from "./database.ts";
 import type { LedgerError } from "./errors.ts";
-import { decodeJobs, type JobRecord, selectJobs } from "./job-record.ts";
+import { decodeJobs, type JobRecord, linkJobs, selectJobs } from "./job-record.ts";
 
 type Rows = Effect.Effect<ReadonlyArray<JobRecord>, LedgerError>;
 
@@ -31,7 +31,7 @@ export class JobQueries extends Context.Service<
     openInPair(batch: BatchId, limit: number): Rows;
     /** Jobs that stopped running after this revision, oldest change first. */
     stoppedSince(revision: number, limit: number, batch?: BatchId): Rows;
-    /** The job of a batch that changed last, if that was lately. */
+    /** The job of a batch that changed last, if that was lately. Links do not count. */
     latestIn(batch: BatchId): Effect.Effect<JobRecord | undefined, LedgerError>;
     /** The links of this account that put.io is fetching. */
     fetching(account: UserId): Rows;
@@ -47,6 +47,9 @@ export class JobQueries extends Context.Service<
     }): Effect.Effect<{ jobs: ReadonlyArray<JobRecord>; total: number }, LedgerError>;
     pageById(query: { filter: JobFilter; search: string; afterId?: JobId | undefined }): Rows;
     totals(batch?: BatchId): Effect.Effect<Totals, LedgerError>;
+    totalsWithoutLinks(batch: BatchId): Effect.Effect<Totals, LedgerError>;
+    /** Links that were done or failed after this revision. */
+    linksEndedSince(revision: number): Rows;
   }
 >()("putaway/JobQueries") {
   static readonly layer: Layer.Layer<JobQueries, never, Database> = Layer.effect(
@@ -104,6 +107,12 @@ function makeQueries(database: Database["Service"]): JobQueries["Service"] {
   const rows = (clauses: string, parameters: object): Rows =>
     database.read((sql) => decodeJobs(sql(`${selectJobs} ${clauses}`).all(parameters)));
 
+  const totalsBy = (query: string, batch: number) =>
+    database.read((sql) => {
+      const tallies = decodeTallies(sql(query).all({ batch }));
+      return decodeTotals({ ...noJobs, ...Object.fromEntries(tallies.map((row) => [row.tally, row])) });
+    });
+
   return {
     next: (lowestPriority, pool) =>
       Effect.map(
@@ -143,7 +152,8 @@ function makeQueries(database: Database["Service"]): JobQueries["Service"] {
     latestIn: (batch) =>
       Effect.map(
         rows(
-          `WHERE revision > (SELECT max(revision) FROM jobs) - 20000 AND ${inBatch} ORDER BY revision DESC LIMIT 1`,
+          `WHERE revision > (SELECT max(revision) FROM jobs) - 20000 AND ${inBatch}
+          AND task ->> 'kind' NOT IN ('link', 'torrent') ORDER BY revision DESC LIMIT 1`,
           { batch },
         ),
         ([job]) => job,
@@ -180,12 +190,18 @@ function makeQueries(database: Database["Service"]): JobQueries["Service"] {
         ORDER BY jobs.id LIMIT 500`,
         { afterId, text: searchText(search) },
       ),
-    totals: (batch) =>
-      database.read((sql) => {
-        const tallies = decodeTallies(
-          sql("SELECT tally, files, bytes FROM totals WHERE batch_id = ?").all(batch ?? 0),
-        );
-        return decodeTotals({ ...noJobs, ...Object.fromEntries(tallies.map((row) => [row.tally, row])) });
-      }),
+    totals: (batch) => totalsBy("SELECT tally, files, bytes FROM totals WHERE batch_id = @batch", batch ?? 0),
+    totalsWithoutLinks: (batch) =>
+      totalsBy(
+        `SELECT tally, sum(files) AS files, sum(bytes) AS bytes FROM (
+          SELECT tally, files, bytes FROM totals WHERE batch_id = @batch
+          UNION ALL SELECT tally, -1, -size FROM ${linkJobs} AND ${inBatch}) GROUP BY tally`,
+        batch,
+      ),
+    linksEndedSince: (revision) =>
+      rows(
+        `WHERE jobs.id IN (SELECT id FROM ${linkJobs} AND revision > @revision AND state IN ('done', 'failed') LIMIT 100)`,
+        { revision },
+      ),
   };
 }

@@ -169,6 +169,9 @@ export const selectJobs = `
     file_id AS fileId, crc32, transfer, revision
   FROM jobs CROSS JOIN batches ON batches.id = batch_id`;
 
+/** To follow FROM, and be followed by AND. */
+export const linkJobs = "jobs INDEXED BY jobs_of_links WHERE task ->> 'kind' IN ('link', 'torrent')";
+
 export const decodeJobs: (rows: unknown) => ReadonlyArray<JobRecord> = rowDecoder(Schema.Array(JobRecord));
 
 const shownAs: Record<Exclude<Task["kind"] | Action["type"], "sync" | "delete">, Job["kind"]> = {

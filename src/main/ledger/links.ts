@@ -5,7 +5,7 @@ import type { Sql } from "./database.ts";
 import { Database, rowDecoder } from "./database.ts";
 import type { LedgerError } from "./errors.ts";
 import type { JobRecord, LinkState } from "./job-record.ts";
-import { decodeJobs, selectJobs } from "./job-record.ts";
+import { decodeJobs, linkJobs, selectJobs } from "./job-record.ts";
 
 type Query<A> = Effect.Effect<A, LedgerError>;
 
@@ -73,8 +73,8 @@ function makeLinks({ read, write, commit, flush }: Database["Service"]): Links["
     open: (account, key) =>
       read((sql) =>
         decodeJobs(
-          sql(`${selectJobs} WHERE jobs.id IN (SELECT id FROM jobs INDEXED BY jobs_of_links
-          WHERE link IS NOT NULL AND state NOT IN ('done', 'cancelled') AND coalesce(link ->> 'key' = ?, true))
+          sql(`${selectJobs} WHERE jobs.id IN (SELECT id FROM ${linkJobs}
+          AND link IS NOT NULL AND state NOT IN ('done', 'cancelled') AND coalesce(link ->> 'key' = ?, true))
           AND account_id = ?`).all(key ?? null, account),
         ),
       ),
@@ -83,9 +83,8 @@ function makeLinks({ read, write, commit, flush }: Database["Service"]): Links["
         (sql) =>
           new Map(
             decodeRows(
-              sql(`SELECT link ->> '$.transfer.id', jobs.id FROM jobs INDEXED BY jobs_of_links
-        JOIN batches ON batches.id = batch_id
-        WHERE link IS NOT NULL AND link ->> '$.transfer.id' IS NOT NULL AND state <> 'cancelled' AND account_id = ?`)
+              sql(`SELECT link ->> '$.transfer.id', id FROM ${linkJobs} AND link ->> '$.transfer.id' IS NOT NULL
+              AND state <> 'cancelled' AND (SELECT account_id FROM batches WHERE id = batch_id) = ?`)
                 .raw()
                 .all(account),
             ),

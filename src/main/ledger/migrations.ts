@@ -217,9 +217,9 @@ export const migrations: ReadonlyArray<string> = [
   `,
   `
   -- A link that put.io is fetching is listed with the running jobs.
-  DROP INDEX jobs_in_order;
-  DROP INDEX jobs_large_first;
-  DROP INDEX jobs_abandoned;
+  DROP INDEX IF EXISTS jobs_in_order;
+  DROP INDEX IF EXISTS jobs_large_first;
+  DROP INDEX IF EXISTS jobs_abandoned;
   ALTER TABLE jobs DROP COLUMN urgency;
   ALTER TABLE jobs DROP COLUMN section;
   ALTER TABLE jobs ADD COLUMN section INTEGER AS (CASE
@@ -237,7 +237,7 @@ export const migrations: ReadonlyArray<string> = [
   ALTER TABLE jobs ADD COLUMN leftovers TEXT;
   -- The code of the failure that it was last retried after, until the job has acted on that.
   ALTER TABLE jobs ADD COLUMN retried_after TEXT;
-  CREATE INDEX jobs_of_links ON jobs (id) WHERE link IS NOT NULL;
+  CREATE INDEX jobs_of_links ON jobs (revision) WHERE task ->> 'kind' IN ('link', 'torrent');
   CREATE INDEX jobs_abandoned ON jobs (id)
     WHERE state = 'cancelled' AND (checkpoint IS NOT NULL OR leftovers IS NOT NULL);
 

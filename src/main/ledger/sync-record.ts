@@ -135,6 +135,12 @@ export const Action = Schema.Union([
   Schema.Struct({ type: Schema.Literal("download"), key, node: Node, replaces: Schema.NullOr(Node) }),
   /** Downloads a new top-level item to the staging folder, then renames it into the pair. */
   Schema.Struct({ type: Schema.Literal("assemble"), key, node: Node, size: Schema.Int }),
-  Schema.Struct({ type: Schema.Literal("start-transfer"), key, node: Node }),
+  /** `copies` came along with it, and have the same content. */
+  Schema.Struct({
+    type: Schema.Literal("start-transfer"),
+    key,
+    node: Node,
+    copies: Schema.optionalKey(Schema.Array(key)),
+  }),
 ]);
 export type Action = typeof Action.Type;

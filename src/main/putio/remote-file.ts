@@ -23,7 +23,7 @@ export const parseCrc32 = (text: unknown): string | null =>
   typeof text === "string" && /^[0-9a-f]{1,8}$/i.test(text) ? formatCrc32(Number.parseInt(text, 16)) : null;
 
 /** put.io's times are UTC, and mostly do not say so. */
-function parseSeconds(text: unknown): number | null {
+export function parseSeconds(text: unknown): number | null {
   // Date.parse finds a date in almost any text that holds a number.
   if (typeof text !== "string" || !/^\d{4}-\d\d-\d\d/.test(text)) return null;
   const zone = /(Z|[+-]\d\d:?\d\d)$/.test(text) ? "" : "Z";

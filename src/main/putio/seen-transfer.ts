@@ -1,6 +1,7 @@
 import type { FileId } from "../../shared/ids.ts";
 import { hideSecretsIn, infoHashOf, isLink, nameOfLink } from "../../shared/link.ts";
 import type { RemoteTransfer } from "../../shared/remote-transfer.ts";
+import { parseSeconds } from "./remote-file.ts";
 import type { TransferObject } from "./schemas.ts";
 
 /** A transfer with all that put.io says of it. Only `shown` may be stored or leave the engine. */
@@ -12,6 +13,8 @@ export interface SeenTransfer {
   readonly hash: string | null;
   readonly parentId: FileId | null;
   readonly hasLostFiles: boolean;
+  /** Seconds since 1970, by put.io's clock. */
+  readonly finishedAt: number | null;
 }
 
 const stages: ReadonlyMap<string, RemoteTransfer["stage"]> = new Map([
@@ -21,6 +24,9 @@ const stages: ReadonlyMap<string, RemoteTransfer["stage"]> = new Map([
   ...["PREPARING_SEED", "SEEDING", "COMPLETED"].map((status) => [status, "ready"] as const),
   ["ERROR", "failed"],
 ]);
+
+/** How long after a transfer is ready its folder may still be listed without all its files. */
+export const transferLagMillis = 15_000;
 
 const maxTextLength = 500;
 
@@ -53,6 +59,7 @@ export function toSeenTransfer(transfer: typeof TransferObject.Type): SeenTransf
     keys: [hash, source && linkKeyOf(source)].filter((key): key is string => Boolean(key)),
     hash,
     parentId: transfer.save_parent_id ?? null,
+    finishedAt: parseSeconds(transfer.finished_at),
     hasLostFiles: stage === "ready" && Boolean(transfer.file_id) && transfer.userfile_exists === false,
   };
 }

@@ -38,16 +38,17 @@ export const FileRow = memo(function FileRow({
     <div
       role="option"
       id={rowIdOf(item)}
-      aria-label={name}
       aria-selected={isSelected}
       aria-posinset={index + 1}
       aria-setsize={total}
       data-drop-folder={takesDrops ? path : undefined}
       onDragEnter={() => setDraggedOver(takesDrops)}
-      onDragLeave={() => setDraggedOver(false)}
+      onDragLeave={({ currentTarget, relatedTarget }) =>
+        setDraggedOver(takesDrops && relatedTarget instanceof Node && currentTarget.contains(relatedTarget))
+      }
       onDrop={() => setDraggedOver(false)}
       style={{ height: rowHeight }}
-      className={`file-row outline-accent-text -outline-offset-2 *:pointer-events-none hover:bg-panel/50 aria-selected:bg-accent-wash ${isDraggedOver ? "outline-2" : isCurrent ? "group-focus-visible:outline-2" : ""}`}
+      className={`file-row outline-accent-text -outline-offset-2 hover:bg-panel/50 aria-selected:bg-accent-wash ${isDraggedOver ? "outline-2" : isCurrent ? "group-focus-visible:outline-2" : ""}`}
     >
       <span className="flex min-w-0 items-center gap-2.5">
         <Glyph
@@ -57,7 +58,9 @@ export const FileRow = memo(function FileRow({
           className={`shrink-0 ${isFolder ? "text-accent" : "text-accent-text"}`}
         />
         <span className="min-w-0">
-          <bdi className="block overflow-hidden text-left text-ellipsis whitespace-pre">{name}</bdi>
+          <bdi title={name} className="block overflow-hidden text-left text-ellipsis whitespace-pre">
+            {name}
+          </bdi>
           {showsFolder && (
             <span className="-mt-0.5 block truncate text-xs text-muted">
               {folderLabel(splitRemote(path).folder)}

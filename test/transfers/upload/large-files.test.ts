@@ -169,3 +169,11 @@ test.each([
   expect(widths.filter((streams) => streams === settlesAt).length).toBeGreaterThan(90);
   expect(Math.max(...widths)).toBeLessThanOrEqual(16);
 });
+
+test.for(["creation", "patch", "joining"])(
+  "a file goes whole if parts are advertised and refused at %s",
+  async (tusPartsRefusedAt) => {
+    const { parts } = await send({ ...joining, behaviour: { ...joining.behaviour, tusPartsRefusedAt } });
+    expect(parts).toBeOneOf([1, 2, 3, 4]);
+  },
+);

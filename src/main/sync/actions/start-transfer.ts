@@ -36,6 +36,8 @@ export const handOverTorrent = Effect.fnUntraced(function* (
   const jobs = yield* Jobs;
   // The new transfer takes the place of one that failed.
   for (const job of found) yield* jobs.forgetFailure(job);
-  const remember = trees.editing({ at: [action.key] }, (entries) => recordOutcome(entries, action));
+  const remember = trees.editing({ at: [action.key, ...(action.copies ?? [])] }, (entries) =>
+    recordOutcome(entries, action),
+  );
   yield* active.lock.exclusive(jobs.handOver(pair.accountId, found, remember));
 });

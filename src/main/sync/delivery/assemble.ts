@@ -151,7 +151,7 @@ export const assemble = Effect.fnUntraced(function* (
     yield* (yield* DownloadRecords).dropChecksums(owner);
     yield* Effect.ignore(rmdir(root));
   });
-  yield* inTurn(root, putTogether);
+  yield* inTurn(owner, putTogether);
 });
 
 /** Removes what was being put together for items that are no longer to come, or with `isRemoved` for any. */
@@ -166,7 +166,7 @@ export const sweepStaging = Effect.fnUntraced(function* (
     if (!/^\d+$/.test(id)) continue;
     const key = yield* trees.keyOfRemote(id);
     if (!isRemoved && key !== undefined && key === topOf(key) && !(yield* trees.get(key))?.local) continue;
-    yield* inTurn(join(staging, name), Effect.ignore(removeTree(join(staging, name))));
+    yield* inTurn(name, Effect.ignore(removeTree(join(staging, name))));
     yield* (yield* DownloadRecords).dropChecksums(name);
   }
 });

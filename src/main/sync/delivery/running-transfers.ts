@@ -1,14 +1,16 @@
-import { Effect } from "effect";
+import { Clock, Effect } from "effect";
 import type { FileId } from "../../../shared/ids.ts";
 import type { Pair } from "../../../shared/pair.ts";
+import type { RemoteTransfer } from "../../../shared/remote-transfer.ts";
 import { isUnderWayOnPutio } from "../../../shared/remote-transfer.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
 import type { PutioError } from "../../putio/errors.ts";
 import { hasStatus } from "../../putio/errors.ts";
 import { pageSize } from "../../putio/paging.ts";
+import { transferLagMillis } from "../../putio/seen-transfer.ts";
 import { RemoteTransfers } from "../../putio/transfers.ts";
 import { Remote } from "../../remote/remote.ts";
-import { topOf } from "../keys.ts";
+import { isAtOrBelow, topOf } from "../keys.ts";
 import type { PairView } from "../pairs/active-pair.ts";
 import { remoteIdOf } from "../scan/nodes.ts";
 import { keyOf } from "../watch/remote-changes.ts";
@@ -19,6 +21,8 @@ export interface RunningTransfers {
   readonly keys: ReadonlyArray<string>;
   /** The folders that they are to save into. */
   readonly destinations: ReadonlySet<FileId | null>;
+  /** Those that have only just ended, whose files listings may not all show yet. */
+  readonly justEnded: ReadonlyArray<RemoteTransfer>;
 }
 
 /** Whether the pair does something with an item that would be wrong for part of one. */
@@ -46,7 +50,13 @@ export const runningTransfersIn = Effect.fnUntraced(function* (
       for (const [child, { isFolder }] of yield* active.trees.nodesIn("remote", key))
         if (isFolder || !isUnnamed) keys.push(child);
   }
-  return { keys, destinations: new Set(running.map(({ parentId }) => parentId)) };
+  const now = yield* Clock.currentTimeMillis;
+  const justEnded = listed.flatMap(({ shown, finishedAt }) =>
+    shown.stage === "ready" && finishedAt !== null && Math.abs(now - finishedAt * 1000) < transferLagMillis
+      ? shown
+      : [],
+  );
+  return { keys, destinations: new Set(running.map(({ parentId }) => parentId)), justEnded };
 });
 
 /** Whether no transfer is filling this top-level item, and the remote tree has all that put.io holds in it. */
@@ -55,10 +65,20 @@ export const isWhole = Effect.fnUntraced(function* (
   top: string,
 ): Effect.fn.Return<boolean, PutioError | LedgerError, RemoteTransfers | Remote> {
   // In this order: a transfer that ends after the listings would leave them short.
-  if ((yield* runningTransfersIn(active)).keys.some((key) => topOf(key) === top)) return false;
-  const nodes = [...(yield* active.trees.subtree(top))].flatMap(([key, { remote }]) =>
-    remote ? [{ key, remote }] : [],
-  );
+  const { keys, justEnded } = yield* runningTransfersIn(active);
+  if (keys.some((key) => topOf(key) === top)) return false;
+  const entries = [...(yield* active.trees.subtree(top))];
+  const bytesIn = (folder: string) =>
+    entries.reduce(
+      (sum, [key, { remote, local }]) =>
+        sum + (isAtOrBelow(key, folder) ? ((remote ?? local)?.size ?? 0) : 0),
+      0,
+    );
+  for (const { fileId, size } of justEnded) {
+    const key = fileId === null ? undefined : yield* keyOf(active, fileId);
+    if (key !== undefined && topOf(key) === top && bytesIn(key) < size) return false;
+  }
+  const nodes = entries.flatMap(([key, { remote }]) => (remote ? [{ key, remote }] : []));
   const known = new Set(nodes.map(({ remote }) => remote.identity));
   for (const { key, remote } of nodes.filter((node) => node.remote.isFolder)) {
     const listing = yield* Effect.catchIf((yield* Remote).list(remoteIdOf(remote)), hasStatus(404), () =>

@@ -21,6 +21,11 @@ function agree(entries: Entries, key: string): void {
     patchEntry(entries, key, { agreed: agreementOf(local, remote) });
 }
 
+function remember(entries: Entries, key: string): void {
+  const local = entries.get(key)?.local;
+  if (local) patchEntry(entries, key, { agreed: agreementOf(local, null) });
+}
+
 function relocate(entries: Entries, from: string, to: string, trees: ReadonlyArray<keyof Entry>): void {
   const top = entries.get(from);
   const isFolder = trees.some((tree) => top?.[tree]?.isFolder);
@@ -65,11 +70,15 @@ export function recordOutcome(entries: Entries, operation: Operation, result: Re
       patchEntry(entries, key, { [operation.side]: null, agreed: null });
       return;
     case "start-transfer":
-    case "remember": {
-      const node = operation.type === "remember" ? entries.get(key)?.local : operation.node;
-      if (node) patchEntry(entries, key, { agreed: agreementOf(node, null) });
+      patchEntry(entries, key, { agreed: agreementOf(operation.node, null) });
+      for (const copy of operation.copies ?? []) {
+        const local = entries.get(copy)?.local;
+        if (local && sameContent(local, operation.node)) remember(entries, copy);
+      }
       return;
-    }
+    case "remember":
+      remember(entries, key);
+      return;
     // It is recorded as the downloads that it stands for.
     case "assemble":
       return;

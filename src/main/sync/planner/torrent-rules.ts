@@ -1,4 +1,5 @@
-import type { Entry } from "../../ledger/sync-record.ts";
+import { groupBy } from "../../../shared/group-by.ts";
+import type { Entry, Node } from "../../ledger/sync-record.ts";
 import { isTorrentFile } from "../../remote/names.ts";
 import type { Content } from "./compare.ts";
 import { contentKey } from "./compare.ts";
@@ -22,7 +23,8 @@ export function torrentOperations({ entries, open }: Situation, { isVanishing }:
     if (agreed?.isFolder === false)
       known.add(isRememberedByContent(key) ? contentKey(agreed) : markOf(agreed, agreed.localVersion));
 
-  const [agreements, starts, losses]: [Operation[], Operation[], Operation[]] = [[], [], []];
+  const [agreements, losses]: [Operation[], Operation[]] = [[], []];
+  const fresh: Array<{ key: string; node: Node }> = [];
   for (const [key, { local, agreed }] of open) {
     if (!local && agreed && !agreed.isMountPoint) losses.push({ type: "forget", key });
     // So that a drive that is pulled does not read as files that have gone.
@@ -31,10 +33,22 @@ export function torrentOperations({ entries, open }: Situation, { isVanishing }:
     const mark = markOf(local, local.version);
     if (agreed && markOf(agreed, agreed.localVersion) === mark) continue;
     if (known.has(mark) || known.has(contentKey(local))) agreements.push({ type: "remember", key });
-    else starts.push({ type: "start-transfer", key, node: local });
+    else fresh.push({ key, node: local });
   }
   if (agreements.length > 0) return agreements;
-  // Either may turn out to be a file that has gone, under its new name.
+  const starts = [...groupBy(fresh, ({ node }) => contentKey(node)).values()].flatMap(
+    ([first, ...copies]): Operation[] =>
+      first
+        ? [
+            {
+              type: "start-transfer",
+              ...first,
+              ...(copies.length > 0 && { copies: copies.map(({ key }) => key) }),
+            },
+          ]
+        : [],
+  );
+  // A file that is not read yet may be one that has gone, under its new name.
   const isUnread = ({ local }: Entry) =>
     local?.isFolder === false && local.crc32 === null && isTorrentFile(local.name);
   return losses.length > 0 && !isVanishing && ![...entries.values()].some(isUnread) ? losses : starts;

@@ -5,6 +5,7 @@ import type { RemoteTransfer } from "../../../shared/remote-transfer.ts";
 import { localNameOf } from "../../disk/names.ts";
 import { DownloadRecords } from "../../ledger/download-records.ts";
 import type { JobRecord, LinkState } from "../../ledger/job-record.ts";
+import { transferLagMillis } from "../../putio/seen-transfer.ts";
 import { Remote } from "../../remote/remote.ts";
 import { Blocked } from "../../system/blocked.ts";
 import { filesOf, prepareRoot } from "../download/remote-tree.ts";
@@ -13,9 +14,6 @@ import { saveFiles } from "../download/save-files.ts";
 import type { JobError } from "../errors.ts";
 import { permanentError } from "../errors.ts";
 import type { Attempt, Finish } from "../queue/attempt.ts";
-
-/** How long after a transfer is ready its folder may still be listed without all its files. */
-const listingLagMillis = 15_000;
 
 const filesGone = () =>
   permanentError("transfer-gone", "Its files are no longer on put.io.", "Retry fetches the link again.");
@@ -41,7 +39,7 @@ export const bringHome = Effect.fnUntraced(function* (
   const files = yield* filesOf(top, [localNameOf(top.name, rules)], rules);
   const bytes = files.reduce((sum, { file }) => sum + file.size, 0);
   const isSmaller = bytes < transfer.size || files.length === 0;
-  if (isSmaller && Math.abs((yield* Clock.currentTimeMillis) - readyAt) < listingLagMillis)
+  if (isSmaller && Math.abs((yield* Clock.currentTimeMillis) - readyAt) < transferLagMillis)
     return yield* new Blocked({ reason: "not-listed-yet" });
   if (files.length === 0) return yield* filesGone();
 
