@@ -46,7 +46,7 @@ export function LinkField(): ReactElement {
           onChange={(text) => setDraft({ text })}
         />
         <Button type="submit" icon={LinkIcon}>
-          Fetch
+          <span className="max-sm:sr-only">Fetch</span>
         </Button>
         <IconButton
           variant="secondary"
@@ -55,7 +55,7 @@ export function LinkField(): ReactElement {
           onPress={() => command("app.addLinkFromClipboard", {})}
         />
       </form>
-      <div className="flex min-w-0 items-center gap-2 text-xs text-muted sm:h-9 sm:max-w-64">
+      <div className="flex h-9 max-w-64 items-center gap-2 text-xs text-muted max-sm:hidden">
         <Switch label="Then download here" isSelected={downloadLinksTo !== null} onChange={downloadHere} />
         <span className="truncate" title={downloadLinksTo ?? undefined}>
           {downloadLinksTo === null

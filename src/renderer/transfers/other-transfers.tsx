@@ -37,7 +37,7 @@ function OtherTransfer({ transfer, onChange }: { transfer: ListedTransfer; onCha
         {name}
       </p>
       <p className="truncate text-xs text-muted tabular-nums [grid-area:folder]">
-        {figuresOf(transfer).join(" · ")}
+        {figuresOf(transfer).join(" · ") || "Size not known"}
       </p>
       <div className="flex items-center gap-x-3 gap-y-1.5 [grid-area:state] sm:flex-col sm:items-start">
         <p className={`shrink-0 text-xs ${stage === "failed" ? "font-medium text-danger" : "text-muted"}`}>
@@ -94,7 +94,7 @@ function OtherTransfer({ transfer, onChange }: { transfer: ListedTransfer; onCha
 
 /** The account's transfers that have no row in the queue, with those that are not finished first. */
 export function OtherTransfers(): ReactElement | null {
-  const [isOpen, setOpen] = useState(true);
+  const [isOpen, setOpen] = useState(() => window.innerWidth >= 640);
   const mayAsk = useStatus(({ session, gate }) => session.state === "signed-in" && gate.state === "open");
   const { data = [], refetch } = useQuery({
     queryKey: ["other-transfers"],

@@ -26,12 +26,9 @@ function figuresOf({ totals, progress, bytesPerSecond }: Status, isMoving: boole
           skipped.files > 0 && `${formatCount(skipped.files)} skipped`,
           cancelled.files > 0 && `${formatCount(cancelled.files)} cancelled`,
         ];
-  const none =
-    totals.fetching.files > 0
-      ? "That goes on while Putaway is closed"
-      : sumOf(totals, needingAttention) > 0
-        ? "The list says what to do"
-        : "Nothing is waiting to be sent";
+  const idle =
+    totals.fetching.files > 0 ? "That goes on while Putaway is closed" : "Nothing is waiting to be sent";
+  const none = sumOf(totals, needingAttention) > 0 ? "The list says what to do" : idle;
   return figures.filter(Boolean).join(" · ") || none;
 }
 
