@@ -13,19 +13,27 @@ export const linksIn = (text: string): string[] => [
   ),
 ];
 
-/** What to call a link in the queue. Never its password or query, since the name is logged. */
+/** For a step of an address's path. A key is a long run of letters and digits, which a file's name seldom has. */
+export const hideKeysIn = (step: string): string =>
+  step.replace(/[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}|(?=[a-z]*\d)[a-z\d]{16,}|[a-z]{24,}/gi, "…");
+
+function decoded(step: string): string {
+  try {
+    return decodeURIComponent(step);
+  } catch {
+    return step;
+  }
+}
+
+/** What to call a link in the queue. Never its password, query or key, since the name is logged. */
 export function nameOfLink(link: string): string {
   if (/^magnet:/i.test(link)) {
     const fields = magnetFields(link);
     return fields.get("dn") || fields.get("xt") || "Magnet link";
   }
   const { hostname, pathname } = new URL(link);
-  const last = pathname.split("/").findLast(Boolean) ?? hostname;
-  try {
-    return decodeURIComponent(last);
-  } catch {
-    return last;
-  }
+  const name = hideKeysIn(decoded(pathname.split("/").findLast(Boolean) ?? ""));
+  return name === "" || name.startsWith("…") ? hostname : name;
 }
 
 const magnetFields = (link: string) => new URLSearchParams(link.slice(link.indexOf("?")));
@@ -56,7 +64,7 @@ export function withoutSecrets(link: string): string {
   const steps = pathname
     .split("/")
     .filter(Boolean)
-    .map((step) => (/^[\w-]{16,}$/.test(step) ? "…" : step));
+    .map((step) => (/^[\w-]{16,}$/.test(step) ? "…" : hideKeysIn(step)));
   return `${protocol}//${[host, ...steps].join("/")}`;
 }
 

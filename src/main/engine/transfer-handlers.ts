@@ -88,7 +88,9 @@ export const transferHandlers: Effect.Effect<
       const following = yield* followers;
       const ids: TransferId[] = [];
       for (const transfer of chosen.filter(({ stage }) => stage === "ready")) {
-        const waiting = (following.get(transfer.id) ?? []).filter(({ link }) => !link?.transfer?.fileId);
+        const waiting = (following.get(transfer.id) ?? []).filter(
+          ({ link }) => link?.transfer?.stage !== "ready" || link.transfer.fileId === null,
+        );
         // Off the list, nothing would tell its job where the files are. So the job is told first.
         if (waiting.some((job) => job.transfer.state !== "fetching" || transfer.fileId === null)) continue;
         for (const job of waiting) {

@@ -118,6 +118,8 @@ export const LinkState = Schema.Struct({
   key: Schema.String,
   /** Set from just before put.io is asked to start it until that is known: its transfer has a higher id than this. */
   newerThan: Schema.NullOr(Schema.Int),
+  /** For as long: the folder that was asked for, and when, in milliseconds since 1970. */
+  request: Schema.NullOr(Schema.Struct({ folder: FileId, at: Schema.Finite })),
   /** Times we looked for that in vain. The request may still be on its way, so the first miss is not believed. */
   misses: Schema.Int,
   /** As last seen. */

@@ -99,6 +99,7 @@ export const SkipReason = Schema.Literals([
   "changed-remotely",
   "not-on-this-computer",
   "drive-missing",
+  "transfer-failed",
 ]);
 export type SkipReason = typeof SkipReason.Type;
 

@@ -25,7 +25,7 @@ export const maxRedirects = 5;
 /** A success that does not say what the contract promises. The request may have taken effect. */
 export class BadReply extends Data.TaggedError("BadReply")<{
   readonly operation: string;
-  readonly reason: "malformed" | "too-large" | "too-many-redirects";
+  readonly reason: "malformed" | "too-large" | "too-many-redirects" | "expired-cursor";
 }> {}
 
 /** The server pointed somewhere that must not get the token or the data. */

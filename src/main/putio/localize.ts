@@ -114,6 +114,7 @@ export function localizeOffline(code: string): Problem {
 }
 
 const badReplies = {
+  "expired-cursor": "put.io broke off a long list before its end.",
   malformed: "put.io sent a reply that Putaway cannot read.",
   "too-large": `put.io sent a reply over the limit of ${formatBytes(maxReplyBytes)}.`,
   "too-many-redirects": `put.io redirected the download more than ${maxRedirects} times.`,

@@ -2,7 +2,7 @@ import { Effect, Schema } from "effect";
 import { Client } from "./client.ts";
 import type { Token } from "./credentials.ts";
 import { Endpoints } from "./endpoints.ts";
-import { BadReply, type PutioError } from "./errors.ts";
+import { BadReply, hasStatus, type PutioError } from "./errors.ts";
 
 type Fields = Readonly<Record<string, string | number | boolean>>;
 
@@ -29,17 +29,26 @@ export const makeRest: Effect.Effect<Rest, never, Client | Endpoints> = Effect.g
   return Effect.fnUntraced(function* (reply, { operation, path, query, form, token }) {
     const url = new URL(`/v2${path}`, api);
     url.search = encode(query);
-    const { text } = yield* client.send({
-      operation,
-      url,
-      token,
-      method: form ? "POST" : "GET",
-      headers: {
-        Accept: "application/json",
-        ...(form && { "Content-Type": "application/x-www-form-urlencoded" }),
-      },
-      body: form && encode(form),
-    });
+    const { text } = yield* client
+      .send({
+        operation,
+        url,
+        token,
+        method: form ? "POST" : "GET",
+        headers: {
+          Accept: "application/json",
+          ...(form && { "Content-Type": "application/x-www-form-urlencoded" }),
+        },
+        body: form && encode(form),
+      })
+      .pipe(
+        // A cursor can lapse between two pages. The list is then read again from its start.
+        Effect.mapError((error) =>
+          form && "cursor" in form && hasStatus(400)(error)
+            ? new BadReply({ operation, reason: "expired-cursor" })
+            : error,
+        ),
+      );
     return yield* Effect.try((): unknown => JSON.parse(text)).pipe(
       Effect.flatMap(Schema.decodeUnknownEffect(reply)),
       Effect.mapError(() => new BadReply({ operation, reason: "malformed" })),

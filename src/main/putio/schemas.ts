@@ -71,6 +71,7 @@ export const TransferObject = Schema.Struct({
   down_speed: lenient(Schema.Finite),
   estimated_time: lenient(Schema.Finite),
   error_message: lenient(Schema.String),
+  created_at: unchecked,
   finished_at: unchecked,
 });
 

@@ -1,5 +1,5 @@
 import type { FileId } from "../../shared/ids.ts";
-import { hideSecretsIn, infoHashOf, isLink, nameOfLink } from "../../shared/link.ts";
+import { hideKeysIn, hideSecretsIn, infoHashOf, isLink, nameOfLink } from "../../shared/link.ts";
 import type { RemoteTransfer } from "../../shared/remote-transfer.ts";
 import { parseSeconds } from "./remote-file.ts";
 import type { TransferObject } from "./schemas.ts";
@@ -14,6 +14,7 @@ export interface SeenTransfer {
   readonly parentId: FileId | null;
   readonly hasLostFiles: boolean;
   /** Seconds since 1970, by put.io's clock. */
+  readonly createdAt: number | null;
   readonly finishedAt: number | null;
 }
 
@@ -36,6 +37,12 @@ export const linkKeyOf = (link: string): string =>
 
 const safe = (text: string) => hideSecretsIn(text).slice(0, maxTextLength);
 
+/** A new one has the whole link for a name, and one from a web address may keep a step of it. */
+function shownName(name: string, source: string): string {
+  if (isLink(name)) return nameOfLink(name);
+  return /^https?:/i.test(source) && source.includes(name) ? hideKeysIn(name) : name;
+}
+
 export function toSeenTransfer(transfer: typeof TransferObject.Type): SeenTransfer {
   const { id, status, name, source, error_message: error } = transfer;
   const stage = stages.get(status) ?? "running";
@@ -45,8 +52,7 @@ export function toSeenTransfer(transfer: typeof TransferObject.Type): SeenTransf
   return {
     shown: {
       id,
-      // A new one has the whole link for a name.
-      name: safe(name && isLink(name) ? nameOfLink(name) : name || `Transfer ${id}`),
+      name: safe(name ? shownName(name, source ?? "") : `Transfer ${id}`),
       stage,
       status: safe(status),
       size: transfer.size ?? 0,
@@ -59,6 +65,7 @@ export function toSeenTransfer(transfer: typeof TransferObject.Type): SeenTransf
     keys: [hash, source && linkKeyOf(source)].filter((key): key is string => Boolean(key)),
     hash,
     parentId: transfer.save_parent_id ?? null,
+    createdAt: parseSeconds(transfer.created_at),
     finishedAt: parseSeconds(transfer.finished_at),
     hasLostFiles: stage === "ready" && Boolean(transfer.file_id) && transfer.userfile_exists === false,
   };

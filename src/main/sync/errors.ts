@@ -73,6 +73,10 @@ const skips: Record<SkipReason, [message: string, next: string]> = {
     "The drive that was mounted here is missing, or holds none of its files.",
     "Connect it, and sync goes on by itself. Nothing was deleted.",
   ],
+  "transfer-failed": [
+    "The transfer that was fetching it on put.io failed, so it may not be whole.",
+    "Retry that transfer, or cancel it to download what there is.",
+  ],
   "changed-remotely": [
     "Another computer has put its own version under this name.",
     "Use two-way sync, or a folder for each computer.",

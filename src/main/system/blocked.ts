@@ -9,6 +9,8 @@ export type BlockedReason =
   | "checksum-differs"
   | "no-checksum"
   | "not-listed-yet"
+  | "maybe-started"
+  | "files-not-listed"
   | "not-kept"
   | "file-in-the-way"
   | "name-encoding"

@@ -61,6 +61,16 @@ const blockedProblems: Record<BlockedReason, Problem> = {
     "put.io has not confirmed that it arrived.",
     "Keep the original, and retry.",
   ),
+  "maybe-started": problem(
+    "unverified",
+    "put.io has not said whether it started the transfer.",
+    "Putaway is looking for it there.",
+  ),
+  "files-not-listed": problem(
+    "unverified",
+    "put.io does not list all of its files yet.",
+    "Putaway is looking again.",
+  ),
   "not-kept": problem(
     "not-kept",
     "put.io took the file but did not keep it.",

@@ -112,6 +112,89 @@ test.for(["deleteRemote", "staging", "onComplete"])(
   },
 );
 
+describe("half an item stays on put.io", () => {
+  async function startHalfway(behaviour = {}) {
+    const h = await start({ behaviour: { transferFileId: "while-running", ...behaviour } });
+    const { fetcher } = h.account;
+    fetcher.offer(magnet, { name: "Show", content: { e1: "first", e2: "second" } });
+    const transfer = fetcher.start(magnet, h.account.mkdir("Sync").id);
+    fetcher.progress(transfer, 0.5);
+    h.clock.advance(20_000);
+    return {
+      ...h,
+      fetcher,
+      transfer,
+      pairUp: () => h.pair("download", { deleteRemote: true, staging: h.staging }),
+    };
+  }
+  const [half, whole] = [
+    [["Show/e1", "first"]],
+    [
+      ["Show/e1", "first"],
+      ["Show/e2", "second"],
+    ],
+  ];
+
+  test("while its transfer is listed as failed, and the pair says so", async () => {
+    const h = await startHalfway();
+    h.fetcher.fail(h.transfer, "No.");
+    await h.pairUp();
+    const { id, state } = await h.folder();
+    expect([h.local(), h.there(), state]).toEqual([[], half, "attention"]);
+    expect((await h.ask("folders.details", { id })).skipped).toMatchObject([
+      { path: "Show", problem: { code: "transfer-failed" } },
+    ]);
+    h.fetcher.complete(h.transfer);
+    expect([(await h.sync()).state, h.local()]).toEqual(["up-to-date", whole]);
+  });
+
+  test("while put.io refuses to list its transfers", async () => {
+    const h = await startHalfway();
+    h.emulator.inject({
+      path: "/v2/transfers/list",
+      times: Infinity,
+      action: { type: "status", status: 403 },
+    });
+    await h.pairUp();
+    expect([h.local(), h.there(), (await h.folder()).state]).toEqual([[], half, "stopped"]);
+  });
+
+  test("when its transfer is cleared before the listing has caught up", async () => {
+    const h = await startHalfway({ listingLagMs: 10_000 });
+    await h.pairUp();
+    h.fetcher.complete(h.transfer);
+    h.fetcher.remove(h.transfer);
+    await h.ask("folders.syncNow", {});
+    await pass(h, 5000);
+    expect(h.local()).toEqual([]);
+    await pass(h, 100_000);
+    expect(h.local()).toEqual(whole);
+  });
+
+  test("at the cost of a list each half minute, and none for each other item", async () => {
+    const h = await startHalfway();
+    h.put(Object.fromEntries(Array.from({ length: 20 }, (_, n) => [`film ${n}`, `${n}`])));
+    await h.pairUp();
+    expect([h.local().length, h.count("GET", "/v2/transfers/list") < 10]).toEqual([20, true]);
+    await h.sync();
+    h.emulator.resetStats();
+    await pass(h, 120_000);
+    // Its two folders are listed only by the usual scan of each minute.
+    expect([h.count("GET", "/v2/transfers/list"), h.count("GET", "/v2/files/list")]).toEqual([4, 4]);
+  });
+});
+
+test("a pair does not trash what a link has yet to download", async () => {
+  const h = await start();
+  h.account.fetcher.offer(magnet, show);
+  await h.pair("download", { deleteRemote: true });
+  await h.upload([], { links: [magnet], to: "Sync", downloadTo: h.library });
+  h.account.fetcher.complete(h.account.transfers[0]);
+  await h.ask("folders.syncNow", {});
+  await pass(h, 100_000);
+  expect([filesBelow(h.library), h.local(), h.there()]).toEqual([showFiles, showFiles, []]);
+});
+
 describe("staging", () => {
   test("shows nothing of an item until all of it is there, and goes on after a restart", async () => {
     const h = await start();
@@ -197,6 +280,26 @@ describe("the program", () => {
       await h.restart();
       await h.sync();
       expect(h.runs()).toEqual([...singles, `1|${h.path("Show")}|2`].sort());
+    },
+  );
+
+  test.for([true, false])(
+    "runs after the files are trashed, so it may edit them (staging: %s)",
+    async (isStaged) => {
+      const h = await start();
+      h.put({ "Show/a": "1", "Show/b": "2" });
+      const earlyRuns = [];
+      h.emulator.onRequest(({ path }) => path === "/v2/files/delete" && earlyRuns.push(...h.runs()));
+      const onComplete = h.program(`echo tag >> "$1/a"`);
+      await h.pair("download", { onComplete, deleteRemote: true, ...(isStaged && { staging: h.staging }) });
+      expect([earlyRuns, h.there(), h.local()]).toEqual([
+        [],
+        [],
+        [
+          ["Show/a", "1tag\n"],
+          ["Show/b", "2"],
+        ],
+      ]);
     },
   );
 

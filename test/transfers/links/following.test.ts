@@ -99,7 +99,7 @@ test("a failure has put.io's words without the tracker's key, and Retry tries th
   await followToEnd(h);
   expect((await h.only()).transfer).toMatchObject({
     state: "failed",
-    problem: { message: "put.io says: Tracker https://t.example/…/announce said no" },
+    problem: { message: "put.io says: Tracker https://t.example/…/announce said no." },
   });
   expect(early + JSON.stringify(await h.jobs())).not.toContain(key);
   await h.restart();
@@ -158,18 +158,95 @@ test("Cancel ends a transfer that Putaway started, and no other", async () => {
   expect(h.account.transfers).toEqual([theirs]);
 });
 
-test("clean takes only what Putaway started unless told, and a link still finds its files", async () => {
+test.for(["502", "lost"])(
+  "Cancel leaves a transfer of the same link that the person added later (%s)",
+  async (how) => {
+    const h = await start();
+    h.emulator.inject({
+      path: "/v2/transfers/add",
+      action: how === "502" ? { type: "status", status: 502 } : { type: "cut-before" },
+    });
+    await h.ask("queue.add", { paths: [], links: [magnet], to: "in" });
+    await h.settle(({ totals }) => totals.waiting.files === 1);
+    await h.ask("queue.pause", { ids: [(await h.only()).id] });
+    if (how === "502") await pass(h, 3_600_000);
+    const theirs = h.fetcher.start(magnet, h.account.mkdir(how === "502" ? "in" : "elsewhere").id);
+    await h.ask("queue.cancel", {});
+    await pass(h, 5000);
+    expect([h.account.transfers, (await h.ask("transfers.list", {})).transfers[0].isOwn]).toEqual([
+      [theirs],
+      false,
+    ]);
+  },
+);
+
+test("a key in the last step of an address is in no name", async () => {
   const h = await start();
-  for (const name of ["Theirs", "Show"]) h.fetcher.offer(magnetOf(name), { ...show, name });
-  const theirs = h.fetcher.start(magnetOf("Theirs"), 0);
-  await h.send({ downloadTo: h.path() });
-  for (const transfer of h.account.transfers) h.fetcher.complete(transfer);
-  expect(await h.ask("transfers.clean", { which: "own" })).toEqual({ changed: 1 });
-  await followToEnd(h);
-  expect([h.account.transfers, h.here()]).toEqual([[theirs], showFiles]);
-  expect(await h.ask("transfers.clean", { which: "own" })).toEqual({ changed: 0 });
-  expect(await h.ask("transfers.clean", { which: "all" })).toEqual({ changed: 1 });
+  const key = "0123456789abcdef0123456789abcdef";
+  const links = [key, `${key}.torrent`, `Show.${key}.torrent`, "big_buck_bunny_1080p.mp4"].map(
+    (last) => `https://t.example/5/${last}`,
+  );
+  h.fetcher.offer(links[1], { name: `${key}.torrent`, content: "x", seconds: 100 });
+  await h.upload([], { links });
+  expect((await h.jobs()).map(({ name }) => name).sort()).toEqual([
+    "Show.….torrent",
+    "big_buck_bunny_1080p.mp4",
+    "t.example",
+    "t.example",
+  ]);
+  await pass(h, 20_000);
+  expect(JSON.stringify([await h.jobs(), await h.ask("transfers.list", {})])).not.toContain(key);
 });
+
+test.for([
+  ["come late", () => {}, showFiles, null],
+  ["were deleted", (h) => h.account.remove("in/Show/Subs"), showFiles.slice(1), "smaller"],
+])("files that %s fail the link until a Retry", async ([, change, files, note]) => {
+  const h = await start({ behaviour: { listingLagMs: 100_000, transferFileId: "while-running" } });
+  h.fetcher.offer(magnet, show);
+  await h.send({ downloadTo: h.path() });
+  h.fetcher.progress(h.account.transfers[0], 0.5);
+  await pass(h, 120_000);
+  h.fetcher.complete(h.account.transfers[0]);
+  await followToEnd(h);
+  expect([h.here(), (await h.only()).transfer]).toMatchObject([
+    showFiles.slice(1),
+    { state: "failed", problem: { code: "smaller" } },
+  ]);
+  change(h);
+  await pass(h, 120_000);
+  await h.ask("queue.retry", {});
+  await h.settle();
+  const { state, problem } = (await h.only()).transfer;
+  expect([h.here(), state, problem?.code ?? null]).toEqual([files, "done", note]);
+});
+
+test("a cursor that lapses between two pages only makes the listing begin again", async () => {
+  const h = await start({ behaviour: { emptyLastPage: true } });
+  h.fetcher.offer(magnet, { ...show, seconds: 1 });
+  h.emulator.inject({ path: "/v2/files/list/continue", action: { type: "status", status: 400 } });
+  await h.send({ downloadTo: h.path() });
+  await followToEnd(h);
+  expect([h.here(), h.count("POST", "/v2/files/list/continue") > 1]).toEqual([showFiles, true]);
+});
+
+test.for(["while-running", "at-completion"])(
+  "clean takes only what Putaway started unless told, and a link still finds its files (file_id %s)",
+  async (transferFileId) => {
+    const h = await start({ behaviour: { transferFileId } });
+    for (const name of ["Theirs", "Show"]) h.fetcher.offer(magnetOf(name), { ...show, name });
+    const theirs = h.fetcher.start(magnetOf("Theirs"), 0);
+    await h.send({ downloadTo: h.path() });
+    h.fetcher.progress(h.account.transfers[1], 0.5);
+    await pass(h, 20_000);
+    for (const transfer of h.account.transfers) h.fetcher.complete(transfer);
+    expect(await h.ask("transfers.clean", { which: "own" })).toEqual({ changed: 1 });
+    await followToEnd(h);
+    expect([h.account.transfers, h.here()]).toEqual([[theirs], showFiles]);
+    expect(await h.ask("transfers.clean", { which: "own" })).toEqual({ changed: 0 });
+    expect(await h.ask("transfers.clean", { which: "all" })).toEqual({ changed: 1 });
+  },
+);
 
 test("without the socket, many links cost one request a look, and looks grow rare", async () => {
   const h = await start();

@@ -32,6 +32,7 @@ const faults = {
   "a lost answer": { type: "lose-answer" },
   "a lost request": { type: "cut-before" },
   "a 502 after the work": { type: "status", status: 502, afterWork: true },
+  "a 503 after the work": { type: "status", status: 503, afterWork: true },
 };
 
 async function start(options = {}) {
@@ -91,6 +92,12 @@ test("a torrent and its magnet link in base32, sent at once to two folders, are 
   ]);
   await h.settle();
   expect(h.started()).toBe(2);
+});
+
+test("a link that is under way makes no other folder", async () => {
+  const h = await start();
+  for (const to of ["a", "b"]) await h.upload([], { links: [magnet], to });
+  expect(h.account.folders()).toEqual(["a"]);
 });
 
 test("a new transfer that may be the lost one is left to the person", async () => {

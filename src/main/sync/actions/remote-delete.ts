@@ -4,6 +4,7 @@ import { lstatExactCase } from "../../disk/case-folding.ts";
 import { identityOf, versionOf } from "../../disk/identity.ts";
 import { isFolderLitter } from "../../disk/litter.ts";
 import type { History } from "../../ledger/history.ts";
+import type { Links } from "../../ledger/links.ts";
 import type { Action } from "../../ledger/sync-record.ts";
 import type { RemoteFile } from "../../putio/remote-file.ts";
 import type { RemoteTransfers } from "../../putio/transfers.ts";
@@ -51,7 +52,7 @@ const isStillWanted = Effect.fnUntraced(function* (
 export const deleteRemotely = Effect.fnUntraced(function* (
   active: JobContext,
   action: Action & { type: "delete" },
-): Effect.fn.Return<void, JobError, Remote | History | RemoteTransfers> {
+): Effect.fn.Return<void, JobError, Remote | History | RemoteTransfers | Links> {
   const remote = yield* Remote;
   const id = remoteIdOf(action.node);
   const parent = yield* knownRemoteFolder(active, parentOf(action.key));

@@ -1,5 +1,6 @@
 import { Effect } from "effect";
 import type { History } from "../../ledger/history.ts";
+import type { Links } from "../../ledger/links.ts";
 import type { Action } from "../../ledger/sync-record.ts";
 import type { Undos } from "../../ledger/undos.ts";
 import { hasStatus } from "../../putio/errors.ts";
@@ -30,7 +31,7 @@ import { moveRemotely } from "./remote-move.ts";
 import { handOverTorrent } from "./start-transfer.ts";
 import { upload } from "./upload.ts";
 
-export type ActionNeeds = UploaderNeeds | SaveNeeds | RemoteTransfers | History | Undos | ActivePairs;
+export type ActionNeeds = Links | UploaderNeeds | SaveNeeds | RemoteTransfers | History | Undos | ActivePairs;
 
 const perform = Effect.fnUntraced(function* (
   active: JobContext,

@@ -3,12 +3,15 @@ import { lstatOrNull } from "../../disk/calls.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
 import type { NewJob } from "../../ledger/job-record.ts";
 import { Jobs } from "../../ledger/jobs.ts";
-import { SyncJobs } from "../../ledger/sync-jobs.ts";
+import type { Links } from "../../ledger/links.ts";
 import type { RemoteTransfers } from "../../putio/transfers.ts";
 import type { Remote } from "../../remote/remote.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { topOf } from "../keys.ts";
 import type { JobContext, PairView, PairWriter } from "../pairs/active-pair.ts";
+import type { QueuedPlan } from "../pairs/queue-plan.ts";
+import { remarksOn } from "../pairs/report.ts";
+import { isRunning } from "../planner/jobs.ts";
 import { localPathOf } from "../scan/local-paths.ts";
 import { isWhole } from "./running-transfers.ts";
 
@@ -47,11 +50,14 @@ export const queueProgram = Effect.fnUntraced(function* (
 /** After a plan of transfers: queues the program for each item of which nothing is still to come. */
 export const queuePrograms = Effect.fnUntraced(function* (
   active: PairWriter,
-  unfinishedKeys: ReadonlyArray<string>,
-): Effect.fn.Return<{ isWaiting: boolean }, JobError, Jobs | SyncJobs | Remote | RemoteTransfers> {
-  // Read first: a download that ends meanwhile is then still among the jobs.
-  const open = (yield* (yield* SyncJobs).open(active.batchId)).filter(({ type }) => type !== "delete");
-  const unfinishedItems = new Set([...open.map(({ key }) => key), ...unfinishedKeys].map(topOf));
+  plan: QueuedPlan,
+): Effect.fn.Return<{ isWaiting: boolean }, JobError, Jobs | Remote | RemoteTransfers | Links> {
+  // The program may edit the files, which would keep them on put.io. So deletes go first, unless they are stuck.
+  const open = plan.kept.filter((job) => job.type !== "delete" || job.state === "queued" || isRunning(job));
+  const unfinishedKeys = [...open, ...plan.queue, ...remarksOn(plan)].map(({ key }) => key);
+  const unfinishedItems = new Set(
+    [...unfinishedKeys, ...(plan.running?.keys ?? []), ...(plan.running?.failedKeys ?? [])].map(topOf),
+  );
   let isWaiting = false;
   for (const { key, hasLanded } of yield* active.trees.deliveries.arrivals) {
     if (unfinishedItems.has(key)) continue;

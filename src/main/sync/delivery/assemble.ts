@@ -11,6 +11,7 @@ import { DownloadRecords } from "../../ledger/download-records.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
 import type { History } from "../../ledger/history.ts";
 import type { Jobs } from "../../ledger/jobs.ts";
+import type { Links } from "../../ledger/links.ts";
 import type { Action, Node } from "../../ledger/sync-record.ts";
 import type { RemoteTransfers } from "../../putio/transfers.ts";
 import type { LocalError } from "../../system/local-error.ts";
@@ -63,7 +64,7 @@ export const assemble = Effect.fnUntraced(function* (
   active: JobContext,
   attempt: Attempt,
   { key: top, node }: Action & { type: "assemble" },
-): Effect.fn.Return<void, JobError, SaveNeeds | RemoteTransfers | History | Jobs> {
+): Effect.fn.Return<void, JobError, SaveNeeds | RemoteTransfers | Links | History | Jobs> {
   const { pair, trees, policy } = active;
   const { staging } = pair;
   if (staging === undefined) return yield* outdated();
@@ -136,7 +137,8 @@ export const assemble = Effect.fnUntraced(function* (
       });
       active.changed.noteYoungFile("");
       active.changed.hasNewFolders ||= node.isFolder;
-      if (pair.onComplete) yield* queueProgram(active, top);
+      // With deletes to come first, the next plans see to it.
+      if (pair.onComplete && !policy.drainsRemote) yield* queueProgram(active, top);
     },
     Effect.uninterruptible,
     active.lock.exclusive,

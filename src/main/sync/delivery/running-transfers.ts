@@ -1,72 +1,98 @@
 import { Clock, Effect } from "effect";
 import type { FileId } from "../../../shared/ids.ts";
 import type { Pair } from "../../../shared/pair.ts";
-import type { RemoteTransfer } from "../../../shared/remote-transfer.ts";
 import { isUnderWayOnPutio } from "../../../shared/remote-transfer.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
+import { toJob } from "../../ledger/job-record.ts";
+import { Links } from "../../ledger/links.ts";
 import type { PutioError } from "../../putio/errors.ts";
 import { hasStatus } from "../../putio/errors.ts";
-import { pageSize } from "../../putio/paging.ts";
+import type { SeenTransfer } from "../../putio/seen-transfer.ts";
 import { transferLagMillis } from "../../putio/seen-transfer.ts";
-import { RemoteTransfers } from "../../putio/transfers.ts";
+import type { RemoteTransfers } from "../../putio/transfers.ts";
 import { Remote } from "../../remote/remote.ts";
 import { isAtOrBelow, topOf } from "../keys.ts";
-import type { PairView } from "../pairs/active-pair.ts";
+import type { PairView, PairWriter } from "../pairs/active-pair.ts";
 import { remoteIdOf } from "../scan/nodes.ts";
 import { keyOf } from "../watch/remote-changes.ts";
 
-/** What put.io's own transfers are still at work on. */
+/** What in a pair put.io's own transfers are not done with. */
 export interface RunningTransfers {
-  /** The keys of what they are filling. */
+  /** The keys of what they are filling, or of what a link has yet to download before the pair trashes it. */
   readonly keys: ReadonlyArray<string>;
+  /** The keys of what failed ones have left. A retry may go on with it. */
+  readonly failedKeys: ReadonlyArray<string>;
   /** The folders that they are to save into. */
   readonly destinations: ReadonlySet<FileId | null>;
-  /** Those that have only just ended, whose files listings may not all show yet. */
-  readonly justEnded: ReadonlyArray<RemoteTransfer>;
+  /** What has only just been filled, and with how many bytes. Listings may not show them all yet. */
+  readonly justEnded: ReadonlyArray<{ readonly key: string; readonly size: number }>;
 }
+
+/** Many items end at once, and each asks. */
+const sharedListMillis = 5000;
 
 /** Whether the pair does something with an item that would be wrong for part of one. */
 export const needsWholeItems = ({ deleteRemote, staging, onComplete, mode }: Pair): boolean =>
   mode === "download" && (deleteRemote === true || (staging ?? onComplete) !== undefined);
 
+/** The pair's own folder stands for each item in it. */
+const keysOf = Effect.fnUntraced(function* (active: PairView, id: FileId | null) {
+  const key = yield* keyOf(active, id);
+  if (key === undefined) return [];
+  return key === "" ? [...(yield* active.trees.nodesIn("remote", key)).keys()] : [key];
+});
+
+/** While put.io moves the files in, it may not say which folder they are in. Any in its destination could be that. */
+const foldersIn = Effect.fnUntraced(function* (active: PairView, id: FileId | null) {
+  const key = yield* keyOf(active, id);
+  const nodes = key === undefined ? [] : [...(yield* active.trees.nodesIn("remote", key))];
+  return nodes.flatMap(([child, { isFolder }]) => (isFolder ? child : []));
+});
+
+/** Fails if put.io will not list its transfers, since that says nothing of whether one is running. */
 export const runningTransfersIn = Effect.fnUntraced(function* (
-  active: PairView,
-): Effect.fn.Return<RunningTransfers, PutioError | LedgerError, RemoteTransfers> {
-  // A token that may not list transfers must not stop the pair.
-  const listed = yield* Effect.catchIf(
-    (yield* RemoteTransfers).list({ count: pageSize }),
-    hasStatus(401, 403, 404),
-    () => Effect.succeed([]),
-  );
-  const running = listed.filter(({ shown }) => isUnderWayOnPutio(shown));
-  const keys: string[] = [];
-  for (const { shown, parentId } of running) {
-    // While put.io moves the files in, it may not say which folder they are in. Any beside it could be that.
-    const isUnnamed = shown.fileId === null && shown.status === "COMPLETING" && parentId !== null;
-    const key = yield* keyOf(active, isUnnamed ? parentId : shown.fileId);
-    if (key === undefined) continue;
-    if (key !== "" && !isUnnamed) keys.push(key);
-    else
-      for (const [child, { isFolder }] of yield* active.trees.nodesIn("remote", key))
-        if (isFolder || !isUnnamed) keys.push(child);
-  }
+  active: PairWriter,
+  maxAge = 0,
+): Effect.fn.Return<RunningTransfers, PutioError | LedgerError, RemoteTransfers | Links> {
+  const listed = yield* active.transferList(maxAge);
   const now = yield* Clock.currentTimeMillis;
-  const justEnded = listed.flatMap(({ shown, finishedAt }) =>
-    shown.stage === "ready" && finishedAt !== null && Math.abs(now - finishedAt * 1000) < transferLagMillis
-      ? shown
-      : [],
+  const hasJustFinished = ({ shown, finishedAt }: SeenTransfer) =>
+    shown.stage === "ready" && finishedAt !== null && Math.abs(now - finishedAt * 1000) < transferLagMillis;
+  const links = active.policy.drainsRemote ? yield* (yield* Links).open(active.pair.accountId) : [];
+  const awaited = links.flatMap((job) =>
+    job.transfer.state !== "failed" && toJob(job).link?.downloadTo ? (job.link?.transfer ?? []) : [],
   );
-  return { keys, destinations: new Set(running.map(({ parentId }) => parentId)), justEnded };
+
+  const [keys, failedKeys]: [string[], string[]] = [[], []];
+  const destinations = new Set<FileId | null>();
+  for (const { fileId } of awaited) if (fileId !== null) keys.push(...(yield* keysOf(active, fileId)));
+  for (const seen of listed.transfers) {
+    const { id, fileId, stage, status } = seen.shown;
+    const isUnderWay = isUnderWayOnPutio(seen.shown);
+    if (isUnderWay) destinations.add(seen.parentId);
+    if (fileId === null) {
+      if (status === "COMPLETING" || hasJustFinished(seen))
+        keys.push(...(yield* foldersIn(active, seen.parentId)));
+    } else if (stage === "failed") failedKeys.push(...(yield* keysOf(active, fileId)));
+    else if (isUnderWay || awaited.some((transfer) => transfer.id === id))
+      keys.push(...(yield* keysOf(active, fileId)));
+  }
+  const justEnded: Array<{ key: string; size: number }> = [];
+  for (const { shown } of [...listed.justEnded, ...listed.transfers.filter(hasJustFinished)]) {
+    const key = shown.fileId === null ? undefined : yield* keyOf(active, shown.fileId);
+    if (key !== undefined) justEnded.push({ key, size: shown.size });
+  }
+  return { keys, failedKeys, destinations, justEnded };
 });
 
 /** Whether no transfer is filling this top-level item, and the remote tree has all that put.io holds in it. */
 export const isWhole = Effect.fnUntraced(function* (
-  active: PairView,
+  active: PairWriter,
   top: string,
-): Effect.fn.Return<boolean, PutioError | LedgerError, RemoteTransfers | Remote> {
+): Effect.fn.Return<boolean, PutioError | LedgerError, RemoteTransfers | Links | Remote> {
   // In this order: a transfer that ends after the listings would leave them short.
-  const { keys, justEnded } = yield* runningTransfersIn(active);
-  if (keys.some((key) => topOf(key) === top)) return false;
+  const { keys, failedKeys, justEnded } = yield* runningTransfersIn(active, sharedListMillis);
+  if ([...keys, ...failedKeys].some((key) => topOf(key) === top)) return false;
   const entries = [...(yield* active.trees.subtree(top))];
   const bytesIn = (folder: string) =>
     entries.reduce(
@@ -74,10 +100,7 @@ export const isWhole = Effect.fnUntraced(function* (
         sum + (isAtOrBelow(key, folder) ? ((remote ?? local)?.size ?? 0) : 0),
       0,
     );
-  for (const { fileId, size } of justEnded) {
-    const key = fileId === null ? undefined : yield* keyOf(active, fileId);
-    if (key !== undefined && topOf(key) === top && bytesIn(key) < size) return false;
-  }
+  if (justEnded.some(({ key, size }) => topOf(key) === top && bytesIn(key) < size)) return false;
   const nodes = entries.flatMap(([key, { remote }]) => (remote ? [{ key, remote }] : []));
   const known = new Set(nodes.map(({ remote }) => remote.identity));
   for (const { key, remote } of nodes.filter((node) => node.remote.isFolder)) {

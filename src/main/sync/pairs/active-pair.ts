@@ -7,6 +7,8 @@ import type { Side } from "../../ledger/sync-record.ts";
 import type { SyncTrees } from "../../ledger/sync-trees.ts";
 import { type KeyedLock, makeKeyedLock } from "../../system/keyed-lock.ts";
 import { type Moment, thisMoment } from "../../system/steady-time.ts";
+import type { TransferList } from "../delivery/transfer-list.ts";
+import { makeTransferList } from "../delivery/transfer-list.ts";
 import { type Policy, policyOf } from "../planner/policy.ts";
 import { type IgnoreRules, ignoreRulesOf } from "../scan/ignore-rules.ts";
 import { type ChangedFolders, makeChangedFolders } from "../watch/changed-folders.ts";
@@ -27,6 +29,7 @@ export interface PairView {
 export interface PairWriter extends PairView {
   readonly lock: TreeLock;
   readonly changed: ChangedFolders;
+  readonly transferList: TransferList;
 }
 
 export interface ScanContext extends PairWriter {
@@ -73,6 +76,7 @@ export const activate = (
   batchId: state.batchId,
   trees,
   changed: makeChangedFolders(onChange),
+  transferList: makeTransferList(),
   lock: makeTreeLock(),
   folderLock: makeKeyedLock<string>(),
   restoring: new Map<string, Side>(),

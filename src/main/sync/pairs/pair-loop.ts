@@ -86,7 +86,7 @@ export const runPair = Effect.fnUntraced(function* (
   let retryAt = 0;
   let isReshaping = false;
   let endedAtLastPlan = "";
-  let [plannedAt, downloadedAtLastPlan] = [0, 0];
+  let [plannedAt, deliveredAtLastPlan] = [0, 0];
 
   function setPhase(phase: PairControl["phase"]): void {
     if (control.phase === phase) return;
@@ -142,7 +142,7 @@ export const runPair = Effect.fnUntraced(function* (
     pairs.set(batchId, active);
     if (hasUnplannedScan) yield* noteWhatIsOutOfSight(active);
     hasUnplannedScan = true;
-    const { scanned, plan, awaitsTransfers } = yield* runPass(active, carried, mustPlan);
+    const { scanned, plan, awaits } = yield* runPass(active, carried, mustPlan);
     hasUnplannedScan = false;
     if (hasSuspendedJobs) yield* reviveJobs(batchId, ["paused"]);
     [hasSuspendedJobs, isStopped] = [false, false];
@@ -161,7 +161,7 @@ export const runPair = Effect.fnUntraced(function* (
       plan.isReshaping,
       active.policy.startsTransfers && plan.queue.length > 0 ? "" : ended,
     ];
-    rechecks.awaitTransfers(awaitsTransfers, now);
+    rechecks.awaitTransfers(awaits, now);
     rechecks.planned(plan.stage.remarks, now);
     const skipped = remarksOn(plan).map(({ key }) => key);
     yield* recordAgreements(active, loseSightOf(skipped, "file"));
@@ -241,7 +241,8 @@ export const runPair = Effect.fnUntraced(function* (
     const hasJobs = sumOf(totals, ["queued", "active"]) > 0;
     const jobsHaveEnded = !hasJobs && ended !== endedAtLastPlan;
     // What has come down is dealt with while the rest is still on its way.
-    const hasArrivals = needsWholeItems(pair) && totals.downloaded.files !== downloadedAtLastPlan;
+    const delivered = sumOf(totals, pair.onComplete ? ["downloaded", "changed"] : ["downloaded"]);
+    const hasArrivals = needsWholeItems(pair) && delivered !== deliveredAtLastPlan;
     const arrivalsDueAt = hasArrivals
       ? Math.max(schedule.changesDueAt(now), plannedAt + arrivalsMillis)
       : Infinity;
@@ -260,7 +261,7 @@ export const runPair = Effect.fnUntraced(function* (
 
     setPhase("scanning");
     [control.request, retryAt, isReshaping] = [null, 0, false];
-    if (mustPlan) [plannedAt, downloadedAtLastPlan] = [now, totals.downloaded.files];
+    if (mustPlan) [plannedAt, deliveredAtLastPlan] = [now, delivered];
     const outcome = yield* Effect.result(
       Effect.raceFirst(
         session.pinned(() => pass(mustPlan, ended)),

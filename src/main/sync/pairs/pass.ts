@@ -20,10 +20,10 @@ import { adoptKeptFiles, trimHistory } from "../history/retention.ts";
 import { carryOutUndos, prepareUndos, type UndoNeeds } from "../history/undo.ts";
 import { parentOf } from "../keys.ts";
 import { type PairScan, type ScanNeeds, scanPair } from "../scan/scan-pair.ts";
+import type { AwaitedOnPutio } from "../watch/rechecks.ts";
 import { makeSettling, type Settling } from "../watch/settling.ts";
 import type { ActivePair } from "./active-pair.ts";
 import { type PlanNeeds, type QueuedPlan, queuePlan } from "./queue-plan.ts";
-import { remarksOn } from "./report.ts";
 import { foldsCase, requirePairedRoot } from "./root.ts";
 
 export type PassNeeds = ScanNeeds | PlanNeeds | UndoNeeds | DownloadRecords | Turns;
@@ -42,6 +42,8 @@ export interface PassState {
   /** Whether kept versions that the ledger does not know have been looked for. */
   hasAdopted: boolean;
   isPlanDue: boolean;
+  /** What the last plan left alone because a transfer on put.io was filling it. */
+  beingFilled: ReadonlyArray<string>;
 }
 
 export const firstPassState = (news: News): PassState => ({
@@ -52,14 +54,14 @@ export const firstPassState = (news: News): PassState => ({
   parts: new Set(),
   hasAdopted: false,
   isPlanDue: false,
+  beingFilled: [],
 });
 
 export interface Pass {
   readonly scanned: PairScan;
   /** Null if the scans found nothing new and nothing else called for a plan. */
   readonly plan: QueuedPlan | null;
-  /** Something waits for a transfer on put.io to end, of which no scan would tell. */
-  readonly awaitsTransfers: boolean;
+  readonly awaits: AwaitedOnPutio;
 }
 
 const scan = Effect.fnUntraced(function* (active: ActivePair, carried: PassState) {
@@ -108,7 +110,7 @@ export const runPass = Effect.fnUntraced(function* (
     sumOf(yield* (yield* JobQueries).totals(active.batchId), unfinished) === 0;
   const hasChanges = isUndoing || carried.isPlanDue || found.local.hasChanges || found.remote?.hasChanges;
   if (!mustPlan && !isFull && !hasStrayParts && !hasChanges)
-    return { scanned: found, plan: null, awaitsTransfers: false };
+    return { scanned: found, plan: null, awaits: null };
 
   const plan = yield* queuePlan(active, { isVanishing: settling.isVanishing(now), withdrawn, news });
   carried.isPlanDue = plan.isProvisional;
@@ -116,8 +118,10 @@ export const runPass = Effect.fnUntraced(function* (
   for (const [key, why] of plan.unhashed) if (why === "changing") settling.noteChanging(parentOf(key));
   if (found.targets.remote === "everything" && !plan.isReshaping) yield* sweepStaging(active);
   const mayBeOwed = active.pair.onComplete !== undefined && !plan.isReshaping && !plan.isProvisional;
-  const { isWaiting } = mayBeOwed
-    ? yield* queuePrograms(active, [...plan.beingFilled, ...remarksOn(plan).map(({ key }) => key)])
-    : { isWaiting: false };
-  return { scanned: found, plan, awaitsTransfers: isWaiting || plan.beingFilled.length > 0 };
+  const { isWaiting } = mayBeOwed ? yield* queuePrograms(active, plan) : { isWaiting: false };
+  const { keys = [], justEnded = [] } = plan.running ?? {};
+  if (carried.beingFilled.some((key) => !keys.includes(key))) active.changed.mark("remote");
+  carried.beingFilled = keys;
+  const awaits = isWaiting || justEnded.length > 0 ? "listings" : keys.length > 0 ? "transfers" : null;
+  return { scanned: found, plan, awaits };
 });

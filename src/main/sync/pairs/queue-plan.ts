@@ -1,6 +1,7 @@
 import { Effect } from "effect";
 import type { JobId } from "../../../shared/ids.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
+import type { Links } from "../../ledger/links.ts";
 import { PairStates } from "../../ledger/pair-states.ts";
 import { SyncJobs } from "../../ledger/sync-jobs.ts";
 import type { PutioError } from "../../putio/errors.ts";
@@ -23,14 +24,16 @@ import { followNews } from "../watch/remote-changes.ts";
 import type { ActivePair } from "./active-pair.ts";
 import { guardsOf, planInputOf } from "./plan-input.ts";
 
-export type PlanNeeds = JobsNeeds | Session | Tuning | Remote | RemoteTransfers | PairStates;
+export type PlanNeeds = JobsNeeds | Session | Tuning | Remote | RemoteTransfers | Links | PairStates;
 
 export interface QueuedPlan extends JobPlan {
   readonly unhashed: Unhashed;
   /** It kept away from paths that the next pass is to scan, so that pass must plan too. */
   readonly isProvisional: boolean;
-  /** The paths that it left alone because a transfer on put.io is filling them. */
-  readonly beingFilled: ReadonlyArray<string>;
+  /** What it left alone for put.io's transfers. Null if it had no need to ask. */
+  readonly running: RunningTransfers | null;
+  /** The jobs that were open as it was made, and that it keeps. */
+  readonly kept: ReadonlyArray<LocatedJob>;
 }
 
 /** A pair follows its folder by id, so one that another pair saves transfers into must stay, however empty. */
@@ -84,11 +87,11 @@ export const queuePlan = Effect.fnUntraced(function* (
     isProvisional ||= behind.isScanDue;
     const unhashed = yield* hashAsNeeded(active, entries, (yield* Tuning).settleMillis());
     const guards = yield* guardsOf(active, entries, isVanishing);
-    const beingFilled: ReadonlyArray<string> = running?.keys ?? [];
+    const partial: ReadonlyArray<string> = running ? [...running.keys, ...running.failedKeys] : [];
     const plan: JobPlan = planJobs(
       {
         ...input,
-        untouchable: new Set([...stale, ...beingFilled]),
+        untouchable: new Set([...stale, ...partial]),
         unhashed: new Set(unhashed.keys()),
         drained: yield* foldersToRemove(active, running),
         isStaged: pair.staging !== undefined,
@@ -99,7 +102,7 @@ export const queuePlan = Effect.fnUntraced(function* (
 
     if (!running && needsWholeItems(pair) && (holding || operations.some(isAction))) {
       running = yield* runningTransfersIn(active);
-      if (running.destinations.size > 0) continue;
+      if (running.destinations.size + running.keys.length + running.failedKeys.length > 0) continue;
     }
     // The trash can be switched on or off at any time, so it is asked about just before it matters.
     if (!hasAskedAboutTrash && [...operations, ...(holding?.actions ?? [])].some(needsRemoteTrash)) {
@@ -116,6 +119,7 @@ export const queuePlan = Effect.fnUntraced(function* (
     yield* takeBack(plan.withdraw);
     if (plan.queue.length > 0) active.plannedAt = thisMoment();
     yield* enqueue(pair, batchId, plan.queue);
-    return { ...plan, unhashed, isProvisional, beingFilled };
+    const gone = new Set(plan.withdraw);
+    return { ...plan, unhashed, isProvisional, running, kept: jobs.filter((job) => !gone.has(job)) };
   }
 });

@@ -30,7 +30,8 @@ export const reportOn = Effect.fnUntraced(function* (
   before: StoredReport,
 ): Effect.fn.Return<StoredReport, JobError> {
   const { stage, unhashed, isReshaping } = plan;
-  const remarks = remarksOn(plan);
+  const failed = (plan.running?.failedKeys ?? []).map((key) => ({ key, reason: "transfer-failed" as const }));
+  const remarks = [...remarksOn(plan), ...failed];
   const waiting = [...unhashed].flatMap(([path, why]) =>
     why === "changing" ? [{ path, problem: stillChanging }] : [],
   );

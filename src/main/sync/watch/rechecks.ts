@@ -2,12 +2,15 @@ import { parentOf } from "../keys.ts";
 import type { Remark } from "../planner/rules.ts";
 import type { ChangedFolders } from "./changed-folders.ts";
 
+/** What a plan waits for on put.io: a transfer to end, or listings to show all that one has stored. */
+export type AwaitedOnPutio = "transfers" | "listings" | null;
+
 /** Folders to read again because of what a plan left standing, since no event will tell when that ends. Pure. */
 export interface Rechecks {
   planned(remarks: ReadonlyArray<Remark>, now: number): void;
   /** Infinite if there is nothing to check. */
   nextAt(): number;
-  awaitTransfers(isWaiting: boolean, now: number): void;
+  awaitTransfers(awaited: AwaitedOnPutio, now: number): void;
   /** True if it is time to ask about those transfers again. */
   markDue(now: number): boolean;
   /** put.io may be about to give a checksum, so a single pass should not end yet. */
@@ -25,7 +28,7 @@ export function makeRechecks({ mark }: ChangedFolders): Rechecks {
   let unverified = new Set<string>();
   const looksLeft = new Map<string, number>();
   let checksumsAt = 0;
-  let transfersAt = Infinity;
+  let [transfersAt, awaitsListings] = [Infinity, false];
 
   return {
     planned: (remarks, now) => {
@@ -38,8 +41,9 @@ export function makeRechecks({ mark }: ChangedFolders): Rechecks {
       for (const key of keys) if (!unverified.has(key)) looksLeft.set(parentOf(key), checksumLooks);
       unverified = new Set(keys);
     },
-    awaitTransfers: (isWaiting, now) => {
-      transfersAt = isWaiting ? Math.min(transfersAt, now + transfersMillis) : Infinity;
+    awaitTransfers: (awaited, now) => {
+      awaitsListings = awaited === "listings";
+      transfersAt = awaited ? Math.min(transfersAt, now + transfersMillis) : Infinity;
     },
     nextAt: () =>
       Math.min(
@@ -55,7 +59,7 @@ export function makeRechecks({ mark }: ChangedFolders): Rechecks {
       const mayHaveEnded = now >= transfersAt;
       if (mayHaveEnded) {
         transfersAt = Infinity;
-        mark("remote");
+        if (awaitsListings) mark("remote");
       }
       if (now < checksumsAt) return mayHaveEnded;
       checksumsAt = now + checksumMillis;

@@ -18,12 +18,8 @@ import type { Attempt, Finish } from "../queue/attempt.ts";
 const filesGone = () =>
   permanentError("transfer-gone", "Its files are no longer on put.io.", "Retry fetches the link again.");
 
-const smaller = (listed: number, expected: number) =>
-  problem(
-    "smaller",
-    `put.io holds ${formatBytes(listed)} of the ${formatBytes(expected)} that it fetched.`,
-    "Some files may have been deleted or moved there.",
-  );
+const shortfall = (listed: number, expected: number) =>
+  `put.io lists only ${formatBytes(listed)} of the ${formatBytes(expected)} that it fetched.`;
 
 export const checksumOwnerOf = ({ id }: JobRecord): string => `job ${id}`;
 
@@ -40,7 +36,7 @@ export const bringHome = Effect.fnUntraced(function* (
   const bytes = files.reduce((sum, { file }) => sum + file.size, 0);
   const isSmaller = bytes < transfer.size || files.length === 0;
   if (isSmaller && Math.abs((yield* Clock.currentTimeMillis) - readyAt) < transferLagMillis)
-    return yield* new Blocked({ reason: "not-listed-yet" });
+    return yield* new Blocked({ reason: "files-not-listed" });
   if (files.length === 0) return yield* filesGone();
 
   const owner = checksumOwnerOf(attempt.job);
@@ -48,10 +44,23 @@ export const bringHome = Effect.fnUntraced(function* (
     attempt,
     files.map((wanted) => ({ ...wanted, root, onConflict: "keep-both", owner })),
   );
+  // Only a person can tell a slow listing from files that they removed.
+  if (isSmaller && attempt.job.retriedAfter !== "smaller")
+    return yield* permanentError(
+      "smaller",
+      shortfall(bytes, transfer.size),
+      "That much is here. Retry looks for the rest.",
+    );
   yield* (yield* DownloadRecords).dropChecksums(owner);
   return {
     outcome: "downloaded",
-    note: isSmaller ? smaller(bytes, transfer.size) : null,
+    note: isSmaller
+      ? problem(
+          "smaller",
+          shortfall(bytes, transfer.size),
+          "Some files may have been deleted or moved there.",
+        )
+      : null,
     ...{ fileId: top.id, crc32: top.crc32, name: top.name },
   };
 });

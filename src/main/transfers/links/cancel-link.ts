@@ -7,7 +7,7 @@ import type { JobError } from "../errors.ts";
 import { inTurn } from "../queue/turns.ts";
 import { withProgress } from "./progress.ts";
 import type { StartNeeds } from "./start-once.ts";
-import { lookAfterLostAnswer } from "./start-once.ts";
+import { isResultOf, lookAfterLostAnswer } from "./start-once.ts";
 
 /** For a cancelled job. Its transfer is cancelled too if Putaway started it, it has no files yet, and no other job follows it. */
 export const cancelLink = (job: JobRecord, state: LinkState): Effect.Effect<void, JobError, StartNeeds> =>
@@ -22,13 +22,13 @@ export const cancelLink = (job: JobRecord, state: LinkState): Effect.Effect<void
       if (!seen && !transfer && misses === 0)
         return yield* Effect.andThen(
           links.save(job, { ...state, misses: 1 }),
-          new Blocked({ reason: "not-listed-yet" }),
+          new Blocked({ reason: "maybe-started" }),
         );
       if (!seen) return yield* links.save(job, null);
 
       const { id, stage } = seen.shown;
       yield* links.save(job, withProgress(state, seen.shown, yield* Clock.currentTimeMillis), {
-        isOwn: !transfer,
+        isOwn: isResultOf(state.request, seen),
       });
       const isFollowed = (yield* links.open(job.accountId, key)).length > 0;
       if (stage === "ready" || isFollowed || !(yield* links.own(job.accountId)).has(id)) return;

@@ -1,6 +1,6 @@
 import { basename } from "node:path";
 import { Clock, Effect, identity } from "effect";
-import type { TransferId } from "../../../shared/ids.ts";
+import type { FileId, TransferId } from "../../../shared/ids.ts";
 import { rootFolderId } from "../../../shared/ids.ts";
 import type { RemoteTransfer } from "../../../shared/remote-transfer.ts";
 import type { JobRecord, LinkState, LinkTask } from "../../ledger/job-record.ts";
@@ -36,7 +36,7 @@ const transferGone = () =>
 const transferFailed = ({ error }: RemoteTransfer) =>
   permanentError(
     "transfer-failed",
-    `put.io says: ${error ?? "The transfer failed."}`,
+    `put.io says: ${(error ?? "The transfer failed").replace(/[^.!?]$/, "$&.")}`,
     "Retry it, or cancel it.",
   );
 
@@ -49,17 +49,22 @@ const begin = Effect.fnUntraced(function* (attempt: Attempt, task: LinkTask) {
       ? null
       : ((yield* links.torrentOf(job)) ?? (yield* readTorrentFile(attempt, job.localPath)).content);
   const key = content ? yield* torrentHashOf(content) : linkKeyOf(job.localPath);
-  const folder =
-    task.watched?.folderId ??
-    (yield* (job.transfer.retry.attemptCount > 0 ? afresh : identity)(remote.ensureFolder(job.remoteFolder)));
-  const request = content
-    ? transfers.addTorrent({ name: basename(job.localPath), content }, folder)
-    : transfers.add(job.localPath, folder);
-  const started = yield* startOnce({ job, task, key, folder, request });
-  const parentId = started?.seen.parentId ?? folder;
-  if (!started || parentId === folder) return started?.state ?? null;
+  const findFolder = yield* Effect.cached(
+    task.watched
+      ? Effect.succeed(task.watched.folderId)
+      : (job.transfer.retry.attemptCount > 0 ? afresh : identity)(remote.ensureFolder(job.remoteFolder)),
+  );
+  const request = (folder: FileId) =>
+    content
+      ? transfers.addTorrent({ name: basename(job.localPath), content }, folder)
+      : transfers.add(job.localPath, folder);
+  const started = yield* startOnce({ job, task, key, findFolder, request });
+  if (!started) return null;
+  const { parentId } = started.seen;
+  if (parentId === null || parentId === started.askedFor) return started.state;
   const parent = parentId === rootFolderId ? rootFolder : yield* remote.get(parentId);
-  const state = { ...started.state, savedTo: parent && pathAlong(yield* remote.makeTrailFinder()(parent)) };
+  const savedTo = parent && pathAlong(yield* remote.makeTrailFinder()(parent));
+  const state = { ...started.state, savedTo: savedTo === job.remoteFolder ? null : savedTo };
   return yield* Effect.as(links.save(job, state), state);
 });
 

@@ -16,6 +16,7 @@ export function withProgress(state: LinkState, transfer: RemoteTransfer, now: nu
     ...state,
     transfer,
     newerThan: null,
+    request: null,
     misses: 0,
     progressAt: hasMoved ? now : Math.min(now, state.progressAt),
   };

@@ -24,14 +24,18 @@ export interface Start {
   readonly job: JobRecord;
   readonly task: LinkTask;
   readonly key: string;
-  readonly folder: FileId;
-  readonly request: Effect.Effect<SeenTransfer, PutioError>;
+  /** It makes the folder, so it is left until that is needed. */
+  readonly findFolder: Effect.Effect<FileId, JobError>;
+  request(folder: FileId): Effect.Effect<SeenTransfer, PutioError>;
 }
 
 /** Enough of the list to hold what is running. */
 const recentCount = 100;
 /** A new transfer may not show its hash for a few seconds. */
 const patientAttempts = 5;
+
+/** The longest that a request can take, with room for two clocks that differ. */
+const requestMillis = 5 * 60_000;
 
 const maybeStarted = () =>
   permanentError(
@@ -50,13 +54,20 @@ const stillListed = (id: TransferId) =>
 /** A gateway's error says nothing of what happened behind it. */
 const startedNothing = (error: PutioError): boolean =>
   error._tag === "ApiError"
-    ? error.status < 500 || error.status === 503 || error.status === 507
+    ? error.status < 500 || error.status === 507
     : error._tag === "RateLimited" || error._tag === "SignInNeeded";
 
-const asked = (key: string, newerThan: number, misses = 0): LinkState => ({
-  ...{ key, newerThan, misses },
+const asked = (key: string, newerThan: number, request: LinkState["request"], misses = 0): LinkState => ({
+  ...{ key, newerThan, request, misses },
   ...{ transfer: null, progressAt: 0, savedTo: null },
 });
+
+/** Whether a transfer of the same link is what this request started, and not one that a person added later. */
+export const isResultOf = (request: LinkState["request"], { parentId, createdAt }: SeenTransfer): boolean =>
+  request !== null &&
+  (request.folder === rootFolderId || request.folder === parentId) &&
+  createdAt !== null &&
+  Math.abs(createdAt * 1000 - request.at) < requestMillis;
 
 /** The transfers that came after a request whose answer was lost, and the one of them that is its link. */
 export const lookAfterLostAnswer = Effect.fnUntraced(function* (
@@ -80,15 +91,15 @@ function mayBeLink(key: string, { hash, keys }: SeenTransfer): boolean {
 }
 
 /** Null only once it is clear that the earlier request started nothing. */
-const settleDoubt = Effect.fnUntraced(function* ({ job, key, folder }: Start, newerThan: number) {
+const settleDoubt = Effect.fnUntraced(function* ({ job, key, findFolder }: Start, newerThan: number) {
   const links = yield* Links;
   const { newer, found } = yield* lookAfterLostAnswer(key, newerThan);
   if (found || job.retriedAfter === "maybe-started") return found ?? null;
   if (!job.link?.misses) {
-    yield* links.save(job, asked(key, newerThan, 1));
-    return yield* new Blocked({ reason: "not-listed-yet" });
+    yield* links.save(job, asked(key, newerThan, job.link?.request ?? null, 1));
+    return yield* new Blocked({ reason: "maybe-started" });
   }
-  const own = yield* links.own(job.accountId);
+  const [folder, own] = [yield* findFolder, yield* links.own(job.accountId)];
   const otherKeys = new Set((yield* links.open(job.accountId)).map(({ link }) => link?.key));
   const isSuspect = (seen: SeenTransfer) =>
     (folder === rootFolderId || (seen.parentId ?? folder) === folder) &&
@@ -97,7 +108,7 @@ const settleDoubt = Effect.fnUntraced(function* ({ job, key, folder }: Start, ne
     !seen.keys.some((other) => otherKeys.has(other));
   if (!newer.some(isSuspect)) return null;
   return yield* job.transfer.retry.attemptCount < patientAttempts
-    ? new Blocked({ reason: "not-listed-yet" })
+    ? new Blocked({ reason: "maybe-started" })
     : maybeStarted();
 });
 
@@ -120,7 +131,11 @@ const findOrStart = Effect.fnUntraced(function* (start: Start) {
 
   const newerThan = doubtAbout(start, others);
   const found = Number.isFinite(newerThan) ? yield* settleDoubt(start, newerThan) : null;
-  if (found) return { seen: found, isOwn: true };
+  if (found)
+    return {
+      seen: found,
+      isOwn: [job, ...others].some(({ link }) => isResultOf(link?.request ?? null, found)),
+    };
 
   for (const other of others) {
     const seen = other.link?.transfer ? yield* transfers.get(other.link.transfer.id) : null;
@@ -135,9 +150,10 @@ const findOrStart = Effect.fnUntraced(function* (start: Start) {
   const running = recent.find(({ keys, shown }) => keys.includes(key) && isUnderWayOnPutio(shown));
   if (running) return { seen: running, isOwn: false };
 
-  yield* links.save(job, asked(key, Math.max(0, ...recent.map(({ shown }) => shown.id))));
-  const answer = yield* Effect.result(start.request);
-  if (Result.isSuccess(answer)) return { seen: answer.success, isOwn: true };
+  const request = { folder: yield* start.findFolder, at: yield* Clock.currentTimeMillis };
+  yield* links.save(job, asked(key, Math.max(0, ...recent.map(({ shown }) => shown.id)), request));
+  const answer = yield* Effect.result(start.request(request.folder));
+  if (Result.isSuccess(answer)) return { seen: answer.success, isOwn: true, askedFor: request.folder };
   if (startedNothing(answer.failure)) yield* links.save(job, null);
   if (!isRepeat(answer.failure)) return yield* answer.failure;
   const earlier = (yield* transfers.list()).find(({ keys }) => keys.includes(key));
@@ -148,15 +164,19 @@ const findOrStart = Effect.fnUntraced(function* (start: Start) {
 /** Gives the link's transfer once that is on record, having started it only if put.io had none under way. */
 export const startOnce = (
   start: Start,
-): Effect.Effect<{ state: LinkState; seen: SeenTransfer } | null, JobError, StartNeeds> =>
+): Effect.Effect<
+  { state: LinkState; seen: SeenTransfer; askedFor: FileId | undefined } | null,
+  JobError,
+  StartNeeds
+> =>
   inTurn(
     `link ${start.key}`,
     Effect.gen(function* () {
       const started = yield* findOrStart(start);
       if (!started) return null;
       const { seen, isOwn } = started;
-      const state = withProgress(asked(start.key, 0), seen.shown, yield* Clock.currentTimeMillis);
+      const state = withProgress(asked(start.key, 0, null), seen.shown, yield* Clock.currentTimeMillis);
       yield* (yield* Links).save(start.job, state, { isOwn });
-      return { state, seen };
+      return { state, seen, askedFor: started.askedFor };
     }),
   );

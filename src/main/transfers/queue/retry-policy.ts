@@ -62,6 +62,8 @@ export function eventForError(
         case "outdated":
         case "checksum-differs":
         case "not-listed-yet":
+        case "maybe-started":
+        case "files-not-listed":
           return retry;
         default:
           return fail;
