@@ -24,7 +24,7 @@ const safeguards = {
     'writes.local ? copy("local", key, remote, local)',
   ],
   "look-first": ["transfers/links/start-once.ts", "Number.isFinite(newerThan) ?", "false ?"],
-  "running-transfers": ["sync/delivery/running-transfers.ts", "isUnderWayOnPutio(shown));", "false);"],
+  "running-transfers": ["sync/delivery/running-transfers.ts", "isUnderWayOnPutio(seen.shown);", "false;"],
   "download-checksum": ["transfers/download/downloader.ts", " && formatCrc32(checksum) === wanted.crc32", ""],
 };
 

@@ -32,7 +32,7 @@ function drawLinks({ dice }: World) {
     const content = dice.chance(0.25)
       ? `all of ${name}`
       : Object.fromEntries(paths.map((path) => [path, `${path} of ${name}`]));
-    const failsWith = dice.chance(0.15) ? `No peers for ${name}` : undefined;
+    const failsWith = dice.chance(0.15) ? `No peers for ${name}.` : undefined;
     return {
       ...{ name, way, torrent, failsWith },
       link: way === "address with download" ? `https://example.invalid/${index}` : magnet,
