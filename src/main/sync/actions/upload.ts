@@ -45,9 +45,14 @@ export const upload = Effect.fnUntraced(function* (
   const { replaces } = action;
   const { checkpoint } = attempt.job;
   const keyIn = (folder: FileId) => landingKeyOf(active, action.key, folder);
-  const key = checkpoint ? yield* keyIn(checkpoint.parentId) : action.key;
   const begun = checkpoint?.source;
-  const fileKey = (begun && (yield* fileKeyOf(active, key, begun))) ?? key;
+  const locate = Effect.gen(function* () {
+    const key = checkpoint ? yield* keyIn(checkpoint.parentId) : action.key;
+    const fileKey = (begun && (yield* fileKeyOf(active, key, begun))) ?? key;
+    return { key, fileKey, agreed: replaces && (yield* active.trees.get(key))?.agreed };
+  });
+  // In one look at the trees: a begun upload goes on while its folder is being moved in them.
+  const { key, fileKey, agreed } = yield* checkpoint ? active.lock.shared(locate) : locate;
 
   const source = yield* enterLocalFolder(active, parentOf(fileKey), { make: false }).pipe(
     Effect.andThen(localPathOf(active, fileKey)),
@@ -66,7 +71,6 @@ export const upload = Effect.fnUntraced(function* (
       : yield* remoteNameOf(active, key, { spelled: basename(source.path) }));
 
   // An undo may replace any version, but not once it has ended, as when its file was changed again.
-  const agreed = replaces && (yield* active.trees.get(key))?.agreed;
   const mayReplace =
     replaces !== null && (active.restoring.has(key) || Boolean(agreed && sameContent(replaces, agreed)));
 
