@@ -91,7 +91,8 @@ const contentOf = ({ content }: Item) => ({
   size: content?.length ?? 0,
   crc32: content,
 });
-const versionOf = ({ identity, content }: Item) => (content === null ? "" : `${identity}:${content}`);
+/** In place of size and time: each write gives a new one, and a move does not. */
+const versionOf = ({ identity, content }: Item) => (content === null ? "" : `${content}:${identity}`);
 
 export function setUp(triple: Triple) {
   made = 0;

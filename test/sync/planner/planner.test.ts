@@ -54,8 +54,9 @@ function check(triple: Triple, mode: Mode, run: typeof perform = perform) {
     ).toEqual([]);
   }
   if (mode.mode === "torrents") {
-    const fresh = [...world.local].flatMap(([key, { content }]) =>
-      key.endsWith(".torrent") && content !== null && !contentsOf(base).has(content) ? [content] : [],
+    const known = new Set(base.values());
+    const fresh = [...world.local].flatMap(([key, file]) =>
+      key.endsWith(".torrent") && file.content !== null && !known.has(file) ? [file.content] : [],
     );
     expect(actions.map((action) => [action.type, sideOf(action)])).toEqual(
       [...new Set(fresh)].map(() => ["start-transfer", "remote"]),
