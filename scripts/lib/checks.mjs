@@ -5,9 +5,17 @@ import { filesUnder, root } from "./project.mjs";
 
 export const tool = (script, ...args) => [process.execPath, join("node_modules", script), ...args];
 
-/** The command, under Xvfb if there is no display. */
-export const onDisplay = (command) =>
-  hasDisplay ? command : ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1280x900x24", ...command];
+/** The command, under Xvfb if there is no display. Two that start at once must look for a free one from different numbers. */
+export const onDisplay = (command, firstNumber = 99) =>
+  hasDisplay
+    ? command
+    : [
+        "xvfb-run",
+        `--server-num=${firstNumber}`,
+        "--auto-servernum",
+        "--server-args=-screen 0 1280x900x24",
+        ...command,
+      ];
 
 /** Each check takes extra arguments for its tool and resolves to an exit code. */
 const checks = {
@@ -40,5 +48,11 @@ async function runElectronTests(args) {
     say("With CI=true, a skip is a failure.");
     return 1;
   }
-  return run(onDisplay(tool("@playwright/test/cli.js", "test", ...args)));
+  const playwright = (...more) => tool("@playwright/test/cli.js", "test", ...more);
+  if (hasDisplay || args.length > 0) return run(onDisplay(playwright(...args)));
+  // With a display each, two halves can run at once.
+  const halves = [1, 2].map((half) =>
+    run(onDisplay(playwright(`--shard=${half}/2`, `--output=test-results/${half}`), half * 100)),
+  );
+  return (await Promise.all(halves)).every((code) => code === 0) ? 0 : 1;
 }

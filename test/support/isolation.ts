@@ -9,8 +9,7 @@ const LEADS_OUTSIDE =
 const standInTrash = join(import.meta.dirname, "trash-stand-in.mjs");
 
 /** A copy of the environment in which every home is a new throwaway folder, and a way to remove that. */
-export function isolatedEnvironment() {
-  const home = realpathSync.native(mkdtempSync(join(tmpdir(), "putaway-")));
+export function isolatedEnvironment(home = realpathSync.native(mkdtempSync(join(tmpdir(), "putaway-")))) {
   const folders = {
     HOME: home,
     USERPROFILE: home,

@@ -1,4 +1,4 @@
-import { mkdirSync, statSync, symlinkSync } from "node:fs";
+import { mkdirSync, readdirSync, statSync, symlinkSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { until } from "../../support/clock.ts";
 import { startSyncHarness } from "../../support/sync.ts";
@@ -117,7 +117,7 @@ test("a cancelled download leaves no part file", async () => {
   await h.settle(({ totals }) => totals.waiting.files === 1);
   expect(h.local()).toHaveLength(1);
   await h.ask("queue.cancel", {});
-  await until(() => h.local().length === 0);
+  await until(() => readdirSync(h.path()).length === 0);
 });
 
 test("two commands for one folder both see its files", async () => {

@@ -8,7 +8,7 @@ import { transferLagMillis } from "../../putio/seen-transfer.ts";
 import { RemoteTransfers } from "../../putio/transfers.ts";
 import { steadyMillis } from "../../system/steady-time.ts";
 
-export interface Listed {
+interface Listed {
   readonly transfers: ReadonlyArray<SeenTransfer>;
   /** Those that were under way until a moment ago, as last seen. They may have finished and been cleared since. */
   readonly justEnded: ReadonlyArray<SeenTransfer>;
