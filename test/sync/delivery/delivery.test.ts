@@ -69,8 +69,9 @@ describe("delete-remote", () => {
     const [slow] = h.put({ "Show/slow": "slow", "Show/quick": "quick" });
     h.emulator.inject({ path: `/download/${slow.id}`, action: { type: "stall", afterBytes: 1 } });
     await h.add({ deleteRemote: true });
-    const before = h.clock.now();
-    await until(() => h.there().length === 1 || (h.clock.now() - before < 20_000 && h.clock.advance(10)));
+    await until(async () => (await h.status()).totals.downloaded.files === 1);
+    h.clock.advance(2000);
+    await until(() => h.there().length === 1);
     expect(h.there()).toEqual([["Show/slow", "slow"]]);
   });
 
