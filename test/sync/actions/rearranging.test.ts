@@ -108,6 +108,20 @@ test("a swap sends no bytes although a kill left its first rename unrecorded", a
   expect(transfers(h)).toBe(0);
 });
 
+test.each(sides)(
+  "a swap on the $side side passes over interim names that synced files have",
+  async ({ mode, side }) => {
+    const h = await inSync(mode, { ...episodes(2), "E1 (renaming)": "one", "E2 (renaming)": "two" });
+    let both = {};
+    await h.restart(() => {
+      both = rearrange(h, side, swap("E1", "E2"));
+    });
+    expect(await h.sync()).toMatchObject({ state: "up-to-date", conflicts: 0 });
+    expectFiles(h, { both });
+    expect(transfers(h)).toBe(0);
+  },
+);
+
 test("a chain of renames waits for one that has to be tried again", async () => {
   const h = await inSync("mirror", episodes(5));
   h.emulator.inject({ path: /rename/, skip: 1, times: 2, action: { type: "status", status: 500 } });

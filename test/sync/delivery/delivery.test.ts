@@ -69,9 +69,9 @@ describe("delete-remote", () => {
     const [slow] = h.put({ "Show/slow": "slow", "Show/quick": "quick" });
     h.emulator.inject({ path: `/download/${slow.id}`, action: { type: "stall", afterBytes: 1 } });
     await h.add({ deleteRemote: true });
-    await until(async () => (await h.status()).totals.downloaded.files === 1);
-    h.clock.advance(2000);
-    await until(() => h.there().length === 1);
+    // Only the pair's short rests pass, so the stalled download never times out.
+    await until(() => h.there().length === 1 || (h.clock.untilNext() <= 1000 && h.clock.next()));
+    expect((await h.status()).totals.active.files).toBeGreaterThan(0);
     expect(h.there()).toEqual([["Show/slow", "slow"]]);
   });
 

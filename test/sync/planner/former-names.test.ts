@@ -57,8 +57,11 @@ test("a file is not agreed under a new name while a job is at work on its old on
   expect(stageFor(file, { local: otherFile }, ["old"])).toEqual([]);
 });
 
-test("a file that an upload agreed under its new name, and that has moved back, is not deleted under each", () => {
+test("a file that an upload agreed under its new name, and that has moved back, is neither deleted under each nor deleted and replaced", () => {
   const local = { ...file, name: "old", identity: "inode" };
   const agreed = agreementOf(local, { ...file, identity: "1009" });
-  expect(stageFor(file, { local }, [], { local: null, agreed })).toEqual([{ type: "forget", key: "old" }]);
+  for (const successor of [null, otherFile])
+    expect(stageFor(file, { local }, [], { local: successor, agreed })).toEqual([
+      { type: "forget", key: "old" },
+    ]);
 });

@@ -11,7 +11,7 @@ import type { JobContext, PairView } from "../pairs/active-pair.ts";
 import { noteDeleting } from "../pairs/consent.ts";
 import { remoteIdOf } from "../scan/nodes.ts";
 import { enterLocalFolder } from "./local-folders.ts";
-import { isAsScanned, outdated, withFreeConflictName } from "./preconditions.ts";
+import { isAsScanned, outdated, withFreeName } from "./preconditions.ts";
 import { record } from "./record.ts";
 import { knownRemoteFolder } from "./remote-folders.ts";
 import { renameInto } from "./rename-into.ts";
@@ -49,7 +49,7 @@ export const moveLocally = (
         (there) => there !== null && !(active.foldsCase && there.ino === stats.ino),
       );
     const replaces = planned.type === "move" ? planned.replaces : undefined;
-    const action = replaces ? planned : yield* withFreeConflictName(active, planned, isTaken);
+    const action = replaces ? planned : yield* withFreeName(active, planned, isTaken);
     const path = join(folder, replaces?.name ?? nameOf(action.to));
     if (replaces) {
       if (!isAsScanned(yield* lstatOrNull(path), replaces)) return yield* outdated();

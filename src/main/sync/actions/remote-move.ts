@@ -12,7 +12,7 @@ import type { JobContext } from "../pairs/active-pair.ts";
 import { localPathOf } from "../scan/local-paths.ts";
 import { isAsPlanned, remoteIdOf, remoteNode } from "../scan/nodes.ts";
 import { remoteNameOf } from "../scan/stand-ins.ts";
-import { isAsScanned, outdated, withFreeConflictName } from "./preconditions.ts";
+import { isAsScanned, outdated, withFreeName } from "./preconditions.ts";
 import { record } from "./record.ts";
 import { ensureRemoteFolder, knownRemoteFolder } from "./remote-folders.ts";
 
@@ -57,7 +57,7 @@ export const moveRemotely = Effect.fnUntraced(function* (
     const holder = yield* remote.child(parent, yield* nameAt(key));
     return holder !== null && holder.id !== id;
   });
-  const action = yield* withFreeConflictName(active, planned, isTaken);
+  const action = yield* withFreeName(active, planned, isTaken);
   const name = yield* nameAt(action.to);
   const moved = yield* remote.move(file, { parentId: parent, name });
   if (moved?.parentId !== parent || !isRespelling(name, moved.name)) return yield* outdated();

@@ -6,7 +6,7 @@ import type { Situation } from "./situation.ts";
 
 // A file waits under an interim name while others take its own. It is an ordinary name, so a kill leaves a file that syncs.
 
-const isInterimName = (name: string): boolean => / \(renaming( \d+)?\)/.test(name);
+export const isInterimName = (name: string): boolean => / \(renaming( \d+)?\)/.test(name);
 
 /** Beside the file, or beside the folder above it that has to give way to a file. */
 export function interimKeyOf(key: string, { entries, hidden, mismatched }: Situation): string {

@@ -49,10 +49,13 @@ function formerNames(agreements: Operation[], { open }: Situation): Operation[] 
   const identities = new Set(nodes.map(({ identity }) => identity));
   // A file may have been saved again on put.io, under another id.
   const contents = new Set(nodes.filter(({ isFolder }) => !isFolder).map(contentKey));
-  // A transfer agrees too, and the move may be back before the next plan.
+  // A transfer or a listing that lags agrees it at both places, and the move may be back before the next plan.
   const missingHere = new Set<string>();
-  for (const { local, remote, agreed } of open.values())
-    if (!local && remote && agreed?.remote === remote.identity) missingHere.add(remote.identity);
+  for (const entry of open.values()) {
+    const { remote, agreed } = entry;
+    if (remote && agreed?.remote === remote.identity && !isUnchanged(entry, "local"))
+      missingHere.add(remote.identity);
+  }
   return [...open].flatMap(([key, entry]): Operation[] => {
     const { agreed } = entry;
     if (!agreed || newKeys.has(key)) return [];
