@@ -23,7 +23,8 @@ const Queued = Schema.Struct({ batchId: BatchId, to: Schema.String, revision: Sc
 const Limits = { concurrency: Schema.optional(Concurrency), bytesPerSecond: Schema.optional(Schema.Natural) };
 /** With neither, the settings decide. */
 const Destination = {
-  to: Schema.optional(RemotePath) /** Where the files of links go on this computer. */,
+  to: Schema.optional(RemotePath),
+  /** Where the files of links go on this computer. */
   downloadTo: Schema.optional(FullPath),
 };
 const SomeFiles = Schema.Array(FileId.check(Schema.isGreaterThan(0)));
@@ -244,7 +245,8 @@ export const Update = Schema.Struct({
   finishedBatches: Schema.Array(
     Schema.Struct({
       batchId: BatchId,
-      totals: Totals /** The job that ended last. */,
+      totals: Totals,
+      /** The job that ended last. */
       last: Schema.optional(Job),
     }),
   ),

@@ -55,7 +55,7 @@ export const fileHandlers: Effect.Effect<HandlersOf<`files.${string}`>, never, R
 
     const withId = Effect.fnUntraced(function* (id: FileId) {
       return (
-        (id === rootFolderId ? rootFolder : yield* remote.get(id)) ??
+        (yield* remote.getOrRoot(id)) ??
         (yield* refusal("not-found", "It is no longer on put.io.", "Look in the folder above."))
       );
     });

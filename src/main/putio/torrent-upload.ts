@@ -26,8 +26,7 @@ export const makeUploadTorrent: Effect.Effect<UploadTorrent, never, Client | End
       const part = (field: string) => `--${boundary}\r\nContent-Disposition: form-data; name="${field}"`;
       // The name is the value of a field, never part of a header, so it needs no escaping.
       const head = `${part("filename")}\r\n\r\n${name}\r\n${part("parent_id")}\r\n\r\n${folder}\r\n${part("file")}; filename="upload.torrent"\r\nContent-Type: application/x-bittorrent\r\n\r\n`;
-      const start = Buffer.concat([Buffer.from(head), content]);
-      const end = Buffer.from(`\r\n--${boundary}--\r\n`);
+      const body = Buffer.concat([Buffer.from(head), content, Buffer.from(`\r\n--${boundary}--\r\n`)]);
       return client
         .send({
           operation,
@@ -36,9 +35,9 @@ export const makeUploadTorrent: Effect.Effect<UploadTorrent, never, Client | End
           headers: {
             Accept: "application/json",
             "Content-Type": `multipart/form-data; boundary=${boundary}`,
-            "Content-Length": String(start.length + end.length),
+            "Content-Length": String(body.length),
           },
-          body: (write) => Effect.all([write(start), write(end)], { discard: true }),
+          body: (write) => write(body),
         })
         .pipe(
           Effect.flatMap(({ text }) =>

@@ -11,6 +11,8 @@ import { isSameName } from "./names.ts";
 import type { SingleFiles } from "./single-files.ts";
 
 export interface Paths {
+  /** As `get`, but the root is known without asking. */
+  getOrRoot(id: FileId): Effect.Effect<RemoteFile | null, PutioError>;
   /** Everything at this path, newest first, since put.io lets files share a name. Friends' files are found too. */
   findAll(path: string): Effect.Effect<ReadonlyArray<RemoteFile>, PutioError>;
   /** Gives a way to get the folders from the root down to a file, and the file. It asks about each folder once. */
@@ -59,5 +61,7 @@ export function makePaths({ get }: SingleFiles, { alike }: FolderCache): Paths {
     });
   }
 
-  return { findAll, makeTrailFinder };
+  const getOrRoot = (id: FileId) => (id === rootFolderId ? Effect.succeed(rootFolder) : get(id));
+
+  return { getOrRoot, findAll, makeTrailFinder };
 }

@@ -10,7 +10,8 @@ export function Trail({
   isHere,
   onOpen,
 }: {
-  steps: ReadonlyArray<RemoteItem> /** False while the open folder is not known, so that the last step is still a way back. */;
+  steps: ReadonlyArray<RemoteItem>;
+  /** False while the open folder is not known, so that the last step is still a way back. */
   isHere: boolean;
   onOpen(folder: RemoteItem): void;
 }): ReactElement {

@@ -97,7 +97,6 @@ export function PairForm({ draft, onChange, onSubmit }: Props): ReactElement {
         <ModeChoice value={mode} onChange={(chosen) => onChange({ mode: chosen })} />
         {mode === "download" && (
           <>
-            {" "}
             <SwitchSetting
               label="Delete after download"
               hint="A file is deleted on put.io once its copy here is verified."

@@ -42,7 +42,10 @@ const perform = Effect.fnUntraced(function* (
     case "upload":
       return yield* upload(active, attempt, action);
     case "download":
-      yield* download(active, attempt, action);
+    case "assemble":
+      yield* action.type === "download"
+        ? download(active, attempt, action)
+        : assemble(active, attempt, action);
       return {
         ...finishOf(attempt, "downloaded"),
         fileId: remoteIdOf(action.node),
@@ -64,13 +67,6 @@ const perform = Effect.fnUntraced(function* (
     case "delete":
       yield* action.side === "local" ? deleteLocally(active, action) : deleteRemotely(active, action);
       return finishOf(attempt, "changed");
-    case "assemble":
-      yield* assemble(active, attempt, action);
-      return {
-        ...finishOf(attempt, "downloaded"),
-        fileId: remoteIdOf(action.node),
-        crc32: action.node.crc32,
-      };
     case "start-transfer":
       return yield* Effect.as(handOverTorrent(active, attempt, action), dissolved);
   }

@@ -40,11 +40,7 @@ export const queueProgram = Effect.fnUntraced(function* (
     task: { kind: "program", pairId: pair.id },
     ...{ localPath: yield* localPathOf(active, key), remoteFolder: pair.remote, name: key, size: 0 },
   };
-  yield* (yield* Jobs).handOver(
-    pair.accountId,
-    pair.onComplete ? [job] : [],
-    trees.deliveries.closingArrival(key),
-  );
+  yield* (yield* Jobs).handOver(pair.accountId, [job], trees.deliveries.closingArrival(key));
 });
 
 /** After a plan of transfers: queues the program for each item of which nothing is still to come. */

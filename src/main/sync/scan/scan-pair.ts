@@ -1,10 +1,8 @@
 import { Effect } from "effect";
-import { rootFolderId } from "../../../shared/ids.ts";
 import { PairStates } from "../../ledger/pair-states.ts";
 import type { Side } from "../../ledger/sync-record.ts";
 import { Session } from "../../putio/session.ts";
 import { afresh } from "../../remote/folder-cache.ts";
-import { rootFolder } from "../../remote/paths.ts";
 import { Remote } from "../../remote/remote.ts";
 import { removeSpare, type Twins } from "../../remote/twins.ts";
 import type { Home } from "../../system/home.ts";
@@ -41,11 +39,7 @@ const findByPath = Effect.fnUntraced(function* ({ pair, policy }: ActivePair, ma
 const findRemoteRoot = Effect.fnUntraced(function* (active: ActivePair, mayCreate: boolean) {
   const known = active.remoteRoot;
   const root =
-    known === null
-      ? yield* findByPath(active, mayCreate)
-      : known === rootFolderId
-        ? rootFolder
-        : yield* (yield* Remote).get(known);
+    known === null ? yield* findByPath(active, mayCreate) : yield* (yield* Remote).getOrRoot(known);
   if (!root) return yield* pairStopped("remote-missing");
   if (root.isShared && changesRemote(active.policy)) return yield* pairStopped("shared");
   if (known === null && root.id !== null) yield* (yield* PairStates).setRemoteRoot(active.batchId, root.id);

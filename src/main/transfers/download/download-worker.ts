@@ -1,7 +1,6 @@
 import { join } from "node:path";
 import { Array as Arrays, Effect } from "effect";
 import type { FileId } from "../../../shared/ids.ts";
-import { rootFolderId } from "../../../shared/ids.ts";
 import type { OnConflict } from "../../../shared/job.ts";
 import { joinRemote, splitRemote } from "../../../shared/remote-path.ts";
 import { diskPlatform } from "../../disk/calls.ts";
@@ -84,9 +83,7 @@ const listTree = Effect.fnUntraced(function* (
   const [jobs, remote] = [yield* Jobs, yield* Remote];
   const path = joinRemote(job.remoteFolder, job.name);
   const tops =
-    id === null
-      ? yield* remote.findAll(path)
-      : [id === rootFolderId ? rootFolder : yield* remote.get(id)].filter((top) => top !== null);
+    id === null ? yield* remote.findAll(path) : [yield* remote.getOrRoot(id)].filter((top) => top !== null);
   if (tops.length === 0) return yield* missing(path);
   const rules = rehearsal ? usualRulesOn(yield* diskPlatform) : yield* prepareRoot(root);
   const add = (found: NewJob[]) =>

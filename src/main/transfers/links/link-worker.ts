@@ -1,7 +1,6 @@
 import { basename } from "node:path";
 import { Clock, Effect, identity } from "effect";
 import type { FileId, TransferId } from "../../../shared/ids.ts";
-import { rootFolderId } from "../../../shared/ids.ts";
 import type { RemoteTransfer } from "../../../shared/remote-transfer.ts";
 import type { JobRecord, LinkState, LinkTask } from "../../ledger/job-record.ts";
 import { Jobs } from "../../ledger/jobs.ts";
@@ -9,7 +8,7 @@ import { Links } from "../../ledger/links.ts";
 import { linkKeyOf } from "../../putio/seen-transfer.ts";
 import { RemoteTransfers } from "../../putio/transfers.ts";
 import { afresh } from "../../remote/folder-cache.ts";
-import { pathAlong, rootFolder } from "../../remote/paths.ts";
+import { pathAlong } from "../../remote/paths.ts";
 import { Remote } from "../../remote/remote.ts";
 import type { SaveNeeds } from "../download/save-file.ts";
 import type { JobError } from "../errors.ts";
@@ -62,7 +61,7 @@ const begin = Effect.fnUntraced(function* (attempt: Attempt, task: LinkTask) {
   if (!started) return null;
   const { parentId } = started.seen;
   if (parentId === null || parentId === started.askedFor) return started.state;
-  const parent = parentId === rootFolderId ? rootFolder : yield* remote.get(parentId);
+  const parent = yield* remote.getOrRoot(parentId);
   const savedTo = parent && pathAlong(yield* remote.makeTrailFinder()(parent));
   const state = { ...started.state, savedTo: savedTo === job.remoteFolder ? null : savedTo };
   return yield* Effect.as(links.save(job, state), state);
