@@ -1,13 +1,9 @@
 import { countOf, formatBytes } from "./format.ts";
 import type { Job } from "./job.ts";
+import type { Notice } from "./notice.ts";
 import { describeProblem } from "./problem.ts";
 import type { Totals } from "./transfer.ts";
 import { finished, needingAttention, sumOf } from "./transfer.ts";
-
-interface Notice {
-  readonly title: string;
-  readonly body: string;
-}
 
 /** For one link, download or program. */
 function noticeOf({ kind, name, link, transfer: { state, outcome, problem } }: Job): Notice | null {

@@ -1,10 +1,11 @@
 import { Schema } from "effect";
+import { Changed, Nothing } from "./channel-shapes.ts";
+import { folderChannels } from "./folder-channels.ts";
 import { FullPath } from "./full-path.ts";
 import { HistoryRow, UndoReport, UndoTarget } from "./history.ts";
 import { BatchId, FileId, JobId, PairId, TransferId } from "./ids.ts";
 import { Job, JobFilter, OnConflict } from "./job.ts";
 import { isLink } from "./link.ts";
-import { Pair, PairChoice, PairDetails, Preview } from "./pair.ts";
 import { Problem } from "./problem.ts";
 import { RemoteItem } from "./remote-item.ts";
 import { RemotePath } from "./remote-path.ts";
@@ -13,8 +14,6 @@ import { Concurrency, ReportedSettings, SettingsPatch } from "./settings.ts";
 import { Account, Status, TokenPlace } from "./status.ts";
 import { Totals } from "./transfer.ts";
 
-export const Nothing = Schema.Struct({});
-const Changed = Schema.Struct({ changed: Schema.Int });
 const Token = Schema.Struct({ token: Schema.String });
 const SignedIn = Schema.Struct({ account: Account, tokenPlace: TokenPlace });
 
@@ -31,7 +30,6 @@ const SomeFiles = Schema.Array(FileId.check(Schema.isGreaterThan(0)));
 /** One item's failure does not stop the others. */
 const Refused = Schema.Struct({ refused: Schema.Array(Schema.Struct({ id: FileId, problem: Problem })) });
 const SomeTransfers = Schema.Struct({ ids: Schema.Array(TransferId) });
-const OnePair = Schema.Struct({ id: PairId });
 
 export const maxPageSize = 500;
 
@@ -125,31 +123,7 @@ export const engineChannels = {
     reply: Schema.Struct({ jobs: Schema.Array(Job) }),
   },
 
-  "folders.add": { request: PairChoice, reply: Pair },
-  /** Both folders keep their files. */
-  "folders.remove": { request: OnePair, reply: Nothing },
-  "folders.pause": { request: OnePair, reply: Nothing },
-  "folders.resume": { request: OnePair, reply: Nothing },
-  /** Lets what is held go ahead. With `seen`, the count that the person was shown, it refuses if more is held now. */
-  "folders.confirm": {
-    request: Schema.Struct({ id: PairId, seen: Schema.optional(Schema.Int) }),
-    reply: Changed,
-  },
-  /** Copies the files whose deletes are held back to the side that lost them. */
-  "folders.restore": { request: OnePair, reply: Changed },
-  /** A full pass of one pair, or of all and a look at each link. Returns at once; the status shows how it goes. */
-  "folders.syncNow": { request: Schema.Struct({ id: Schema.optional(PairId) }), reply: Nothing },
-  /** The first pass of a pair that does not exist yet. Changes nothing. */
-  "folders.previewNew": {
-    request: Schema.Struct({ choice: PairChoice, maxSteps: Schema.Natural }),
-    reply: Preview,
-  },
-  "folders.preview": { request: Schema.Struct({ id: PairId, maxSteps: Schema.Natural }), reply: Preview },
-  "folders.details": { request: OnePair, reply: PairDetails },
-  "folders.setIgnoreRules": {
-    request: Schema.Struct({ id: PairId, text: Schema.String.check(Schema.isMaxLength(250_000)) }),
-    reply: Nothing,
-  },
+  ...folderChannels,
 
   /** Newest first, of one pair or all. For the next page, give the last row's number as `before`. */
   "history.list": {

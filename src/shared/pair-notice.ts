@@ -1,3 +1,4 @@
+import type { Notice } from "./notice.ts";
 import type { PairStatus } from "./pair.ts";
 import { describeHeld } from "./pair-wording.ts";
 import { describeProblem } from "./problem.ts";
@@ -7,10 +8,7 @@ export const pairName = ({ local }: { local: string }): string =>
   local.split(local.startsWith("/") ? "/" : /[\\/]/).findLast(Boolean) ?? local;
 
 /** What to tell a person about pairs that have stopped, or begun to hold deletes, between two updates. */
-export const pairNotices = (
-  before: ReadonlyArray<PairStatus>,
-  after: ReadonlyArray<PairStatus>,
-): Array<{ title: string; body: string }> =>
+export const pairNotices = (before: ReadonlyArray<PairStatus>, after: ReadonlyArray<PairStatus>): Notice[] =>
   after.flatMap((pair) => {
     const was = before.find(({ id }) => id === pair.id);
     if (pair.problem && !was?.problem)

@@ -1,11 +1,15 @@
 import { Schema } from "effect";
-import { engineChannels, Nothing, Update } from "./channels.ts";
+import { Nothing } from "./channel-shapes.ts";
+import { engineChannels, Update } from "./channels.ts";
 import { PairId } from "./ids.ts";
 import { JobFilter } from "./job.ts";
 import { NewVersion } from "./new-version.ts";
 
 export const Screen = Schema.Literals(["transfers", "files", "folders", "settings"]);
 export type Screen = typeof Screen.Type;
+
+/** The hash of the page's URL. */
+export const routeTo = (screen: Screen, item?: string): string => (item ? `${screen}/${item}` : screen);
 
 const Integration = Schema.Struct({
   /** The file-manager entries that are in place, by label. */
@@ -88,6 +92,7 @@ export const windowChannels = { ...engineChannels, ...desktopChannels } as const
 export const WindowEvent = Schema.Union([
   Schema.Struct({ type: Schema.Literal("update"), update: Update }),
   Schema.Struct({ type: Schema.Literal("new-version"), newVersion: NewVersion }),
-  Schema.Struct({ type: Schema.Literal("navigate"), screen: Screen }),
+  /** `item` is what to bring into view there: a job or a pair. */
+  Schema.Struct({ type: Schema.Literal("navigate"), screen: Screen, item: Schema.optional(Schema.String) }),
 ]);
 export type WindowEvent = typeof WindowEvent.Type;

@@ -1,5 +1,6 @@
 import { Notification } from "electron";
 import { batchNotice, linkNotice } from "../../shared/batch-notice.ts";
+import type { Notice } from "../../shared/notice.ts";
 import { pairNotices } from "../../shared/pair-notice.ts";
 import type { Screen } from "../../shared/window-channels.ts";
 import type { Desktop } from "./desktop.ts";
@@ -9,14 +10,14 @@ import { assetPath } from "./paths.ts";
 const showing = new Set<Notification>();
 
 /** Where the system shows none, as macOS does for an unsigned app, the window comes up without taking the keyboard. */
-export function notify({ windows }: Desktop, notice: { title: string; body: string }, screen: Screen): void {
+export function notify({ windows }: Desktop, { item, ...notice }: Notice, screen: Screen): void {
   const showInstead = () => windows.showQuietly(screen);
   if (!Notification.isSupported()) return void showInstead();
   const notification = new Notification({ ...notice, icon: assetPath("icon-256.png"), silent: true });
   const [oldest] = showing.add(notification);
   if (oldest && showing.size > 20) showing.delete(oldest);
   notification
-    .on("click", () => windows.show(screen))
+    .on("click", () => windows.show(screen, item))
     .on("failed", showInstead)
     .show();
 }

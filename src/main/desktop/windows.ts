@@ -7,13 +7,13 @@ import {
   nativeTheme,
 } from "electron";
 import { eventChannel } from "../../shared/bridge.ts";
-import type { Screen, WindowEvent } from "../../shared/window-channels.ts";
+import { routeTo, type Screen, type WindowEvent } from "../../shared/window-channels.ts";
 import { assetPath, preloadScript } from "./paths.ts";
 import { appUrl } from "./security.ts";
 
 export interface Windows {
-  /** Opens the main window, or brings it to the front. */
-  show(screen?: Screen): void;
+  /** Opens the main window, or brings it to the front. `item` is the job or pair to show on that screen. */
+  show(screen?: Screen, item?: string): void;
   /** Opens it without taking the keyboard. One that is open already is left as the person has it. */
   showQuietly(screen: Screen): void;
   /** `onClose` is called if the person closes it. */
@@ -58,7 +58,7 @@ export function makeWindows(): Windows {
       window.isDestroyed() || window.webContents.isDestroyed() ? [] : window.webContents,
     );
 
-  function create(route: Screen | "drop-target", options: BrowserWindowConstructorOptions): BrowserWindow {
+  function create(route: string, options: BrowserWindowConstructorOptions): BrowserWindow {
     const window = new BrowserWindow({
       title: "Putaway",
       icon: assetPath("icon-256.png"),
@@ -83,8 +83,8 @@ export function makeWindows(): Windows {
     return window;
   }
 
-  const createMain = (screen: Screen, show: boolean) =>
-    create(screen, { width: 880, height: 640, minWidth: 380, minHeight: 420, show }).on("closed", () => {
+  const createMain = (route: string, show: boolean) =>
+    create(route, { width: 880, height: 640, minWidth: 380, minHeight: 420, show }).on("closed", () => {
       main = null;
     });
 
@@ -94,9 +94,10 @@ export function makeWindows(): Windows {
       main = createMain(screen, false);
       main.showInactive();
     },
-    show: (screen) => {
-      if (screen) main?.webContents.send(eventChannel, { type: "navigate", screen } satisfies WindowEvent);
-      main ??= createMain(screen ?? "transfers", true);
+    show: (screen, item) => {
+      if (screen)
+        main?.webContents.send(eventChannel, { type: "navigate", screen, item } satisfies WindowEvent);
+      main ??= createMain(routeTo(screen ?? "transfers", item), true);
       if (main.isMinimized()) main.restore();
       main.show();
     },

@@ -1,12 +1,12 @@
 import { Schema } from "effect";
 import { useSyncExternalStore } from "react";
-import { Screen } from "../../shared/window-channels.ts";
+import { routeTo, Screen } from "../../shared/window-channels.ts";
 import { onEvent } from "../engine/bridge.ts";
 
 function subscribe(onChange: () => void): () => void {
   window.addEventListener("hashchange", onChange);
   const stop = onEvent((event) => {
-    if (event.type === "navigate") location.hash = event.screen;
+    if (event.type === "navigate") location.hash = routeTo(event.screen, event.item);
   });
   return () => {
     window.removeEventListener("hashchange", onChange);

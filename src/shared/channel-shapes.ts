@@ -1,0 +1,4 @@
+import { Schema } from "effect";
+
+export const Nothing = Schema.Struct({});
+export const Changed = Schema.Struct({ changed: Schema.Int });
