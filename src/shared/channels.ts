@@ -3,14 +3,16 @@ import { Changed, Nothing } from "./channel-shapes.ts";
 import { folderChannels } from "./folder-channels.ts";
 import { FullPath } from "./full-path.ts";
 import { HistoryRow, UndoReport, UndoTarget } from "./history.ts";
-import { BatchId, FileId, JobId, PairId, TransferId } from "./ids.ts";
+import { BatchId, FileId, GroupId, JobId, PairId, TransferId } from "./ids.ts";
 import { Job, JobFilter, OnConflict } from "./job.ts";
+import { JobGroup } from "./job-group.ts";
 import { isLink } from "./link.ts";
 import { Problem } from "./problem.ts";
 import { RemoteItem } from "./remote-item.ts";
 import { RemotePath } from "./remote-path.ts";
 import { ListedTransfer } from "./remote-transfer.ts";
 import { Concurrency, ReportedSettings, SettingsPatch } from "./settings.ts";
+import { RowKey, SheetRow, SheetView } from "./sheet-row.ts";
 import { Account, Status, TokenPlace } from "./status.ts";
 import { Totals } from "./transfer.ts";
 
@@ -37,8 +39,11 @@ const PageSize = Schema.Int.check(Schema.isBetween({ minimum: 1, maximum: maxPag
 
 export const Launch = Schema.Struct({ pid: Schema.Int, at: Schema.Finite });
 
-/** Some jobs, or with no `ids` the whole queue. */
-const Selection = Schema.Struct({ ids: Schema.optional(Schema.Array(JobId)) });
+/** Some jobs and groups of jobs, or with neither the whole queue. */
+const Selection = Schema.Struct({
+  ids: Schema.optional(Schema.Array(JobId)),
+  groups: Schema.optional(Schema.Array(GroupId)),
+});
 
 /** Everything that can be asked of the engine, by the window or through the control socket. */
 export const engineChannels = {
@@ -102,6 +107,8 @@ export const engineChannels = {
   "queue.resume": { request: Selection, reply: Changed },
   "queue.retry": { request: Selection, reply: Changed },
   "queue.cancel": { request: Selection, reply: Changed },
+  /** Only the files that are held for lack of space. */
+  "queue.retryHeld": { request: Nothing, reply: Changed },
   "queue.sendFirst": { request: Schema.Struct({ id: JobId }), reply: Nothing },
   "queue.clearFinished": { request: Nothing, reply: Changed },
   /** The computer woke: connections are stale, and whatever gave up may work now. */
@@ -121,6 +128,34 @@ export const engineChannels = {
   "jobs.export": {
     request: Schema.Struct({ filter: JobFilter, search: Schema.String, afterId: Schema.optional(JobId) }),
     reply: Schema.Struct({ jobs: Schema.Array(Job) }),
+  },
+
+  "sheet.rows": {
+    request: Schema.Struct({ view: SheetView, offset: Schema.Natural, limit: PageSize }),
+    reply: Schema.Struct({
+      rows: Schema.Array(SheetRow),
+      total: Schema.Int,
+      newest: Schema.Int,
+      /** The view's `upTo` leaves some out. */
+      hasNewer: Schema.Boolean,
+    }),
+  },
+  /** For a selection that reaches beyond the rows in view. */
+  "sheet.keys": {
+    request: Schema.Struct({ view: SheetView, offset: Schema.Natural, limit: Schema.Natural }),
+    reply: Schema.Struct({ keys: Schema.Array(RowKey) }),
+  },
+  /** Where a row is among all of them, once the groups in `open` are. Null if it is listed no more. */
+  "sheet.locate": {
+    request: Schema.Struct({ key: RowKey }),
+    reply: Schema.Struct({
+      place: Schema.NullOr(Schema.Struct({ key: RowKey, index: Schema.Int, open: Schema.Array(GroupId) })),
+    }),
+  },
+  /** A pair's latest burst of work. */
+  "sheet.burst": {
+    request: Schema.Struct({ id: PairId }),
+    reply: Schema.Struct({ group: Schema.NullOr(JobGroup) }),
   },
 
   ...folderChannels,
@@ -220,14 +255,18 @@ export const Update = Schema.Struct({
     Schema.Struct({
       batchId: BatchId,
       totals: Totals,
-      /** The job that ended last. */
+      /** A job that needs attention, or else the one that ended last. */
       last: Schema.optional(Job),
+      /** The group that it is in. */
+      group: Schema.optional(JobGroup),
     }),
   ),
   /** Each link ends by itself, since one can take days. */
   endedLinks: Schema.optional(Schema.Array(Job)),
   /** Running jobs, and the latest changes to others. A list that is on screen is read again to see the rest. */
   jobs: Schema.Array(Job),
+  /** The groups of the running jobs. */
+  groups: Schema.optional(Schema.Array(JobGroup)),
   /** Differs from the last update's when any job was added, changed state or was removed. */
   revision: Schema.Int,
 });

@@ -16,6 +16,9 @@ export type TransferId = typeof TransferId.Type;
 export const BatchId = Schema.Int.pipe(Schema.brand("BatchId"));
 export type BatchId = typeof BatchId.Type;
 
+export const GroupId = Schema.Int.pipe(Schema.brand("GroupId"));
+export type GroupId = typeof GroupId.Type;
+
 /** It goes into file names, so it is nothing but hex digits. */
 export const PairId = Schema.String.check(Schema.isPattern(/^[0-9a-f]{12}$/)).pipe(Schema.brand("PairId"));
 export type PairId = typeof PairId.Type;

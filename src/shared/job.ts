@@ -43,6 +43,8 @@ export const Job = Schema.Struct({
       downloadTo: Schema.NullOr(Schema.String),
     }),
   ),
+  /** When it was done, failed or was cancelled, in milliseconds since 1970. */
+  endedAt: Schema.optionalKey(Schema.Finite),
   /** Grows with every change of state, across all jobs. */
   revision: Schema.Int,
 });

@@ -7,6 +7,7 @@ export const putioPages = {
   files: `${site}/files`,
   file: (id: FileId): string => `${site}/files/${id}`,
   transfers: `${site}/transfers`,
+  trash: `${site}/trash`,
   /** Where a personal token is made. */
   oauthApps: `${site}/settings/account/oauth/apps`,
 } as const;

@@ -3,6 +3,7 @@ import { UserId } from "./ids.ts";
 import { PairStatus } from "./pair.ts";
 import { Problem, problem } from "./problem.ts";
 import { Retry } from "./retry.ts";
+import { Shortage } from "./shortage.ts";
 import { Totals } from "./transfer.ts";
 
 export const Account = Schema.Struct({
@@ -10,6 +11,8 @@ export const Account = Schema.Struct({
   username: Schema.String,
   /** Null where put.io reports no usable figures. */
   disk: Schema.NullOr(Schema.Struct({ size: Schema.Finite, available: Schema.Finite })),
+  /** What the trash holds, where put.io says. */
+  trashBytes: Schema.optionalKey(Schema.Finite),
   trashEnabled: Schema.NullOr(Schema.Boolean),
   // An owner from an earlier release does not send it.
   hasPlan: Schema.Boolean.pipe(Schema.withDecodingDefaultKey(Effect.succeed(true))),
@@ -70,6 +73,8 @@ export const Status = Schema.Struct({
   problems: Schema.Array(Problem),
   /** What the user must hear of, though work goes on: a damaged ledger that was set aside. */
   notices: Schema.Array(Problem),
+  // An owner from an earlier release does not send it.
+  shortages: Schema.Array(Shortage).pipe(Schema.withDecodingDefaultKey(Effect.succeed([]))),
 });
 export type Status = typeof Status.Type;
 

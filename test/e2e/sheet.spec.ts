@@ -8,7 +8,7 @@ test("filters, search, export, reload, retry all and clear finished", async ({ p
   const markup = "<img src=x onerror=alert(1)>  two spaces.txt";
   await upload(putaway, putaway.write(markup), putaway.write("plain.txt"));
   await expect(page.getByRole("radio", { name: "Finished 2" })).toBeAttached();
-  expect(await rows(page).getByTitle(markup).innerText()).toBe(markup);
+  expect((await rows(page).getByTitle(markup).locator("span").allInnerTexts()).join("")).toBe(markup);
   await expect(page.locator("img")).toHaveCount(0);
 
   const refusal = emulator.inject({
@@ -61,7 +61,7 @@ test("in a narrow window, stacked banners fold to their headlines", async ({ put
   await expect(advice).toBeVisible();
 });
 
-test("a long queue is paged, and worked by keyboard while its rows move", async ({ putaway, emulator }) => {
+test("a long queue is paged, and worked by keyboard", async ({ putaway, emulator }) => {
   const page = await putaway.launch();
   const { keyboard } = page;
   const position = (place: number) => page.locator(`[aria-posinset="${place}"]`);
@@ -73,38 +73,36 @@ test("a long queue is paged, and worked by keyboard while its rows move", async 
   await keyboard.press("Shift+Tab");
   await keyboard.press("Enter");
   await expect(headline(page)).toHaveText("Paused, 400 files left");
-  await expect(position(1)).toHaveAttribute("aria-setsize", "400");
+  await expect(rows(page)).toHaveCount(1);
+  await page.getByRole("searchbox").press("Tab");
+  await keyboard.press("Home");
+  await keyboard.press("Enter");
+  await expect(position(1)).toHaveAttribute("aria-setsize", "401");
   expect(await rows(page).count()).toBeLessThan(30);
 
-  await page.getByRole("searchbox").press("Tab");
-  await keyboard.press("End");
-  await expect(position(400)).toBeFocused();
-  const last = String(await position(400).getAttribute("aria-label"));
+  await keyboard.press("Shift+End");
+  await expect(position(401)).toBeFocused();
+  await expect(page.getByText("401 selected")).toBeVisible();
+  await keyboard.press("Escape");
+  const last = row(page, String(await position(401).getAttribute("aria-label")));
   await keyboard.press("Tab");
-  await expect(button(position(400), "Send first")).toBeFocused();
+  await expect(button(last, "Send first")).toBeFocused();
+  for (const key of ["Enter", "Tab", "Enter"]) await keyboard.press(key);
+  await expect(button(last, "Resume")).toBeFocused();
   await keyboard.press("Enter");
-  // The row has left the view, and the one in its place has the focus.
-  await expect(row(page, last)).toBeHidden();
-  await expect(position(400)).toBeFocused();
-  await keyboard.press("Home");
-  await expect(row(page, last)).toBeFocused();
-
-  await keyboard.press("ArrowDown");
-  await expect(position(2)).toBeFocused();
-  const second = row(page, String(await position(2).getAttribute("aria-label")));
-  for (const key of ["Tab", "Tab", "Enter"]) await keyboard.press(key);
-  await expect(second).toHaveAttribute("aria-posinset", "1");
-  await expect(button(second, "Resume")).toBeFocused();
-  await keyboard.press("Enter");
-  await expect(second).toHaveAttribute("aria-posinset", "2");
-  await expect(button(second, "Pause")).toBeFocused();
+  await expect(button(last, "Pause")).toBeFocused();
+  await expect(last).toHaveAttribute("aria-posinset", "401");
+  // The button goes, and its row takes the focus.
+  for (const key of ["Tab", "Enter"]) await keyboard.press(key);
+  await expect(last).toContainText("Cancelled");
+  await expect(last).toBeFocused();
 
   await button(page, "More actions").press("ArrowUp");
   await expect(page.getByRole("menuitem", { name: "Cancel all" })).toBeFocused();
   await keyboard.press("Enter");
   await expect(button(page, "Go back")).toBeFocused();
   await expect(
-    page.getByRole("heading", { name: "Paused, 400 files left", includeHidden: true }),
+    page.getByRole("heading", { name: "Paused, 399 files left", includeHidden: true }),
   ).toBeAttached();
   await keyboard.press("Tab");
   await keyboard.press("Enter");

@@ -26,6 +26,7 @@ test("dropped files, folders and links are sent, and anything else is reported",
   await drop(page, { files: [putaway.path("album"), putaway.write("two.txt")] });
   await drop(page, { text: "magnet:?xt=urn:btih:abc&dn=Sintel" });
 
+  await button(row(page, "album"), "Show files").click();
   await expect(row(page, "one.jpg")).toContainText("Putaway/album");
   for (const name of ["one.jpg", "two.txt"]) await expect(row(page, name)).toContainText("Uploaded");
   await expect(row(page, "Sintel")).toContainText(/(Queued|Fetching) on put.io/);
@@ -132,7 +133,7 @@ test("one file is paused and resumed, another cancelled", async ({ putaway, emul
   await button(row(page, "drop.bin"), "Cancel").click();
   await expect(row(page, "drop.bin")).toContainText("Cancelled");
   await expect(headline(page)).toHaveText("1 file paused");
-  await expect(page.getByRole("listitem").first()).toContainText("keep.bin");
+  await expect(page.getByRole("listitem")).toContainText(["drop.bin", "keep.bin"]);
 
   stall.remove();
   await button(row(page, "keep.bin"), "Resume").click();

@@ -8,6 +8,7 @@ import type { NewBatch } from "../ledger/batches.ts";
 import { Batches } from "../ledger/batches.ts";
 import { Database } from "../ledger/database.ts";
 import { DownloadRecords } from "../ledger/download-records.ts";
+import type { Groups } from "../ledger/groups.ts";
 import { JobQueries } from "../ledger/job-queries.ts";
 import type { NewJob } from "../ledger/job-record.ts";
 import { Jobs } from "../ledger/jobs.ts";
@@ -23,8 +24,10 @@ import { Meter } from "../transfers/queue/meter.ts";
 import { Queue } from "../transfers/queue/queue.ts";
 import { type HandlersOf, knownAccount, tidyRemote } from "./handlers.ts";
 import { EngineOptions } from "./options.ts";
+import { Progress } from "./progress.ts";
 import { Reporter, updateMillis } from "./reporter.ts";
 import { linkJobsOf, Sends } from "./sends.ts";
+import { sheetHandlers } from "./sheet-handlers.ts";
 
 const fullPath = (path: string) =>
   isAbsolute(path) && !path.includes("\0")
@@ -32,7 +35,7 @@ const fullPath = (path: string) =>
     : Effect.fail(refusal("usage", `"${path}" is not a full path.`, "Give the path from the root."));
 
 export const queueHandlers: Effect.Effect<
-  HandlersOf<"status" | `queue.${string}` | `jobs.${string}`>,
+  HandlersOf<"status" | `queue.${string}` | `jobs.${string}` | `sheet.${string}`>,
   never,
   | Batches
   | Database
@@ -46,6 +49,8 @@ export const queueHandlers: Effect.Effect<
   | Meter
   | Queue
   | Reporter
+  | Progress
+  | Groups
   | Sends
   | Supervisor
   | EngineOptions
@@ -61,6 +66,7 @@ export const queueHandlers: Effect.Effect<
   const meter = yield* Meter;
   const queue = yield* Queue;
   const reporter = yield* Reporter;
+  const progress = yield* Progress;
   const sends = yield* Sends;
   const supervisor = yield* Supervisor;
   const { role } = yield* EngineOptions;
@@ -131,8 +137,8 @@ export const queueHandlers: Effect.Effect<
       status: yield* reporter.status,
       totals,
       walking,
-      active: (yield* queries.running(batchId)).map(reporter.view),
-      changed: changed.map(reporter.view),
+      active: (yield* queries.running(batchId)).map(progress.ofJob),
+      changed: changed.map(progress.ofJob),
       revision: more ? last : Math.max(latest, last),
       startRevision,
       more,
@@ -163,9 +169,10 @@ export const queueHandlers: Effect.Effect<
   );
 
   const control = (act: Controls["Service"]["pause"]) => (request: EngineRequest<"queue.pause">) =>
-    Effect.map(act(request.ids), (changed) => ({ changed }));
+    Effect.map(act(request), (changed) => ({ changed }));
 
   return {
+    ...(yield* sheetHandlers),
     status: () => reporter.status,
     "queue.add": add,
     "queue.download": download,
@@ -174,7 +181,8 @@ export const queueHandlers: Effect.Effect<
     "queue.pause": control(controls.pause),
     "queue.resume": control(controls.resume),
     "queue.retry": control(controls.retry),
-    "queue.cancel": control((ids) => Effect.tap(controls.cancel(ids), cleanUpBeforeLeaving)),
+    "queue.cancel": control((selection) => Effect.tap(controls.cancel(selection), cleanUpBeforeLeaving)),
+    "queue.retryHeld": () => Effect.map(controls.retryHeld, (changed) => ({ changed })),
     "queue.sendFirst": ({ id }) => Effect.as(jobs.sendFirst(id), {}),
     "queue.clearFinished": () => Effect.map(jobs.clearFinished, (changed) => ({ changed })),
     "queue.wake": () =>
@@ -183,10 +191,10 @@ export const queueHandlers: Effect.Effect<
         {},
       ),
     "jobs.export": (request) =>
-      Effect.map(queries.pageById(request), (page) => ({ jobs: page.map(reporter.view) })),
+      Effect.map(queries.pageById(request), (page) => ({ jobs: page.map(progress.ofJob) })),
     "jobs.list": (request) =>
       Effect.map(queries.page(request), (page) => ({
-        jobs: page.jobs.map(reporter.view),
+        jobs: page.jobs.map(progress.ofJob),
         total: page.total,
       })),
   };

@@ -1,15 +1,14 @@
 import { existsSync } from "node:fs";
 import { Context, Effect, Layer } from "effect";
 import type { Update } from "../../shared/channels.ts";
-import type { Job } from "../../shared/job.ts";
 import type { Status } from "../../shared/status.ts";
-import { sumOf, unfinished } from "../../shared/transfer.ts";
 import { Batches } from "../ledger/batches.ts";
 import { Database } from "../ledger/database.ts";
 import { type LedgerError, ledgerWasSetAside, localizeLedgerError } from "../ledger/errors.ts";
 import { Flags } from "../ledger/flags.ts";
+import { HeldJobs } from "../ledger/held-jobs.ts";
 import { JobQueries } from "../ledger/job-queries.ts";
-import { type JobRecord, toJob } from "../ledger/job-record.ts";
+import { toJob } from "../ledger/job-record.ts";
 import { Jobs } from "../ledger/jobs.ts";
 import { Gate } from "../putio/gate.ts";
 import { Session } from "../putio/session.ts";
@@ -19,6 +18,7 @@ import { Changes } from "../system/changes.ts";
 import { Meter } from "../transfers/queue/meter.ts";
 import { watchBatches } from "./batch-watch.ts";
 import { EngineOptions } from "./options.ts";
+import { Progress } from "./progress.ts";
 import { Sends } from "./sends.ts";
 import { SignIn } from "./sign-in.ts";
 
@@ -30,8 +30,6 @@ export class Reporter extends Context.Service<
   Reporter,
   {
     readonly status: Effect.Effect<Status, LedgerError>;
-    /** A ledger row with its live progress. */
-    view(record: JobRecord): Job;
     /** Sends the state now and after each change, at most ten times a second. An idle engine runs no timer. */
     publish(send: (update: Update) => Effect.Effect<void>): Effect.Effect<never>;
   }
@@ -50,6 +48,8 @@ export class Reporter extends Context.Service<
     | Sends
     | Gate
     | Meter
+    | Progress
+    | HeldJobs
     | SettingsStore
     | Supervisor
     | Changes
@@ -69,6 +69,8 @@ function makeReporter() {
     const sends = yield* Sends;
     const gate = yield* Gate;
     const meter = yield* Meter;
+    const progress = yield* Progress;
+    const held = yield* HeldJobs;
     const settings = yield* SettingsStore;
     const changes = yield* Changes;
     const supervisor = yield* Supervisor;
@@ -79,19 +81,22 @@ function makeReporter() {
       const folders = yield* supervisor.statuses;
       const totals = yield* queries.totals();
       const trouble = database.trouble();
-      const { delivered, underWay } = meter.progress();
-      const total = delivered + sumOf(totals, unfinished, "bytes");
+      const paused = yield* flags.has("paused");
+      // The meter looks back some seconds, so it still has a speed when nothing moves any more.
+      const isMoving =
+        totals.active.files > 0 || (totals.queued.files > 0 && !paused && gate.state().state === "open");
       return {
         owner: role,
         session: session.state(),
         tokenPlace: signIn.tokenPlace(),
         gate: gate.state(),
-        paused: yield* flags.has("paused"),
+        paused,
         walking,
         totals,
         folders,
-        progress: { done: Math.min(total, delivered + underWay), total },
-        bytesPerSecond: meter.bytesPerSecond(),
+        progress: yield* progress.ofQueue(totals),
+        bytesPerSecond: isMoving ? meter.bytesPerSecond() : 0,
+        shortages: yield* progress.shortages(totals),
         problems: [trouble && localizeLedgerError(trouble), settings.problem(), signIn.problem()].filter(
           (problem) => problem !== null,
         ),
@@ -99,21 +104,16 @@ function makeReporter() {
       };
     });
 
-    const view = (record: JobRecord): Job =>
-      toJob({ ...record, bytesDone: meter.positionOf(record.id) ?? record.bytesDone });
-
     const publish = Effect.fnUntraced(function* (send: (update: Update) => Effect.Effect<void>) {
       const nextChange = yield* changes.subscribe;
       let sentRevision = jobs.revision();
-      const finishedBatches = watchBatches(batches, queries, sends.gathering);
+      const finishedBatches = watchBatches({ batches, queries, held, progress }, sends.gathering);
 
       const sendUpdate = Effect.gen(function* () {
         const revision = jobs.revision();
-        const records = [
-          ...(yield* queries.latestSince(sentRevision, jobsPerUpdate)),
-          ...(yield* queries.running()),
-        ];
-        const latest = new Map(records.map((record) => [record.id, view(record)]));
+        const running = yield* queries.running();
+        const records = [...(yield* queries.latestSince(sentRevision, jobsPerUpdate)), ...running];
+        const latest = new Map(records.map((record) => [record.id, progress.ofJob(record)]));
         const update = {
           finishedBatches: yield* finishedBatches,
           endedLinks: (yield* queries.linksEndedSince(sentRevision))
@@ -122,6 +122,7 @@ function makeReporter() {
           status: yield* status,
           settings: settings.current(),
           jobs: [...latest.values()],
+          groups: yield* progress.ofGroups(new Set(running.flatMap(({ groupId }) => groupId ?? []))),
           revision,
         };
         sentRevision = revision;
@@ -136,6 +137,6 @@ function makeReporter() {
       }
     }, Effect.scoped);
 
-    return Reporter.of({ status, view, publish });
+    return Reporter.of({ status, publish });
   });
 }

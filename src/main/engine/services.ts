@@ -7,6 +7,8 @@ import { Database } from "../ledger/database.ts";
 import { DownloadRecords } from "../ledger/download-records.ts";
 import type { LedgerError } from "../ledger/errors.ts";
 import { Flags } from "../ledger/flags.ts";
+import { Groups } from "../ledger/groups.ts";
+import { HeldJobs } from "../ledger/held-jobs.ts";
 import { History } from "../ledger/history.ts";
 import { JobQueries } from "../ledger/job-queries.ts";
 import { Jobs } from "../ledger/jobs.ts";
@@ -49,6 +51,7 @@ import { Turns } from "../transfers/queue/turns.ts";
 import { ReservedNames } from "../transfers/upload/placement.ts";
 import { Quota } from "../transfers/upload/quota.ts";
 import { EngineOptions } from "./options.ts";
+import { Progress } from "./progress.ts";
 import { Reporter } from "./reporter.ts";
 import { Sends } from "./sends.ts";
 import { SignIn } from "./sign-in.ts";
@@ -77,6 +80,8 @@ const ledger = (file: string) =>
   Layer.mergeAll(
     Jobs.layer,
     JobQueries.layer,
+    Groups.layer,
+    HeldJobs.layer,
     Batches.layer,
     Flags.layer,
     Receipts.layer,
@@ -128,7 +133,7 @@ function wire(options: EngineOptions["Service"]) {
   const { env, rehearsal = false } = options;
   const home = homeOf(env);
   return Reporter.layer.pipe(
-    Layer.provideMerge(Sends.layer),
+    Layer.provideMerge(Layer.mergeAll(Sends.layer, Progress.layer)),
     Layer.provideMerge(Layer.mergeAll(SignIn.layer, work(rehearsal))),
     Layer.provideMerge(ledger(rehearsal ? "" : ledgerFileIn(home.data))),
     Layer.provideMerge(Layer.mergeAll(putio(env), SettingsStore.layer, TokenStore.layer(env))),

@@ -67,7 +67,7 @@ export const transferHandlers: Effect.Effect<
         yield* transfers.cancel(id);
         // One that was only seeding has its files, which may be on their way here.
         if (stage !== "ready")
-          yield* controls.cancel(((yield* followers).get(id) ?? []).map((job) => job.id));
+          yield* controls.cancel({ ids: ((yield* followers).get(id) ?? []).map((job) => job.id) });
       }
       return { changed: chosen.length };
     }, interactively),
@@ -76,7 +76,9 @@ export const transferHandlers: Effect.Effect<
       const chosen = (yield* picked(ids)).filter(({ stage }) => stage === "failed");
       const retried = yield* Effect.filter(chosen, ({ id }) => transfers.retry(id));
       const following = yield* followers;
-      yield* controls.retry(retried.flatMap(({ id }) => following.get(id) ?? []).map(({ id }) => id));
+      yield* controls.retry({
+        ids: retried.flatMap(({ id }) => following.get(id) ?? []).map(({ id }) => id),
+      });
       return { changed: retried.length };
     }, interactively),
 

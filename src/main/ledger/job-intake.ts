@@ -4,6 +4,7 @@ import { joinRemote } from "../../shared/remote-path.ts";
 import type { Transfer } from "../../shared/transfer.ts";
 import type { TransferEvent } from "../../shared/transfer-machine.ts";
 import { jsonColumn, rowDecoder, type Sql } from "./database.ts";
+import type { OpenGroup } from "./grouping.ts";
 import { isLinkTask, type JobRecord, type NewJob, UploadCheckpoint } from "./job-record.ts";
 import { storedNewTransfer } from "./stored-transfer.ts";
 
@@ -13,8 +14,13 @@ export type PlannedJob = PlacedJob & { syncKey: string };
 /** How jobs enter the ledger. Each runs inside the caller's transaction. */
 interface Intake {
   /** Takes over an unfinished job for the same file and place, if there is one. */
-  add(sql: Sql, batch: BatchId, job: NewJob, again: boolean): void;
-  insert(sql: Sql, batch: BatchId, job: PlacedJob): void;
+  add(
+    sql: Sql,
+    batch: BatchId,
+    job: NewJob,
+    options: { again?: boolean; group?: OpenGroup | undefined },
+  ): void;
+  insert(sql: Sql, batch: BatchId, job: PlacedJob, group?: OpenGroup): void;
   inherit(
     sql: Sql,
     job: JobRecord,
@@ -72,7 +78,7 @@ export function makeIntake(
   step: (sql: Sql, id: JobId, event: TransferEvent) => Transfer | null,
   nextRevision: () => number,
 ): Intake {
-  function add(sql: Sql, batch: BatchId, job: NewJob, again: boolean): void {
+  const add: Intake["add"] = (sql, batch, job, { again, group }) => {
     const row = rowOf(batch, job);
     const twins = decodeTwins(
       sql(`SELECT jobs.id, state,
@@ -93,25 +99,32 @@ export function makeIntake(
     if (twin) {
       // A null in the patch leaves the field out.
       sql(`UPDATE jobs SET batch_id = @batch, priority = max(priority, @batch), size = @size,
+          group_id = coalesce(@group, group_id),
           task = json_patch(@task, json_object('unrest', json(task -> '$.unrest')))
-        WHERE id = @id`).run({ ...row, id: twin.id });
+        WHERE id = @id`).run({ ...row, id: twin.id, group: group?.id ?? null });
       if (!step(sql, twin.id, { type: "RETRY" })) step(sql, twin.id, { type: "RESUME" });
       sql("INSERT INTO batch_jobs VALUES (?, ?)").run(twin.id, batch);
       return;
     }
     // The priority is the batch's id, so what was sent last goes first.
-    insert(sql, batch, { ...job, priority: batch, syncKey: null });
-  }
+    insert(sql, batch, { ...job, priority: batch, syncKey: null }, group);
+  };
 
-  function insert(sql: Sql, batch: BatchId, job: PlacedJob): void {
-    const row = { ...rowOf(batch, job), ...storedNewTransfer.columns, revision: nextRevision() };
+  function insert(sql: Sql, batch: BatchId, job: PlacedJob, group?: OpenGroup): void {
+    const row = {
+      ...rowOf(batch, job),
+      ...storedNewTransfer.columns,
+      revision: nextRevision(),
+      group: group?.id ?? null,
+    };
     const { lastInsertRowid: id } =
       sql(`INSERT INTO jobs (batch_id, priority, sync_key, task, local_path, remote_folder,
-        name, target, size, transfer, state, tally, next_retry_at, revision)
+        name, target, size, transfer, state, tally, next_retry_at, revision, group_id)
       VALUES (@batch, @priority, @syncKey, @task, @localPath, @remoteFolder, @name, @target, @size, @transfer, @state,
-        @tally, @nextRetryAt, @revision)`).run(row);
+        @tally, @nextRetryAt, @revision, @group)`).run(row);
     sql("INSERT INTO batch_jobs VALUES (@id, 0), (@id, @batch)").run({ id, batch });
     if (job.torrent) sql("INSERT INTO torrent_files VALUES (?, ?)").run(id, job.torrent);
+    if (group?.stoppedBy) step(sql, JobId.make(Number(id)), { type: group.stoppedBy });
   }
 
   const inherit: Intake["inherit"] = (sql, job, identity, isGone) => {

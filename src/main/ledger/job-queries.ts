@@ -1,5 +1,5 @@
 import { Context, Effect, Layer, Schema } from "effect";
-import { type BatchId, JobId, type UserId } from "../../shared/ids.ts";
+import { type BatchId, GroupId, JobId, type UserId } from "../../shared/ids.ts";
 import type { JobFilter } from "../../shared/job.ts";
 import { Totals } from "../../shared/transfer.ts";
 import { Database, rowDecoder } from "./database.ts";
@@ -7,6 +7,14 @@ import type { LedgerError } from "./errors.ts";
 import { decodeJobs, type JobRecord, linkJobs, selectJobs } from "./job-record.ts";
 
 type Rows = Effect.Effect<ReadonlyArray<JobRecord>, LedgerError>;
+
+const BegunJob = Schema.Struct({
+  id: JobId,
+  groupId: Schema.NullOr(GroupId),
+  bytesDone: Schema.Int,
+  isUnfinished: Schema.BooleanFromBit,
+});
+type BegunJob = typeof BegunJob.Type;
 
 /** Reads of the queue. Each is bounded, so memory does not grow with it. */
 export class JobQueries extends Context.Service<
@@ -26,13 +34,16 @@ export class JobQueries extends Context.Service<
       account: UserId,
     ): Effect.Effect<ReadonlyArray<string>, LedgerError>;
     get(id: JobId): Effect.Effect<JobRecord | undefined, LedgerError>;
+    getAll(ids: ReadonlyArray<JobId>): Rows;
     running(batch?: BatchId): Rows;
     /** A pair's first jobs that are not done, with those that need a person ahead. */
     openInPair(batch: BatchId, limit: number): Rows;
     /** Jobs that stopped running after this revision, oldest change first. */
     stoppedSince(revision: number, limit: number, batch?: BatchId): Rows;
-    /** The job of a batch that changed last, if that was lately. Links do not count. */
+    /** A job of a batch that needs attention, or else the one that changed last, if that was lately. Links do not count. */
     latestIn(batch: BatchId): Effect.Effect<JobRecord | undefined, LedgerError>;
+    /** The jobs that have moved some of their bytes. */
+    readonly begun: Effect.Effect<ReadonlyArray<BegunJob>, LedgerError>;
     /** The links of this account that put.io is fetching. */
     fetching(account: UserId): Rows;
     /** The latest changes after this revision. */
@@ -60,7 +71,7 @@ export class JobQueries extends Context.Service<
 
 const runningStates = "('connecting', 'sending', 'verifying')";
 const inBatch = "EXISTS (SELECT 1 FROM batch_jobs WHERE job_id = jobs.id AND batch_jobs.batch_id = @batch)";
-const sections: Record<JobFilter, string> = {
+export const sections: Record<JobFilter, string> = {
   all: "0, 1, 2, 3, 4",
   active: "0, 1, 3",
   attention: "2",
@@ -92,9 +103,10 @@ const nextJob = `
 
 const hasRoom = `coalesce(concurrency, @concurrency) > @busy + iif(is_sync AND ${isLarge}, @keptFree, 0)`;
 
-const searchText = (search: string) => search.trim().normalize().toLowerCase();
+export const searchText = (search: string): string => search.trim().normalize().toLowerCase();
 
 const decodeIds = rowDecoder(Schema.Array(JobId));
+const decodeBegun = rowDecoder(Schema.Array(BegunJob));
 const decodePaths = rowDecoder(Schema.Array(Schema.String));
 const decodeCount = rowDecoder(Schema.Int);
 const decodeTotals = rowDecoder(Totals);
@@ -103,14 +115,16 @@ const decodeTallies = rowDecoder(
 );
 const noJobs = Object.fromEntries(Object.keys(Totals.fields).map((tally) => [tally, { files: 0, bytes: 0 }]));
 
+export const totalsOf = (rows: unknown): Totals =>
+  decodeTotals({ ...noJobs, ...Object.fromEntries(decodeTallies(rows).map((row) => [row.tally, row])) });
+
 function makeQueries(database: Database["Service"]): JobQueries["Service"] {
   const rows = (clauses: string, parameters: object): Rows =>
     database.read((sql) => decodeJobs(sql(`${selectJobs} ${clauses}`).all(parameters)));
 
   const totalsBy = (query: string, batch: number) =>
     database.read((sql) => {
-      const tallies = decodeTallies(sql(query).all({ batch }));
-      return decodeTotals({ ...noJobs, ...Object.fromEntries(tallies.map((row) => [row.tally, row])) });
+      return totalsOf(sql(query).all({ batch }));
     });
 
   return {
@@ -134,6 +148,8 @@ function makeQueries(database: Database["Service"]): JobQueries["Service"] {
         ),
       ),
     get: (id) => Effect.map(rows("WHERE jobs.id = @id", { id }), ([job]) => job),
+    getAll: (ids) =>
+      rows("WHERE jobs.id IN (SELECT value FROM json_each(@ids))", { ids: JSON.stringify(ids) }),
     running: (batch) =>
       rows(`WHERE state IN ${runningStates} AND ${inBatch} ORDER BY jobs.id`, { batch: batch ?? 0 }),
     openInPair: (batch, limit) => {
@@ -153,11 +169,19 @@ function makeQueries(database: Database["Service"]): JobQueries["Service"] {
       Effect.map(
         rows(
           `WHERE revision > (SELECT max(revision) FROM jobs) - 20000 AND ${inBatch}
-          AND task ->> 'kind' NOT IN ('link', 'torrent') ORDER BY revision DESC LIMIT 1`,
+          AND task ->> 'kind' NOT IN ('link', 'torrent') AND (section = 2 OR NOT EXISTS
+            (SELECT 1 FROM totals WHERE batch_id = @batch AND tally IN ('failed', 'held') AND files > 0))
+          ORDER BY revision DESC LIMIT 1`,
           { batch },
         ),
         ([job]) => job,
       ),
+    begun: database.read((sql) =>
+      decodeBegun(
+        sql(`SELECT id, group_id AS groupId, bytes_done AS bytesDone, section <> 2 AS isUnfinished
+          FROM jobs INDEXED BY jobs_begun WHERE bytes_done > 0 AND state NOT IN ('done', 'cancelled')`).all(),
+      ),
+    ),
     fetching: (account) => rows("WHERE state = 'fetching' AND account_id = @account", { account }),
     latestSince: (revision, limit) =>
       rows("WHERE revision > @revision ORDER BY revision DESC LIMIT @limit", { revision, limit }),

@@ -1,5 +1,5 @@
 import { Schema } from "effect";
-import { BatchId, FileId, JobId, PairId, UserId } from "../../shared/ids.ts";
+import { BatchId, FileId, GroupId, JobId, PairId, UserId } from "../../shared/ids.ts";
 import { type Job, OnConflict } from "../../shared/job.ts";
 import { withoutSecrets } from "../../shared/link.ts";
 import { RemoteTransfer } from "../../shared/remote-transfer.ts";
@@ -152,6 +152,8 @@ export const JobRecord = Schema.Struct({
   crc32: Schema.NullOr(Schema.String),
   transfer: jsonColumn(Transfer),
   revision: Schema.Int,
+  groupId: Schema.NullOr(GroupId),
+  endedAt: Schema.NullOr(Schema.Finite),
 });
 export type JobRecord = typeof JobRecord.Type;
 
@@ -159,6 +161,8 @@ export type NewJob = Pick<JobRecord, "task" | "localPath" | "remoteFolder" | "na
   /** The content of its .torrent file. */
   readonly torrent?: Uint8Array;
 };
+
+export type JobPlace = Pick<NewJob, "localPath" | "remoteFolder" | "name">;
 
 export type LinkTask = Task & { kind: "link" | "torrent" };
 
@@ -168,7 +172,7 @@ export const selectJobs = `
   SELECT jobs.id, batch_id AS batchId, account_id AS accountId, concurrency, bytes_per_second AS bytesPerSecond,
     task, local_path AS localPath, remote_folder AS remoteFolder, name, size, bytes_done AS bytesDone,
     checkpoint, link, retried_after AS retriedAfter,
-    file_id AS fileId, crc32, transfer, revision
+    file_id AS fileId, crc32, transfer, revision, group_id AS groupId, ended_at AS endedAt
   FROM jobs CROSS JOIN batches ON batches.id = batch_id`;
 
 /** To follow FROM, and be followed by AND. */
@@ -229,6 +233,7 @@ export function toJob(record: JobRecord): Job {
     transfer,
     fileId,
     crc32,
+    ...(record.endedAt !== null && { endedAt: record.endedAt }),
     revision,
   };
 }

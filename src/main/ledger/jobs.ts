@@ -1,4 +1,4 @@
-import { Context, Effect, Layer, Schema } from "effect";
+import { Clock, Context, Effect, Layer, Schema } from "effect";
 import type { UserId } from "../../shared/ids.ts";
 import { BatchId, type FileId, JobId } from "../../shared/ids.ts";
 import type { Transfer, TransferState } from "../../shared/transfer.ts";
@@ -6,8 +6,18 @@ import type { TransferEvent } from "../../shared/transfer-machine.ts";
 import type { Change } from "./database.ts";
 import { Database, rowDecoder, type Sql } from "./database.ts";
 import type { LedgerError } from "./errors.ts";
+import {
+  burstOf,
+  dropEmptyGroups,
+  gatherSingles,
+  groupAround,
+  groupOfJob,
+  groupOfSentFolder,
+  type OpenGroup,
+} from "./grouping.ts";
 import { makeIntake, type PlannedJob, targetOf } from "./job-intake.ts";
-import type { ChangeWait, JobRecord, NewJob } from "./job-record.ts";
+import type { ChangeWait, JobPlace, JobRecord, NewJob } from "./job-record.ts";
+import { isLinkTask } from "./job-record.ts";
 import { decodeTransfer, stepStored } from "./stored-transfer.ts";
 
 export interface Delivery {
@@ -24,14 +34,19 @@ export class Jobs extends Context.Service<
     /**
      * Adds jobs to a batch. An unfinished job for the same file and place is taken over, with its progress.
      * One that the batch already has is left alone, unless it was cancelled and is asked for `again`.
+     * The jobs of a `folder` are shown as one, and so are many that have none.
      */
     add(
       batch: BatchId,
       jobs: ReadonlyArray<NewJob>,
-      options?: { readonly again?: boolean | undefined },
+      options?: { readonly again?: boolean; readonly folder?: JobPlace | JobRecord },
     ): Effect.Effect<void, LedgerError>;
-    /** As `add`, to each batch that asked for this job. */
-    addBeside(id: JobId, jobs: ReadonlyArray<NewJob>): Effect.Effect<void, LedgerError>;
+    /** As `add`, to each batch that asked for this job, and in its group. One that lists a folder becomes a group. */
+    addBeside(
+      job: JobRecord,
+      jobs: ReadonlyArray<NewJob>,
+      options?: { readonly isFolder: boolean },
+    ): Effect.Effect<void, LedgerError>;
     /** Adds jobs in a batch of their own, and makes the change that keeps them from being added again. */
     handOver(
       account: UserId,
@@ -83,13 +98,13 @@ export class Jobs extends Context.Service<
     saveChangeWait(id: JobId, unrest: ChangeWait): Effect.Effect<void, LedgerError>;
     /** Records bytes that are safely across. Getting further than ever before forgives failed attempts. */
     confirm(id: JobId, bytes: number): Effect.Effect<void, LedgerError>;
+    /** Records how far a stopped job had got, for show. When it goes on, put.io or its part file decides. */
+    noteReached(id: JobId, bytes: number): Effect.Effect<void, LedgerError>;
     /** Makes the next confirmed bytes count as progress, however far the job once got. */
     forgetProgress(id: JobId): Effect.Effect<void, LedgerError>;
     resize(id: JobId, size: number): Effect.Effect<void, LedgerError>;
     /** Drops the report that a folder was unreadable or missing, now that it has been read. */
-    forgetFailure(
-      place: Pick<NewJob, "localPath" | "remoteFolder" | "name">,
-    ): Effect.Effect<void, LedgerError>;
+    forgetFailure(place: JobPlace): Effect.Effect<void, LedgerError>;
     sendFirst(id: JobId): Effect.Effect<void, LedgerError>;
     /** A cancelled job stays until what it left on put.io is removed. */
     readonly clearFinished: Effect.Effect<number, LedgerError>;
@@ -103,6 +118,7 @@ export class Jobs extends Context.Service<
 }
 
 const pageSize = 250;
+const endStates: ReadonlyArray<TransferState> = ["done", "failed", "cancelled"];
 
 const decodeSteppable = rowDecoder(Schema.Array(Schema.Struct({ id: JobId, transfer: Schema.String })));
 const decodeBatchIds = rowDecoder(Schema.Array(BatchId));
@@ -115,6 +131,7 @@ const forgetProgress = (sql: Sql, id: JobId): void =>
 function makeJobs() {
   return Effect.gen(function* () {
     const database = yield* Database;
+    const clock = yield* Clock.Clock;
     let revision = yield* database.read((sql) =>
       decodeRevision(sql("SELECT coalesce(max(revision), 0) FROM jobs").pluck().get()),
     );
@@ -125,9 +142,19 @@ function makeJobs() {
       if (event.type === "RETRY")
         sql(`UPDATE jobs SET retried_after = coalesce(transfer ->> '$.problem.code', state)
           WHERE id = ? AND state IN ('failed', 'cancelled')`).run(id);
+      const endedAt = endStates.includes(after.value.state) ? clock.currentTimeMillisUnsafe() : null;
       sql(`UPDATE jobs SET transfer = @transfer, state = @state, tally = @tally, next_retry_at = @nextRetryAt,
-        revision = @revision WHERE id = @id`).run({ id, ...after.columns, revision: ++revision });
+        ended_at = @endedAt, revision = @revision WHERE id = @id`).run({
+        id,
+        ...after.columns,
+        endedAt,
+        revision: ++revision,
+      });
       if (event.type === "RETRY") forgetProgress(sql, id);
+      if (event.type === "RESUME")
+        sql(
+          "UPDATE job_groups SET stopped_by = NULL WHERE id = (SELECT group_id FROM jobs WHERE id = ?)",
+        ).run(id);
       return after.value;
     }
 
@@ -196,21 +223,32 @@ function makeJobs() {
       });
       let cleared = 0;
       for (let page = yield* clearPage; page > 0; page = yield* clearPage) cleared += page;
+      yield* database.write(dropEmptyGroups);
       return cleared;
     });
 
     return Jobs.of({
-      add: (batch, jobs, { again = false } = {}) =>
+      add: (batch, jobs, { again = false, folder } = {}) =>
         database.commit((sql) => {
-          for (const job of jobs) add(sql, batch, job, again);
+          const last = jobs.at(-1);
+          if (!last) return;
+          const group =
+            folder &&
+            ("id" in folder ? groupAround(sql, folder, "upload") : groupOfSentFolder(sql, batch, folder));
+          // A job that reads a folder again was retried by a person, who wants its files to go.
+          const joined = group && again ? { ...group, stoppedBy: null } : group;
+          for (const job of jobs) add(sql, batch, job, { again, group: joined });
+          if (!group && !isLinkTask(last.task)) gatherSingles(sql, batch, last);
         }),
-      addBeside: (id, jobs) =>
+      addBeside: (parent, jobs, options) =>
         database.commit((sql) => {
+          const group = options?.isFolder ? groupAround(sql, parent, "download") : groupOfJob(sql, parent.id);
           const asking = sql(
             "SELECT batch_id FROM batch_jobs WHERE job_id = ? AND batch_id > 0 ORDER BY batch_id",
           );
-          for (const batch of decodeBatchIds(asking.pluck().all(id)))
-            for (const job of jobs) add(sql, batch, job, false);
+          // Stopping the group stops this listing too, so one that runs was asked to go on.
+          for (const batch of decodeBatchIds(asking.pluck().all(parent.id)))
+            for (const job of jobs) add(sql, batch, job, { group: group && { ...group, stoppedBy: null } });
         }),
       handOver: (account, jobs, alongside) =>
         database.commit((sql) => {
@@ -232,7 +270,13 @@ function makeJobs() {
         }),
       addPlanned: (batch, jobs) =>
         database.commit((sql) => {
-          for (const job of jobs) insert(sql, batch, job);
+          let burst: OpenGroup | undefined;
+          for (const job of jobs) {
+            // Such a job makes way for its links, which have a row each.
+            const startsLinks = job.task.kind === "sync" && job.task.action.type === "start-transfer";
+            if (!startsLinks) burst ??= burstOf(sql, batch, job, clock.currentTimeMillisUnsafe());
+            insert(sql, batch, job, burst);
+          }
         }),
       dropUnbegun: (ids) =>
         database.commit((sql) => {
@@ -290,6 +334,10 @@ function makeJobs() {
             bytes,
           });
           if (further.changes > 0) step(sql, id, { type: "PROGRESSED" });
+        }),
+      noteReached: (id, bytes) =>
+        database.write((sql) => {
+          sql("UPDATE jobs SET bytes_done = min(size, ?) WHERE id = ? AND state <> 'done'").run(bytes, id);
         }),
       forgetProgress: (id) => database.write((sql) => forgetProgress(sql, id)),
       resize: (id, size) =>

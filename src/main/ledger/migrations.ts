@@ -275,4 +275,59 @@ export const migrations: ReadonlyArray<string> = [
     PRIMARY KEY (batch_id, key)
   ) WITHOUT ROWID;
   `,
+  `
+  -- The jobs that the sheet shows as one row: a folder, many files sent at once, or a pair's burst of work.
+  CREATE TABLE job_groups (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    batch_id INTEGER NOT NULL,
+    kind TEXT NOT NULL,
+    name TEXT,
+    local_path TEXT NOT NULL,
+    remote_folder TEXT NOT NULL,
+    -- Its place among the ids of jobs.
+    position INTEGER NOT NULL,
+    -- PAUSE or CANCEL, if a person has stopped it: jobs that join it later are stopped the same way.
+    stopped_by TEXT
+  );
+  CREATE INDEX job_groups_in_order ON job_groups (position);
+  CREATE INDEX job_groups_by_batch ON job_groups (batch_id, local_path);
+
+  ALTER TABLE jobs ADD COLUMN group_id INTEGER;
+  -- In milliseconds since 1970.
+  ALTER TABLE jobs ADD COLUMN ended_at INTEGER;
+  CREATE INDEX jobs_in_group ON jobs (group_id, id, section);
+  CREATE INDEX jobs_begun ON jobs (group_id) WHERE bytes_done > 0 AND state NOT IN ('done', 'cancelled');
+  CREATE INDEX jobs_short_of_space ON jobs (transfer ->> '$.problem.code', size)
+    WHERE tally = 'held' AND transfer ->> '$.hold' = 'quota';
+
+  -- listed counts the jobs that are still in the ledger. files and bytes also count done ones that were cleared.
+  CREATE TABLE group_totals (
+    group_id INTEGER NOT NULL REFERENCES job_groups ON DELETE CASCADE,
+    tally TEXT NOT NULL,
+    section INTEGER NOT NULL,
+    listed INTEGER NOT NULL,
+    files INTEGER NOT NULL,
+    bytes INTEGER NOT NULL,
+    ended_at INTEGER,
+    PRIMARY KEY (group_id, tally)
+  ) WITHOUT ROWID;
+  CREATE TRIGGER count_added_to_group AFTER INSERT ON jobs WHEN new.group_id IS NOT NULL BEGIN
+    INSERT INTO group_totals VALUES (new.group_id, new.tally, new.section, 1, 1, new.size, NULL)
+      ON CONFLICT DO UPDATE SET listed = listed + 1, files = files + 1, bytes = bytes + excluded.bytes;
+  END;
+  CREATE TRIGGER count_changed_in_group AFTER UPDATE OF tally, size, group_id ON jobs
+  WHEN new.group_id IS NOT NULL
+    AND (old.tally <> new.tally OR old.size <> new.size OR old.group_id IS NOT new.group_id) BEGIN
+    UPDATE group_totals SET listed = listed - 1, files = files - 1, bytes = bytes - old.size
+      WHERE group_id = old.group_id AND tally = old.tally;
+    INSERT INTO group_totals VALUES (new.group_id, new.tally, new.section, 1, 1, new.size, new.ended_at)
+      ON CONFLICT DO UPDATE SET listed = listed + 1, files = files + 1, bytes = bytes + excluded.bytes,
+        ended_at = excluded.ended_at;
+  END;
+  CREATE TRIGGER count_removed_from_group AFTER DELETE ON jobs WHEN old.group_id IS NOT NULL BEGIN
+    UPDATE group_totals SET listed = listed - 1, files = files - (old.state <> 'done'),
+        bytes = bytes - iif(old.state = 'done', 0, old.size)
+      WHERE group_id = old.group_id AND tally = old.tally;
+  END;
+  `,
 ];

@@ -3,6 +3,7 @@ import { BatchId, FileId, JobId } from "../../shared/ids.ts";
 import { TransferState } from "../../shared/transfer.ts";
 import { Database, jsonColumn, rowDecoder } from "./database.ts";
 import type { LedgerError } from "./errors.ts";
+import { dropEmptyGroups } from "./grouping.ts";
 import { Action } from "./sync-record.ts";
 
 const OpenJob = Schema.Struct({
@@ -103,6 +104,7 @@ function makeSyncJobs(database: Database["Service"]): SyncJobs["Service"] {
       sql(`DELETE FROM jobs WHERE id IN (SELECT id FROM jobs INDEXED BY jobs_in_order
         WHERE section = 4 AND state = 'done' AND sync_key IS NOT NULL
         ORDER BY urgency DESC LIMIT ${historySize} OFFSET ${historySize})`).run();
+      dropEmptyGroups(sql);
     }),
   };
 }

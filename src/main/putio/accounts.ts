@@ -24,6 +24,7 @@ export class Accounts extends Context.Service<
           userId: info.user_id,
           username: info.username,
           disk: info.disk ? { size: info.disk.size, available: info.disk.avail } : null,
+          ...(typeof info.trash_size === "number" && { trashBytes: info.trash_size }),
           trashEnabled: info.settings?.trash_enabled ?? null,
           hasPlan: info.account_status !== "stranger" && info.account_status !== "inactive",
         })),

@@ -88,29 +88,33 @@ function localizeApiError({ status, errorType, errorId }: ApiError): Problem {
   );
 }
 
+/** The code itself goes to the log. */
 export function localizeOffline(code: string): Problem {
   if (/CERT|SELF_SIGNED|UNABLE_TO_VERIFY/.test(code)) {
     return problem(
       "offline",
-      `put.io's certificate is not trusted (${code}).`,
+      "put.io's certificate is not trusted.",
       `Sign in to this network, or name your proxy's certificate in ${process.versions.electron ? "SSL_CERT_FILE" : "NODE_EXTRA_CA_CERTS"}.`,
     );
   }
   if (code === "PROXY_407") {
     return problem(
       "offline",
-      `The proxy wants a name and password (${code}).`,
+      "The proxy wants a name and password.",
       "Set HTTPS_PROXY to http://name:password@host:port.",
     );
   }
   if (code.startsWith("PROXY")) {
     return problem(
       "offline",
-      `The proxy did not connect (${code}).`,
+      "The proxy did not connect.",
       "Check HTTPS_PROXY and NO_PROXY, or for the app the system's proxy settings.",
     );
   }
-  return problem("offline", `put.io cannot be reached (${code}).`, "Check your connection.");
+  const advice = /^(ENOTFOUND|EAI_)/.test(code)
+    ? "Its name could not be looked up. Check your connection."
+    : "Check your connection.";
+  return problem("offline", "put.io cannot be reached.", advice);
 }
 
 const badReplies = {

@@ -22,6 +22,7 @@ export const AccountInfo = Schema.Struct({
     disk: lenient(
       Schema.Struct({ size: Schema.Finite.check(Schema.isGreaterThan(0)), avail: Schema.Finite }),
     ),
+    trash_size: lenient(Schema.Natural),
     settings: lenient(Schema.Struct({ trash_enabled: Schema.Boolean })),
   }),
 });

@@ -1,6 +1,16 @@
-import type { Job } from "../../shared/job.ts";
+import type { EngineReply, Update } from "../../shared/channels.ts";
+import type { JobGroup } from "../../shared/job-group.ts";
+import type { SheetRow } from "../../shared/sheet-row.ts";
 import { onEvent } from "./bridge.ts";
-import { appQuery, type JobPage, jobsKey, patchUpdate, queryClient } from "./queries.ts";
+import {
+  appQuery,
+  burstsKey,
+  jobsKey,
+  patchUpdate,
+  queryClient,
+  type SheetPage,
+  sheetKey,
+} from "./queries.ts";
 
 const lists = { queryKey: jobsKey };
 const restMillis = 200;
@@ -22,18 +32,26 @@ async function readListsAgain(): Promise<void> {
   isReading = false;
 }
 
-function showProgress(live: ReadonlyArray<Job>): void {
-  const byId = new Map(live.map((job) => [job.id, job]));
-  const newer = (job: Job) => {
-    const reported = byId.get(job.id);
-    return reported && reported.revision >= job.revision ? reported : job;
+function showProgress({ jobs, groups = [] }: Update): void {
+  const byId = new Map(jobs.map((job) => [job.id, job]));
+  const newerGroup = (group: JobGroup) => groups.find(({ id }) => id === group.id) ?? group;
+  const newer = (row: SheetRow): SheetRow => {
+    if ("group" in row) return { ...row, group: newerGroup(row.group) };
+    const job = byId.get(row.job.id);
+    return job && job.revision >= row.job.revision ? { ...row, job } : row;
   };
-  queryClient.setQueriesData<JobPage>(lists, (page) => page && { ...page, jobs: page.jobs.map(newer) });
+  queryClient.setQueriesData<SheetPage>(
+    { queryKey: sheetKey },
+    (page) => page && { ...page, rows: page.rows.map(newer) },
+  );
+  queryClient.setQueriesData<EngineReply<"sheet.burst">>({ queryKey: burstsKey }, (burst) =>
+    burst?.group ? { group: newerGroup(burst.group) } : burst,
+  );
 }
 
 /** Feeds the engine's updates into the query cache, for as long as the page lives. */
 export function followEngine(): void {
-  let revision: number | undefined;
+  let version: string | undefined;
   onEvent(async (event) => {
     if (event.type === "navigate") return;
     // An update that overtakes the first read is applied after it.
@@ -44,9 +62,11 @@ export function followEngine(): void {
     }
     const { update } = event;
     patchUpdate(update);
-    showProgress(update.jobs);
-    if (update.revision === revision) return;
-    revision = update.revision;
+    showProgress(update);
+    // A folder can be read to its end without any job changing.
+    const latest = `${update.revision} ${update.status.walking}`;
+    if (latest === version) return;
+    version = latest;
     await readListsAgain();
   });
 }

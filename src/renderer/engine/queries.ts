@@ -1,5 +1,6 @@
 import { keepPreviousData, QueryClient, queryOptions, useSuspenseQuery } from "@tanstack/react-query";
 import type { EngineReply, EngineRequest, Update } from "../../shared/channels.ts";
+import type { PairId } from "../../shared/ids.ts";
 import { ask, type Channels } from "./bridge.ts";
 
 // The engine is local and does its own retrying. By default, a query would wait for the internet.
@@ -32,14 +33,23 @@ export function patchUpdate(patch: Partial<Update>): void {
   );
 }
 
-export type JobPage = EngineReply<"jobs.list"> & { readonly offset: number };
+export type SheetPage = EngineReply<"sheet.rows"> & { readonly offset: number };
 
+/** What is under this key is read again whenever a job has changed. */
 export const jobsKey = ["jobs"] as const;
+export const sheetKey = [...jobsKey, "sheet"] as const;
+export const burstsKey = [...jobsKey, "burst"] as const;
 
-export const jobsQuery = (request: EngineRequest<"jobs.list">) =>
+export const sheetQuery = (request: EngineRequest<"sheet.rows">) =>
   queryOptions({
-    queryKey: [...jobsKey, request],
-    queryFn: async (): Promise<JobPage> => ({ ...(await ask("jobs.list", request)), offset: request.offset }),
+    queryKey: [...sheetKey, request],
+    queryFn: async (): Promise<SheetPage> => ({
+      ...(await ask("sheet.rows", request)),
+      offset: request.offset,
+    }),
     placeholderData: keepPreviousData,
     gcTime: 0,
   });
+
+export const burstQuery = (id: PairId) =>
+  queryOptions({ queryKey: [...burstsKey, id], queryFn: () => ask("sheet.burst", { id }), gcTime: 0 });

@@ -1,5 +1,5 @@
 import { useCallback } from "react";
-import { useNotify } from "../ui/notice.tsx";
+import { useErrorEnding, useNotify } from "../ui/notice.tsx";
 import { ask, type Channels } from "./bridge.ts";
 import { problemOf } from "./problem-of.ts";
 
@@ -12,12 +12,19 @@ export type Command = <C extends keyof Channels>(
 /** For buttons whose result comes back as an update, and whose refusal has no field to stand under. */
 export function useCommand(): Command {
   const notify = useNotify();
+  const beginAction = useErrorEnding();
   return useCallback<Command>(
-    (channel, request) =>
-      ask(channel, request).catch((error: unknown) => {
+    async (channel, request) => {
+      const hasWorked = beginAction();
+      try {
+        const reply = await ask(channel, request);
+        hasWorked();
+        return reply;
+      } catch (error) {
         notify({ tone: "danger", ...problemOf(error) });
         return null;
-      }),
-    [notify],
+      }
+    },
+    [notify, beginAction],
   );
 }

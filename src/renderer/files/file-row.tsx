@@ -6,6 +6,7 @@ import type { RemoteItem } from "../../shared/remote-item.ts";
 import { splitRemote } from "../../shared/remote-path.ts";
 import { folderLabel } from "../remote-folders/folder-label.ts";
 import { iconForName } from "../ui/file-icon.ts";
+import { FileName } from "../ui/file-name.tsx";
 import { formatTime } from "../ui/format-time.ts";
 
 export const rowHeight = 40;
@@ -58,9 +59,7 @@ export const FileRow = memo(function FileRow({
           className={`shrink-0 ${isFolder ? "text-accent" : "text-accent-text"}`}
         />
         <span className="min-w-0">
-          <bdi title={name} className="block overflow-hidden text-left text-ellipsis whitespace-pre">
-            {name}
-          </bdi>
+          <FileName name={name} />
           {showsFolder && (
             <span className="-mt-0.5 block truncate text-xs text-muted">
               {folderLabel(splitRemote(path).folder)}

@@ -1,7 +1,15 @@
-import { ArrowClockwiseIcon, HourglassMediumIcon, WifiSlashIcon } from "@phosphor-icons/react";
+import {
+  ArrowClockwiseIcon,
+  HardDrivesIcon,
+  HourglassMediumIcon,
+  TrashIcon,
+  WifiSlashIcon,
+} from "@phosphor-icons/react";
 import { type ReactElement, useState } from "react";
 import { formatDuration } from "../../shared/format.ts";
+import { putioPages } from "../../shared/putio-pages.ts";
 import { secondsUntil } from "../../shared/retry.ts";
+import { describeShortage, type Shortage } from "../../shared/shortage.ts";
 import { noPlan, reconnectionIn } from "../../shared/status.ts";
 import { useAccount } from "../account/use-account.ts";
 import { useApp, useStatus } from "../engine/queries.ts";
@@ -81,11 +89,32 @@ function PlanBanner(): ReactElement | null {
   );
 }
 
+function ShortageBanner({ shortage }: { shortage: Shortage }): ReactElement {
+  const command = useCommand();
+  return (
+    <Banner tone="danger" icon={HardDrivesIcon} {...describeShortage(shortage)}>
+      {Boolean(shortage.trashBytes) && (
+        <IconButton
+          icon={TrashIcon}
+          label="Open put.io's trash"
+          onPress={() => command("app.openExternal", { url: putioPages.trash })}
+        />
+      )}
+      <IconButton
+        icon={ArrowClockwiseIcon}
+        label="Try again now"
+        onPress={() => command("queue.retryHeld", {})}
+      />
+    </Banner>
+  );
+}
+
 /** What holds for the whole app, on every screen. In a narrow window, a stack shows only its headlines. */
 export function StatusBanners(): ReactElement {
   const isDemo = useApp((app) => app.isDemo);
   const problems = useStatus((status) => status.problems);
   const notices = useStatus((status) => status.notices);
+  const shortages = useStatus((status) => status.shortages);
   const isStack = useTroubleCount() > 1;
   const [isUnfolded, setUnfolded] = useState(false);
   return (
@@ -105,6 +134,9 @@ export function StatusBanners(): ReactElement {
       ))}
       {notices.map((notice) => (
         <Banner key={notice.recoverySuggestion} tone="warning" {...notice} />
+      ))}
+      {shortages.map((shortage) => (
+        <ShortageBanner key={shortage.side} shortage={shortage} />
       ))}
       <PlanBanner />
       <ConnectionBanner />

@@ -6,5 +6,11 @@ export const useTroubleCount = (): number =>
   useStatus((status) => {
     const isWaiting = status.gate.state === "rate-limited" || reconnectionIn(status) !== null;
     const lacksPlan = status.session.state === "signed-in" && !status.session.account.hasPlan;
-    return Number(lacksPlan) + status.problems.length + status.notices.length + Number(isWaiting);
+    return (
+      Number(lacksPlan) +
+      status.problems.length +
+      status.notices.length +
+      status.shortages.length +
+      Number(isWaiting)
+    );
   });

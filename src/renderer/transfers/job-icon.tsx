@@ -26,5 +26,5 @@ const byKind: Partial<Record<Job["kind"], Icon>> = {
 
 export function JobIcon({ kind, name }: Pick<Job, "kind" | "name">): ReactElement {
   const Glyph = byKind[kind] ?? iconForName(name);
-  return <Glyph aria-hidden size={24} weight="duotone" className="text-accent-text [grid-area:icon]" />;
+  return <Glyph aria-hidden size={24} weight="duotone" className="row-icon" />;
 }

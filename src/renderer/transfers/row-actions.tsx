@@ -3,74 +3,50 @@ import {
   ArrowLineUpIcon,
   ArrowSquareOutIcon,
   FolderOpenIcon,
+  type Icon,
   PauseIcon,
   PlayIcon,
   XIcon,
 } from "@phosphor-icons/react";
-import { memo, type ReactElement } from "react";
-import type { Job } from "../../shared/job.ts";
-import { putioPages } from "../../shared/putio-pages.ts";
-import type { TransferSnapshot } from "../../shared/transfer-machine.ts";
+import { memo, type ReactElement, type ReactNode } from "react";
 import { useCommand } from "../engine/use-command.ts";
 import { IconButton } from "../ui/button.tsx";
+import type { RowChannel, RowCommand } from "./row-commands.ts";
 
-type Props = Pick<Job, "id" | "kind" | "fileId"> & { localFile: string | null; snapshot: TransferSnapshot };
+export const commandIcons: Record<RowChannel, Icon> = {
+  "queue.sendFirst": ArrowLineUpIcon,
+  "queue.retry": ArrowClockwiseIcon,
+  "queue.pause": PauseIcon,
+  "queue.resume": PlayIcon,
+  "queue.cancel": XIcon,
+  "app.openExternal": ArrowSquareOutIcon,
+  "app.showInFolder": FolderOpenIcon,
+};
 
-/** The machine decides which buttons there are. The engine acts, and the row sees the result. */
-export const RowActions = memo(function RowActions({
-  id,
-  kind,
-  localFile,
-  fileId,
-  snapshot,
-}: Props): ReactElement {
-  const command = useCommand();
-  const ids = [id];
-  const isPaused = snapshot.can({ type: "RESUME" });
-  const isDelete = kind === "delete-local" || kind === "delete-remote";
-  const page = fileId !== null ? putioPages.file(fileId) : kind === "link" ? putioPages.transfers : null;
+type Props = { commands: ReadonlyArray<RowCommand> };
 
+// A running row is drawn ten times a second, and its buttons seldom change.
+const Buttons = memo(
+  function Buttons({ commands }: Props): ReactNode {
+    const command = useCommand();
+    return commands.map(({ label, channel, request }) => (
+      <IconButton
+        // Pause and resume are one button, so that it keeps the focus as it changes.
+        key={channel === "queue.resume" ? "queue.pause" : channel}
+        icon={commandIcons[channel]}
+        label={label}
+        onPress={() => command(channel, request)}
+      />
+    ));
+  },
+  (before, after) => JSON.stringify(before) === JSON.stringify(after),
+);
+
+export function RowActions({ commands, children }: Props & { children?: ReactNode }): ReactElement {
   return (
     <div className="-mr-1.5 flex justify-end [grid-area:actions]">
-      {snapshot.can({ type: "START" }) && (
-        <IconButton
-          icon={ArrowLineUpIcon}
-          label={kind === "upload" || kind === "link" ? "Send first" : "Do first"}
-          onPress={() => command("queue.sendFirst", { id })}
-        />
-      )}
-      {snapshot.can({ type: "RETRY" }) && (
-        <IconButton
-          icon={ArrowClockwiseIcon}
-          label="Retry now"
-          onPress={() => command("queue.retry", { ids })}
-        />
-      )}
-      {/* One button, so that it keeps the focus as it changes. */}
-      {(isPaused || snapshot.can({ type: "PAUSE" })) && (
-        <IconButton
-          icon={isPaused ? PlayIcon : PauseIcon}
-          label={isPaused ? "Resume" : "Pause"}
-          onPress={() => command(isPaused ? "queue.resume" : "queue.pause", { ids })}
-        />
-      )}
-      {snapshot.can({ type: "CANCEL" }) && (
-        <IconButton icon={XIcon} label="Cancel" onPress={() => command("queue.cancel", { ids })} />
-      )}
-      {snapshot.matches("done") && page && !isDelete && (
-        <IconButton
-          icon={ArrowSquareOutIcon}
-          label="Open on put.io"
-          onPress={() => command("app.openExternal", { url: page })}
-        />
-      )}
-      {localFile !== null && (
-        <IconButton
-          icon={FolderOpenIcon}
-          label="Show in folder"
-          onPress={() => command("app.showInFolder", { path: localFile })}
-        />
-      )}
+      <Buttons commands={commands} />
+      {children}
     </div>
   );
-});
+}

@@ -1,4 +1,6 @@
 import type { Job } from "../../shared/job.ts";
+import type { JobGroup } from "../../shared/job-group.ts";
+import { joinRemote } from "../../shared/remote-path.ts";
 import { folderLabel } from "../remote-folders/folder-label.ts";
 import { shortPath } from "../ui/short-path.ts";
 
@@ -11,6 +13,12 @@ export function destinationOf({ kind, localPath, remoteFolder, movesTo, link }: 
   if (kind === "download") return `To ${here}`;
   if (kind === "delete-local") return `From ${here}`;
   return kind === "delete-remote" ? `From ${folderLabel(remoteFolder)}` : folderLabel(remoteFolder);
+}
+
+export function destinationOfGroup({ kind, name, localPath, remoteFolder }: JobGroup): string {
+  if (kind === "sync") return `${shortPath(localPath)} and ${folderLabel(remoteFolder)}`;
+  if (kind === "download") return `To ${shortPath(localPath)}`;
+  return folderLabel(joinRemote(remoteFolder, name ?? ""));
 }
 
 /** Where the row's file is on this computer now, or null if it is not known to be here. */

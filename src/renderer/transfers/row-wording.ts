@@ -2,13 +2,13 @@ import { formatBytes } from "../../shared/format.ts";
 import type { Job } from "../../shared/job.ts";
 import { describeStage } from "../../shared/remote-transfer.ts";
 import { maxAttempts, secondsUntil } from "../../shared/retry.ts";
-import type { GateState } from "../../shared/status.ts";
+import type { GateState, Status } from "../../shared/status.ts";
 import type { Hold } from "../../shared/transfer.ts";
 import type { TransferSnapshot } from "../../shared/transfer-machine.ts";
 
 export type Tone = "plain" | "moving" | "waiting" | "success" | "danger";
 
-interface Wording {
+export interface Wording {
   readonly text: string;
   readonly tone: Tone;
 }
@@ -28,7 +28,7 @@ const verbs: Record<Job["kind"], { sending: string; done: string }> = {
   program: { sending: "Running the program", done: "The program has run" },
 };
 
-const obstacles: Record<NonNullable<Obstacle>, Wording> = {
+export const obstacles: Record<NonNullable<Obstacle>, Wording> = {
   paused: { text: "Waiting, all paused", tone: "plain" },
   offline: { text: "Offline, waiting for a connection", tone: "waiting" },
   "rate-limited": { text: "Waiting out put.io's rate limit", tone: "waiting" },
@@ -42,6 +42,9 @@ const holds: Record<Hold, Wording> = {
 };
 
 const attempt = (count: number) => `attempt ${count} of ${maxAttempts}`;
+
+export const obstacleOf = ({ paused, gate }: Status): Obstacle =>
+  paused ? "paused" : gate.state === "open" ? null : gate.state;
 
 /** A row's state in a few words. */
 export function wordingOf(

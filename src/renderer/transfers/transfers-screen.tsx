@@ -8,9 +8,11 @@ import { OtherTransfers } from "./other-transfers.tsx";
 import { QueueActions } from "./queue-actions.tsx";
 import { Summary } from "./summary.tsx";
 
+const everything: JobSelection = { filter: "all", search: "" };
+
 /** The progress sheet. */
 export function TransfersScreen(): ReactElement {
-  const [selection, setSelection] = useState<JobSelection>({ filter: "all", search: "" });
+  const [selection, setSelection] = useState<JobSelection>(everything);
   return (
     <>
       <div className="flex flex-col gap-3 border-b border-divider px-4 pt-4 pb-3 sm:px-6">
@@ -21,7 +23,7 @@ export function TransfersScreen(): ReactElement {
         <JobFilters selection={selection} onChange={setSelection} />
       </div>
       <Boundary>
-        <JobList selection={selection} />
+        <JobList selection={selection} onShowAll={() => setSelection(everything)} />
         <OtherTransfers />
       </Boundary>
     </>

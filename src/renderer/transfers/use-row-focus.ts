@@ -1,18 +1,19 @@
 import { type DOMAttributes, type RefObject, useEffect, useRef } from "react";
 
-const indexOf = (row: Element | null): number => Number(row?.ariaPosInSet ?? 0) - 1;
+export const indexOf = (row: Element | null): number => Number(row?.ariaPosInSet ?? 0) - 1;
 const rowAt = (list: HTMLElement, index: number) =>
   list.querySelector<HTMLElement>(`[aria-posinset="${index + 1}"]`);
 
 /**
- * Arrow keys, Home and End move between rows. When the focused button or row goes away, the focus falls to
+ * Arrow keys, Home and End move between rows, and with Shift they select. When the focused button or row goes away, the focus falls to
  * its row, the row now in its place, or the list. Never to another button: the next Enter would press it.
  */
 export function useRowFocus(
   list: RefObject<HTMLElement | null>,
   total: number,
   scrollToIndex: (index: number) => void,
-): DOMAttributes<HTMLElement> {
+  onExtend: (from: number, to: number) => void,
+): { focusRow(index: number): void; listProps: DOMAttributes<HTMLElement> } {
   const held = useRef<HTMLElement | null>(null);
   /** A row that was asked for before it was rendered. */
   const wanted = useRef<number | null>(null);
@@ -34,7 +35,14 @@ export function useRowFocus(
     return () => observer.disconnect();
   }, [list]);
 
-  return {
+  function focusRow(index: number): void {
+    const row = list.current && rowAt(list.current, index);
+    if (row) row.focus();
+    else scrollToIndex(index);
+    wanted.current = row ? null : index;
+  }
+
+  const listProps: DOMAttributes<HTMLElement> = {
     onFocus: ({ target }) => {
       held.current = target.closest("li");
     },
@@ -51,10 +59,9 @@ export function useRowFocus(
       if (target === undefined || total === 0) return;
       event.preventDefault();
       const index = Math.max(0, Math.min(total - 1, target));
-      const row = rowAt(event.currentTarget, index);
-      wanted.current = row ? null : index;
-      if (row) row.focus();
-      else scrollToIndex(index);
+      if (event.shiftKey) onExtend(Math.max(0, from), index);
+      focusRow(index);
     },
   };
+  return { focusRow, listProps };
 }

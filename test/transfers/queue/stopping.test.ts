@@ -69,10 +69,10 @@ test.each(["pause", "cancel"] as const)("a %s that lands as a job starts still s
       Effect.tap(step(id, event), () =>
         Effect.gen(function* () {
           if (event.type === "START")
-            stopping = yield* Effect.forkDetach(controls[control]([id]), { startImmediately: true });
+            stopping = yield* Effect.forkDetach(controls[control]({ ids: [id] }), { startImmediately: true });
         }),
       );
-    yield* controls.resume();
+    yield* controls.resume({});
     yield* Effect.forkScoped((yield* Session).keepIdentified);
     yield* Effect.forkScoped((yield* Queue).run(0));
     yield* Effect.promise(() => until(() => started > 0));

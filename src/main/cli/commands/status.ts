@@ -4,6 +4,7 @@ import { formatBytes, formatCount, formatSpeed } from "../../../shared/format.ts
 import { headline } from "../../../shared/headline.ts";
 import type { Job } from "../../../shared/job.ts";
 import { pairNeedsAttention } from "../../../shared/pair-wording.ts";
+import { describeShortage } from "../../../shared/shortage.ts";
 import type { Status } from "../../../shared/status.ts";
 import { noPlan } from "../../../shared/status.ts";
 import { needingAttention, sumOf, tallyOf, underWay, unended } from "../../../shared/transfer.ts";
@@ -66,7 +67,10 @@ export const status: (flags: { json?: boolean }) => Command = Effect.fnUntraced(
     const notInSync = pairs.flatMap(({ pair: { local }, waiting, skipped }) =>
       [...waiting, ...skipped].slice(0, maxListed).map((item) => ({ local, ...item })),
     );
-    const jobs = { active: active.jobs.map(jobJson), attention: attention.jobs.map(jobJson) };
+    const jobs = {
+      active: active.jobs.map((job) => ({ ...jobJson(job), bytesDone: job.bytesDone })),
+      attention: attention.jobs.map(jobJson),
+    };
     sayJson({ activity, headline: text, ...state, ...jobs, notInSync });
     return exitCodeOf(state);
   }
@@ -74,6 +78,7 @@ export const status: (flags: { json?: boolean }) => Command = Effect.fnUntraced(
   say(text);
   for (const problem of [...state.problems, ...state.notices]) say(explain(problem));
   if (state.session.state === "signed-in" && !state.session.account.hasPlan) say(explain(noPlan));
+  for (const shortage of state.shortages) say(explain(describeShortage(shortage)));
   if (state.gate.state === "offline") say(explain(state.gate.problem));
   if (state.bytesPerSecond > 0) {
     say(

@@ -3,7 +3,7 @@ import { type Job, type JobResult, remotePathOf, resultOf } from "../../../share
 import { describeStage, figuresOf } from "../../../shared/remote-transfer.ts";
 import { maxAttempts, secondsUntil } from "../../../shared/retry.ts";
 import type { Status } from "../../../shared/status.ts";
-import { sumOf, type Totals, unfinished } from "../../../shared/transfer.ts";
+import { sumOf, type Totals, tallyOf, unfinished } from "../../../shared/transfer.ts";
 import { explain } from "../output.ts";
 import type { Direction } from "./view.ts";
 
@@ -62,12 +62,16 @@ export function jobLine(job: Job, dryRun = false): string {
     return job.kind === "download"
       ? `${start}${job.localPath} (already here)`
       : `${start}${remotePathOf(job)} (already there)`;
-  if (problem) return `${start}${job.localPath}: ${explain(problem)}`;
+  const isMidway = job.bytesDone > 0 && job.size > 0 && unfinished.includes(tallyOf(job.transfer));
+  const progress = isMidway
+    ? ` (${Math.floor((100 * job.bytesDone) / job.size)}%, ${formatBytes(job.bytesDone)} of ${formatBytes(job.size)})`
+    : "";
+  if (problem) return `${start}${job.localPath}${progress}: ${explain(problem)}`;
   if (job.movesTo !== null) return `${start}${job.localPath} -> ${job.movesTo}`;
   if (job.kind === "delete-local") return `${start}${job.localPath}`;
   if (job.kind === "delete-remote") return `${start}put.io/${remotePathOf(job)}`;
-  if (job.kind === "download") return `${start}${job.localPath} (${formatBytes(job.size)})`;
-  return `${start}${remotePathOf(job)}${result === "sent" ? ` (${formatBytes(job.size)})` : ""}`;
+  if (job.kind === "download") return `${start}${job.localPath}${progress || ` (${formatBytes(job.size)})`}`;
+  return `${start}${remotePathOf(job)}${result === "sent" ? ` (${formatBytes(job.size)})` : progress}`;
 }
 
 export function summaryLine(totals: Totals, dryRun = false, direction?: Direction): string {

@@ -87,7 +87,9 @@ const listTree = Effect.fnUntraced(function* (
   if (tops.length === 0) return yield* missing(path);
   const rules = rehearsal ? usualRulesOn(yield* diskPlatform) : yield* prepareRoot(root);
   const add = (found: NewJob[]) =>
-    Effect.forEach(Arrays.chunksOf(found, pageSize), (page) => jobs.addBeside(job.id, page));
+    Effect.forEach(Arrays.chunksOf(found, pageSize), (page) =>
+      jobs.addBeside(job, page, { isFolder: tops.some(({ isFolder }) => isFolder) }),
+    );
 
   /** False if the folder is empty. */
   const walk = Effect.fnUntraced(function* (

@@ -86,7 +86,7 @@ export const runLink = Effect.fnUntraced(function* (
   if (task.kind === "torrent" && isMagnetFile(job.localPath)) {
     const listed = yield* linksOf((yield* readTorrentFile(attempt, job.localPath)).content);
     yield* (yield* Jobs).addBeside(
-      job.id,
+      job,
       listed.map((link) => linkJob(link, job.remoteFolder, task)),
     );
     return dissolved;

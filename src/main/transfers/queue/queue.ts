@@ -11,6 +11,7 @@ import { Gate } from "../../putio/gate.ts";
 import { Session } from "../../putio/session.ts";
 import { Changes } from "../../system/changes.ts";
 import { steadyMillis } from "../../system/steady-time.ts";
+import { type AwaitSpaceNeeds, awaitSpace } from "../upload/await-space.ts";
 import { readSent } from "../upload/walker.ts";
 import { makeDueJobs } from "./due-jobs.ts";
 import { Runner } from "./runner.ts";
@@ -38,7 +39,17 @@ export class Queue extends Context.Service<
   static readonly layer: Layer.Layer<
     Queue,
     LedgerError,
-    Database | Jobs | JobQueries | Batches | Flags | Gate | Session | Changes | Runner | Streams
+    | Database
+    | Jobs
+    | JobQueries
+    | Batches
+    | Flags
+    | Gate
+    | Session
+    | Changes
+    | Runner
+    | Streams
+    | AwaitSpaceNeeds
   > = Layer.effect(Queue, Effect.suspend(makeQueue));
 }
 
@@ -57,6 +68,7 @@ function makeQueue() {
     const runner = yield* Runner;
     const withLedger = Effect.provideContext(yield* Effect.context<Jobs | Batches>());
     const streams = yield* Streams;
+    const watchSpace = Effect.provideContext(awaitSpace, yield* Effect.context<AwaitSpaceNeeds>());
 
     const running = yield* FiberMap.make<JobId>();
     const walking = yield* FiberHandle.make();
@@ -109,7 +121,8 @@ function makeQueue() {
         yield* stop();
         changes.personAsked();
         yield* batches.claim(account.userId);
-        yield* jobs.stepAll(["held"], { type: "DUE" }, ({ hold }) => hold === "sign-in");
+        // These wait for a sign-in or for space, and no timer would end that.
+        yield* jobs.stepAll(["held"], { type: "DUE" }, ({ retry }) => retry.nextRetryAt === null);
       }
       admitted = account?.userId ?? null;
       return account !== null && state === "open" && !isPaused;
@@ -192,6 +205,7 @@ function makeQueue() {
     const run = Effect.fnUntraced(
       function* (oldestBatch: number) {
         const nextChange = yield* changes.subscribe;
+        yield* Effect.forkScoped(watchSpace);
         for (;;) {
           const nextDue = yield* Effect.catch(lock.withPermit(round(oldestBatch)), () => recover);
           if (nextDue === null) yield* nextChange;

@@ -49,7 +49,8 @@ export function eventForError(
         case "changing":
           return { type: "HELD", hold: "changing", problem, until: now + Math.max(500, settleMillis) };
         case "no-space":
-          return awaitSpace;
+          // The account's figures said so, and they are watched.
+          return { ...awaitSpace, until: null };
         case "no-plan":
           return { ...awaitSpace, hold: "plan" };
         case "other-account":

@@ -124,6 +124,9 @@ function makeRunner() {
       if (event.type === "DROPPED" || event.type === "FAILED") {
         yield* Effect.logWarning(`Job ${job.id} (${job.name}): ${event.problem.message}`);
       }
+      const reached = meter.positionOf(job.id);
+      if (event.type === "INTERRUPTED" && reached !== undefined)
+        yield* Effect.ignore(jobs.noteReached(job.id, reached));
       meter.release(job.id);
       yield* jobs.step(job.id, event);
     });

@@ -12,6 +12,8 @@ export class Quota extends Context.Service<
   {
     /** Keeps the room until the scope closes, and counts it as used if that ends well. */
     reserve(bytes: number): Effect.Effect<void, Blocked | PutioError, Scope.Scope>;
+    /** What is free for more files. put.io is asked if files were sent since it last was, or if `afresh`. */
+    room(options: { afresh: boolean }): Effect.Effect<number, PutioError>;
     /** A full disk can come back as almost any refusal, so the account is asked whether this is one. */
     explain(error: JobError, bytes: number): Effect.Effect<never, JobError>;
   }
@@ -34,7 +36,8 @@ function makeQuota() {
     let asked = { at: Number.NEGATIVE_INFINITY, request: 0 };
 
     const available = () => session.account()?.disk?.available ?? Number.POSITIVE_INFINITY;
-    const fits = (bytes: number) => bytes === 0 || bytes <= available() - sentSinceAsking - reserved;
+    const free = () => available() - sentSinceAsking - reserved;
+    const fits = (bytes: number) => bytes === 0 || bytes <= free();
 
     const askAgain = Effect.gen(function* () {
       const [now, request, sent] = [yield* steadyMillis, changes.personAskedAt(), sentSinceAsking];
@@ -60,11 +63,14 @@ function makeQuota() {
     });
 
     const explain = Effect.fnUntraced(function* (error: JobError, bytes: number) {
-      if (!hasStatus(400, 402, 403, 413)(error)) return yield* error;
+      if (!hasStatus(400, 402, 403, 413, 507)(error)) return yield* error;
       yield* session.refresh;
       return yield* bytes > available() ? new Blocked({ reason: "no-space" }) : error;
     });
 
-    return Quota.of({ reserve, explain });
+    const room = ({ afresh }: { afresh: boolean }) =>
+      Effect.suspend(() => Effect.map(afresh || sentSinceAsking > 0 ? askAgain : Effect.void, free));
+
+    return Quota.of({ reserve, room, explain });
   });
 }

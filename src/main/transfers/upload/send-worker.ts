@@ -23,7 +23,11 @@ export const runSend = Effect.fnUntraced(function* (
     case "make-folder":
     case "read-folder": {
       if (task.kind === "read-folder")
-        yield* readTree({ batchId: job.batchId, onConflict: task.onConflict, again: true }, job, 0);
+        yield* readTree(
+          { batchId: job.batchId, onConflict: task.onConflict, folder: job, again: true },
+          job,
+          0,
+        );
       // If it has turned out to be empty, no other job would make it.
       const fileId = rehearsal ? null : yield* ensureFolder(joinRemote(job.remoteFolder, job.name));
       return { ...finishOf(attempt, "folder"), fileId };

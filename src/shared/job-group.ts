@@ -1,0 +1,30 @@
+import { Schema } from "effect";
+import { GroupId, PairId } from "./ids.ts";
+import { Job } from "./job.ts";
+import { Totals } from "./transfer.ts";
+
+export const GroupKind = Schema.Literals(["upload", "download", "sync"]);
+
+/** The jobs of one thing that a person did: a folder, many files at once, or a pair's burst of work. */
+export const JobGroup = Schema.Struct({
+  id: GroupId,
+  kind: GroupKind,
+  /** Null for files that came together without a folder. */
+  name: Schema.NullOr(Schema.String),
+  /** The folder itself, or the one that the first of the files is in. */
+  localPath: Schema.String,
+  /** The put.io folder that holds it, or a pair's own. */
+  remoteFolder: Schema.String,
+  pairId: Schema.NullOr(PairId),
+  /** Jobs that are done still count once they are cleared from the list. */
+  totals: Totals,
+  /** What has gone of the files that are not finished. */
+  partialBytes: Schema.Int,
+  /** The folder is still being read, so the totals will grow. */
+  isReading: Schema.Boolean,
+  /** When its latest job ended, in milliseconds since 1970. */
+  endedAt: Schema.NullOr(Schema.Finite),
+  /** One of its jobs that has failed, is reconnecting or is held. */
+  trouble: Schema.NullOr(Job),
+});
+export type JobGroup = typeof JobGroup.Type;
