@@ -75,7 +75,7 @@ export function batchNotice(totals: Totals, last?: Job, group?: JobGroup): Notic
       ...(last && { item: jobKey(last.id) }),
     };
   if (facts.length === 0) return null;
-  const subject = group?.name
+  const subject = group?.isFolder
     ? `${group.name}${more(count - sumOf(group.totals, ended))}`
     : last && `${last.name}${more(count - 1)}`;
   const [done, nothingNew] = comesDown

@@ -9,9 +9,9 @@ export const GroupKind = Schema.Literals(["upload", "download", "sync"]);
 export const JobGroup = Schema.Struct({
   id: GroupId,
   kind: GroupKind,
-  /** Null for files that came together without a folder. */
-  name: Schema.NullOr(Schema.String),
-  /** The folder itself, or the one that the first of the files is in. */
+  /** Otherwise it is many files that came together, and has the name and path of the first. */
+  isFolder: Schema.Boolean,
+  name: Schema.String,
   localPath: Schema.String,
   /** The put.io folder that holds it, or a pair's own. */
   remoteFolder: Schema.String,
@@ -24,7 +24,7 @@ export const JobGroup = Schema.Struct({
   isReading: Schema.Boolean,
   /** When its latest job ended, in milliseconds since 1970. */
   endedAt: Schema.NullOr(Schema.Finite),
-  /** One of its jobs that has failed, is reconnecting or is held. */
+  /** One of its jobs that has failed, is reconnecting, or is held for a cause other than space. */
   trouble: Schema.NullOr(Job),
 });
 export type JobGroup = typeof JobGroup.Type;

@@ -33,11 +33,11 @@ test("a full account is one banner and one notification, and the files go on onc
     "The trash there holds 10.0 KiB. 30 files (30.0 KiB) are waiting, and will go on once there is room.";
   await expect(page.getByRole("alert")).toHaveText("put.io needs 30.0 KiB more space.");
   await expect(page.getByText(advice)).toBeVisible();
-  await expect(rows(page)).toHaveText([/Photos0 of 30 files · 30 held/]);
+  await expect(rows(page)).toHaveText([/Photos0 of 30 files · 30 heldHeld until there is space/]);
   const told = `put.io needs 30.0 KiB more space: ${advice}`;
   await expect.poll(notifications.texts).toEqual([told]);
   await audit(putaway, "full account");
-  await button(page, "Open put.io's trash").click();
+  await button(page, "Open trash").click();
   await expect.poll(() => putaway.opened()).toEqual(["https://app.put.io/trash"]);
 
   account.quotaBytes = 2 ** 20;
@@ -78,8 +78,9 @@ test("a pause keeps what was sent, and status gives a file's progress and no spe
   await expect(row(page, "film.mkv")).toContainText(/Uploading · [1-9]\d\d KiB of/);
   await button(page, "Pause all").click();
   await expect(headline(page)).toHaveText("Paused, 1 file left");
-  await expect(row(page, "film.mkv")).toContainText("all paused");
+  await expect(row(page, "film.mkv")).toContainText("All paused");
   const sent = await page.getByText(/^[1-9][\d.]* [KM]iB of 2\.0 MiB$/).innerText();
+  await expect(row(page, "film.mkv")).toContainText(sent);
 
   const { stdout } = spawnSync(process.execPath, ["bin/putaway.js", "status"], {
     env: putaway.env,

@@ -10,7 +10,7 @@ import { startSyncHarness } from "../support/sync.ts";
 const whole = { filter: "all", search: "", open: [] };
 const rowsOf = async (h, view = {}) =>
   (await h.ask("sheet.rows", { view: { ...whole, ...view }, offset: 0, limit: 500 })).rows;
-const nameOf = (row) => (row.group ? `[${row.group.name ?? ""}]` : row.job.name);
+const nameOf = (row) => (row.group ? `[${row.group.name}]` : row.job.name);
 const namesOf = async (h, view) => (await rowsOf(h, view)).map(nameOf);
 const groupsOf = async (h) => (await rowsOf(h)).flatMap(({ group }) => group ?? []);
 const countsOf = ({ totals }) =>
@@ -146,6 +146,7 @@ test("many files sent together are one row, also when they come a launch at a ti
     expect(await rowsOf(h)).toHaveLength(index < 10 ? index + 1 : 1);
   }
   expect((await groupsOf(h)).map(countsOf)).toEqual([{ queued: 12 }]);
+  expect((await groupsOf(h))[0]).toMatchObject({ isFolder: false, name: "000" });
 });
 
 test("a folder that is sent again takes its unfinished files to its new row", async () => {

@@ -20,7 +20,9 @@ const mostSingleRows = 10;
 const burstGapMillis = 30_000;
 
 const decodeGroup = rowDecoder(Schema.UndefinedOr(OpenGroup));
-const decodeIds = rowDecoder(Schema.Array(Schema.Int));
+const decodeSingles = rowDecoder(
+  Schema.Array(Schema.Struct({ id: Schema.Int, name: Schema.String, localPath: Schema.String })),
+);
 
 const find = (sql: Sql, where: string, parameters: object) =>
   decodeGroup(sql(`SELECT id, stopped_by AS stoppedBy FROM job_groups WHERE ${where}`).get(parameters));
@@ -29,30 +31,27 @@ const find = (sql: Sql, where: string, parameters: object) =>
 function create(
   sql: Sql,
   batch: BatchId,
-  group: Pick<JobGroup, "kind" | "name" | "localPath" | "remoteFolder">,
+  { isFolder = true, ...group }: JobPlace & { kind: JobGroup["kind"]; isFolder?: boolean },
   position: number | null = null,
 ): OpenGroup {
   const { lastInsertRowid } =
-    sql(`INSERT INTO job_groups (batch_id, kind, name, local_path, remote_folder, position)
-      VALUES (@batch, @kind, @name, @localPath, @remoteFolder,
+    sql(`INSERT INTO job_groups (batch_id, kind, is_folder, name, local_path, remote_folder, position)
+      VALUES (@batch, @kind, @isFolder, @name, @localPath, @remoteFolder,
         coalesce(@position, (SELECT seq + 1 FROM sqlite_sequence WHERE name = 'jobs'), 1))`).run({
       ...group,
       batch,
       position,
+      isFolder: Number(isFolder),
     });
   return { id: GroupId.make(Number(lastInsertRowid)), stoppedBy: null };
 }
 
 /** A walk that begins again after a crash finds the group that it made. */
 export const groupOfSentFolder = (sql: Sql, batch: BatchId, folder: JobPlace): OpenGroup =>
-  find(
-    sql,
-    "batch_id = @batch AND local_path = @localPath AND remote_folder = @remoteFolder AND name IS NOT NULL",
-    {
-      ...folder,
-      batch,
-    },
-  ) ?? create(sql, batch, { ...folder, kind: "upload" });
+  find(sql, "batch_id = @batch AND local_path = @localPath AND remote_folder = @remoteFolder AND is_folder", {
+    ...folder,
+    batch,
+  }) ?? create(sql, batch, { ...folder, kind: "upload" });
 
 export const groupOfJob = (sql: Sql, id: JobId): OpenGroup | undefined =>
   find(sql, "id = (SELECT group_id FROM jobs WHERE id = @id)", { id });
@@ -97,24 +96,27 @@ export function burstOf(sql: Sql, batch: BatchId, job: NewJob & { syncKey: strin
 }
 
 /** Makes one group of a batch's single files for this job's put.io folder, once there are many. */
-export function gatherSingles(sql: Sql, batch: BatchId, { task, localPath, remoteFolder }: NewJob): void {
+export function gatherSingles(sql: Sql, batch: BatchId, { task, remoteFolder }: NewJob): void {
   // They may come a launch at a time, but never far apart. A link keeps its row, since it may take days.
-  const singles = decodeIds(
-    sql(`SELECT id FROM jobs INDEXED BY jobs_in_group
+  const singles = decodeSingles(
+    sql(`SELECT id, name, local_path AS localPath FROM jobs INDEXED BY jobs_in_group
       WHERE group_id IS NULL AND id > (SELECT max(id) FROM jobs) - 2000
-        AND batch_id = ? AND remote_folder = ? AND task ->> 'kind' NOT IN ('link', 'torrent') ORDER BY id`)
-      .pluck()
-      .all(batch, remoteFolder),
+        AND batch_id = ? AND remote_folder = ? AND task ->> 'kind' NOT IN ('link', 'torrent') ORDER BY id`).all(
+      batch,
+      remoteFolder,
+    ),
   );
+  const [first] = singles;
+  if (!first) return;
   const kind = task.kind === "upload" ? "upload" : "download";
   const group =
-    find(sql, "batch_id = @batch AND remote_folder = @remoteFolder AND name IS NULL", {
+    find(sql, "batch_id = @batch AND remote_folder = @remoteFolder AND NOT is_folder", {
       batch,
       remoteFolder,
     }) ??
     (singles.length > mostSingleRows &&
-      create(sql, batch, { kind, name: null, localPath: dirname(localPath), remoteFolder }, singles[0]));
-  if (group) for (const id of singles) sql("UPDATE jobs SET group_id = ? WHERE id = ?").run(group.id, id);
+      create(sql, batch, { ...first, kind, isFolder: false, remoteFolder }, first.id));
+  if (group) for (const { id } of singles) sql("UPDATE jobs SET group_id = ? WHERE id = ?").run(group.id, id);
 }
 
 /** One that is still being read stays, since it may hold a pause or a cancel for the files to come. */

@@ -10,6 +10,7 @@ import { decodeJobs, type JobRecord, selectJobs } from "./job-record.ts";
 
 const StoredGroup = Schema.Struct({
   ...Struct.omit(JobGroup.fields, ["totals", "partialBytes", "trouble"]),
+  isFolder: Schema.BooleanFromBit,
   isReading: Schema.BooleanFromBit,
 });
 
@@ -53,7 +54,9 @@ function troubleIn(sql: Sql, id: GroupId, totals: Totals): JobRecord | undefined
     )[0];
   if (totals.failed.files > 0) return first("'failed'");
   const reconnecting = totals.waiting.files + totals.active.files > 0 && first("'waiting', 'connecting'");
-  return reconnecting || (totals.held.files + totals.changing.files > 0 ? first("'held'") : undefined);
+  if (reconnecting) return reconnecting;
+  const held = totals.held.files + totals.changing.files > 0 ? first("'held'") : undefined;
+  return held?.transfer.hold === "quota" ? undefined : held;
 }
 
 function makeGroups(database: Database["Service"]): Groups["Service"] {
@@ -61,9 +64,9 @@ function makeGroups(database: Database["Service"]): Groups["Service"] {
     get: (id) =>
       database.read((sql) => {
         const group = decodeGroup(
-          sql(`SELECT id, kind, name, local_path AS localPath, remote_folder AS remoteFolder, pair_id AS pairId,
+          sql(`SELECT id, kind, is_folder AS isFolder, name, local_path AS localPath, remote_folder AS remoteFolder, pair_id AS pairId,
               EXISTS (SELECT 1 FROM sources WHERE batch_id = job_groups.batch_id
-                AND (job_groups.name IS NULL OR local_path = job_groups.local_path)) AS isReading,
+                AND (NOT is_folder OR local_path = job_groups.local_path)) AS isReading,
               (SELECT max(ended_at) FROM group_totals WHERE group_id = id AND files > 0) AS endedAt
             FROM job_groups LEFT JOIN sync_pairs USING (batch_id) WHERE id = ?`).get(id),
         );

@@ -47,7 +47,7 @@ function makeHeldJobs(database: Database["Service"]): HeldJobs["Service"] {
     awaitingRoom: (room, afterId) =>
       database.read((sql) =>
         decodeHeld(
-          sql(`SELECT id, size FROM jobs INDEXED BY jobs_by_state WHERE state = 'held' AND id > ? AND size <= ?
+          sql(`SELECT id, size FROM jobs INDEXED BY jobs_awaiting_room WHERE id > ? AND size <= ?
             AND next_retry_at IS NULL AND ${isShortOfSpace} ORDER BY id LIMIT 250`).all(afterId, room),
         ),
       ),

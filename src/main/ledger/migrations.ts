@@ -281,7 +281,8 @@ export const migrations: ReadonlyArray<string> = [
     id INTEGER PRIMARY KEY AUTOINCREMENT,
     batch_id INTEGER NOT NULL,
     kind TEXT NOT NULL,
-    name TEXT,
+    is_folder INTEGER NOT NULL,
+    name TEXT NOT NULL,
     local_path TEXT NOT NULL,
     remote_folder TEXT NOT NULL,
     -- Its place among the ids of jobs.
@@ -299,6 +300,8 @@ export const migrations: ReadonlyArray<string> = [
   CREATE INDEX jobs_begun ON jobs (group_id) WHERE bytes_done > 0 AND state NOT IN ('done', 'cancelled');
   CREATE INDEX jobs_short_of_space ON jobs (transfer ->> '$.problem.code', size)
     WHERE tally = 'held' AND transfer ->> '$.hold' = 'quota';
+  CREATE INDEX jobs_awaiting_room ON jobs (id, size)
+    WHERE tally = 'held' AND transfer ->> '$.hold' = 'quota' AND next_retry_at IS NULL;
 
   -- listed counts the jobs that are still in the ledger. files and bytes also count done ones that were cleared.
   CREATE TABLE group_totals (

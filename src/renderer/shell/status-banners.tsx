@@ -1,8 +1,8 @@
 import {
   ArrowClockwiseIcon,
+  ArrowSquareOutIcon,
   HardDrivesIcon,
   HourglassMediumIcon,
-  TrashIcon,
   WifiSlashIcon,
 } from "@phosphor-icons/react";
 import { type ReactElement, useState } from "react";
@@ -94,11 +94,13 @@ function ShortageBanner({ shortage }: { shortage: Shortage }): ReactElement {
   return (
     <Banner tone="danger" icon={HardDrivesIcon} {...describeShortage(shortage)}>
       {Boolean(shortage.trashBytes) && (
-        <IconButton
-          icon={TrashIcon}
-          label="Open put.io's trash"
+        <Button
+          variant="quiet"
+          icon={ArrowSquareOutIcon}
           onPress={() => command("app.openExternal", { url: putioPages.trash })}
-        />
+        >
+          <span className="max-sm:sr-only">Open trash</span>
+        </Button>
       )}
       <IconButton
         icon={ArrowClockwiseIcon}

@@ -9,7 +9,7 @@ import { memo, type ReactElement } from "react";
 import type { GroupId } from "../../shared/ids.ts";
 import type { Job } from "../../shared/job.ts";
 import type { JobGroup } from "../../shared/job-group.ts";
-import { needingAttention, sumOf, unfinished } from "../../shared/transfer.ts";
+import { sumOf, unfinished } from "../../shared/transfer.ts";
 import { useStatus } from "../engine/queries.ts";
 import { IconButton } from "../ui/button.tsx";
 import { FileName } from "../ui/file-name.tsx";
@@ -46,14 +46,14 @@ interface Props {
 
 /** It keeps its height whatever happens: a file in trouble takes the place of the destination. */
 export const GroupRow = memo(function GroupRow({ group, isOpen, onOpen }: Props): ReactElement {
-  const { id, kind, name, totals, trouble, isReading, endedAt } = group;
+  const { id, kind, isFolder, totals, trouble, isReading, endedAt } = group;
   const title = titleOf(group);
-  const isOver = !isReading && sumOf(totals, [...unfinished, ...needingAttention]) === 0;
-  const Glyph = kind === "sync" ? ArrowsClockwiseIcon : name === null ? FilesIcon : FolderIcon;
+  const isOver = !isReading && sumOf(totals, unfinished) === 0;
+  const Glyph = kind === "sync" ? ArrowsClockwiseIcon : isFolder ? FolderIcon : FilesIcon;
   return (
     <div className="job-row border-b border-divider">
       <Glyph aria-hidden size={24} weight="duotone" className="row-icon" />
-      <p className="font-medium [grid-area:name]">
+      <p className="font-medium [grid-area:name] sm:pr-3">
         <FileName name={title} />
       </p>
       <p className="truncate text-xs text-muted tabular-nums [grid-area:folder]">{describeCounts(group)}</p>
@@ -61,7 +61,7 @@ export const GroupRow = memo(function GroupRow({ group, isOpen, onOpen }: Props)
         label={title}
         {...useGroupWording(group)}
         bar={isOver ? null : progressOf(group)}
-        endedAt={endedAt}
+        endedAt={totals.held.files > 0 ? null : endedAt}
       />
       <RowActions commands={commandsForGroup(group)}>
         <IconButton

@@ -1,7 +1,7 @@
 import { countOf, formatBytes, formatCount, formatTimeLeft } from "../../shared/format.ts";
 import type { JobGroup } from "../../shared/job-group.ts";
 import { finished, needingAttention, sumOf, type Tally, underWay, unended } from "../../shared/transfer.ts";
-import { type Obstacle, obstacles, type Wording } from "./row-wording.ts";
+import { holds, type Obstacle, obstacles, type Wording } from "./row-wording.ts";
 
 const succeeded: ReadonlyArray<Tally> = finished.filter((tally) => tally !== "cancelled");
 const everything: ReadonlyArray<Tally> = [...unended, ...needingAttention, ...finished];
@@ -22,7 +22,10 @@ function countsOf({ kind, totals }: JobGroup) {
   };
 }
 
-export const titleOf = (group: JobGroup): string => group.name ?? countOf(countsOf(group).all, "file");
+export function titleOf(group: JobGroup): string {
+  const others = countsOf(group).all - 1;
+  return group.isFolder || others < 1 ? group.name : `${group.name} and ${formatCount(others)} more`;
+}
 
 /** In bytes. What was cancelled is no longer to be done. */
 export function progressOf({ totals, partialBytes }: JobGroup): { done: number; total: number } {
@@ -47,7 +50,7 @@ export function groupWordingOf(group: JobGroup, obstacle: Obstacle, bytesPerSeco
   const bytes = `${formatBytes(done)} of ${formatBytes(total)}`;
   const withBytes = (text: string) => (total > 0 ? `${text} · ${bytes}` : text);
 
-  if (sumOf(totals, underWay) > 0) {
+  if (sumOf(totals, [...underWay, "fetching"]) > 0) {
     if (obstacle)
       return obstacle === "paused" ? { text: withBytes("Paused"), tone: "plain" } : obstacles[obstacle];
     if (totals.active.files === 0 && totals.queued.files === 0)
@@ -58,8 +61,8 @@ export function groupWordingOf(group: JobGroup, obstacle: Obstacle, bytesPerSeco
     return { text: timeLeft ? `${bytes} · ${timeLeft}` : withBytes(verbs[kind].moving), tone: "moving" };
   }
   if (totals.paused.files > 0) return { text: withBytes("Paused"), tone: "plain" };
-  if (sumOf(totals, needingAttention) > 0)
-    return { text: withBytes(totals.failed.files > 0 ? "Incomplete" : "Held"), tone: "danger" };
+  if (totals.failed.files > 0) return { text: "Incomplete", tone: "danger" };
+  if (totals.held.files > 0) return holds[group.trouble?.transfer.hold ?? "quota"];
   if (totals.cancelled.files > 0)
     return { text: sumOf(totals, succeeded) > 0 ? "Partly cancelled" : "Cancelled", tone: "plain" };
   if (isReading) return { text: "Reading the folder", tone: "moving" };

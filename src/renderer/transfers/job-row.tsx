@@ -32,7 +32,7 @@ export const JobRow = memo(function JobRow({ job }: { job: Job }): ReactElement 
   return (
     <div className="job-row border-b border-divider">
       <JobIcon kind={kind} name={name} />
-      <p className="font-medium [grid-area:name]">
+      <p className="font-medium [grid-area:name] sm:pr-3">
         <FileName name={name} />
       </p>
       <p

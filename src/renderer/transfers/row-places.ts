@@ -4,21 +4,24 @@ import { joinRemote } from "../../shared/remote-path.ts";
 import { folderLabel } from "../remote-folders/folder-label.ts";
 import { shortPath } from "../ui/short-path.ts";
 
+const folderAbove = (path: string) =>
+  shortPath(path.replace(path.startsWith("/") ? /\/[^/]*$/ : /[\\/][^\\/]*$/, ""));
+
 /** The line under a row's name. */
 export function destinationOf({ kind, localPath, remoteFolder, movesTo, link }: Job): string {
   if (movesTo !== null) return `${kind === "conflict" ? "As" : "To"} ${movesTo}`;
   if (link?.downloadTo) return `${folderLabel(remoteFolder)}, then ${shortPath(link.downloadTo)}`;
-  const here = shortPath(localPath.replace(localPath.startsWith("/") ? /\/[^/]*$/ : /[\\/][^\\/]*$/, ""));
+  const here = folderAbove(localPath);
   if (kind === "program") return `In ${here}`;
   if (kind === "download") return `To ${here}`;
   if (kind === "delete-local") return `From ${here}`;
   return kind === "delete-remote" ? `From ${folderLabel(remoteFolder)}` : folderLabel(remoteFolder);
 }
 
-export function destinationOfGroup({ kind, name, localPath, remoteFolder }: JobGroup): string {
-  if (kind === "sync") return `${shortPath(localPath)} and ${folderLabel(remoteFolder)}`;
-  if (kind === "download") return `To ${shortPath(localPath)}`;
-  return folderLabel(joinRemote(remoteFolder, name ?? ""));
+export function destinationOfGroup({ kind, isFolder, name, localPath, remoteFolder }: JobGroup): string {
+  if (kind === "sync") return `Paired with ${folderLabel(remoteFolder)}`;
+  if (kind === "download") return `To ${isFolder ? shortPath(localPath) : folderAbove(localPath)}`;
+  return folderLabel(joinRemote(remoteFolder, isFolder ? name : ""));
 }
 
 /** Where the row's file is on this computer now, or null if it is not known to be here. */

@@ -34,7 +34,7 @@ export const obstacles: Record<NonNullable<Obstacle>, Wording> = {
   "rate-limited": { text: "Waiting out put.io's rate limit", tone: "waiting" },
 };
 
-const holds: Record<Hold, Wording> = {
+export const holds: Record<Hold, Wording> = {
   quota: { text: "Held until there is space", tone: "danger" },
   plan: { text: "Held until the account has a plan", tone: "danger" },
   "sign-in": { text: "Held until you sign in", tone: "danger" },
@@ -59,6 +59,7 @@ export function wordingOf(
 
   switch (value) {
     case "queued":
+      if (obstacle === "paused" && bytesDone > 0) return { text: withProgress("All paused"), tone: "plain" };
       return obstacle ? obstacles[obstacle] : { text: withProgress("Queued"), tone: "plain" };
     case "connecting":
       if (obstacle === "rate-limited") return obstacles[obstacle];

@@ -48,7 +48,10 @@ export function Summary(): ReactElement {
             {figuresOf(status, isMoving)}
           </p>
         </div>
-        <ThroughputGraph bytesPerSecond={status.bytesPerSecond} />
+        {/* In a narrow window it would make the headline wrap, and so move every row. */}
+        <div className="max-sm:hidden">
+          <ThroughputGraph bytesPerSecond={status.bytesPerSecond} />
+        </div>
       </div>
       {/* The bar's room is kept, so that the buttons below never move under the pointer. */}
       <div className="mt-3 h-1">

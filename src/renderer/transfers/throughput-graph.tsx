@@ -25,7 +25,7 @@ export function ThroughputGraph({ bytesPerSecond }: { bytesPerSecond: number }):
       aria-label="Speed over the last 30 seconds"
       viewBox={`0 0 ${sampleCount - 1} ${height}`}
       preserveAspectRatio="none"
-      className="h-10 w-16 shrink-0 sm:w-44"
+      className="h-10 w-44"
     >
       <polygon points={`0,${height} ${line} ${sampleCount - 1},${height}`} className="fill-accent/20" />
       <polyline
