@@ -3,7 +3,7 @@ import { GroupId, PairId } from "./ids.ts";
 import { Job } from "./job.ts";
 import { Totals } from "./transfer.ts";
 
-export const GroupKind = Schema.Literals(["upload", "download", "sync"]);
+const GroupKind = Schema.Literals(["upload", "download", "sync"]);
 
 /** The jobs of one thing that a person did: a folder, many files at once, or a pair's burst of work. */
 export const JobGroup = Schema.Struct({

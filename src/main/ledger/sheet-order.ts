@@ -7,7 +7,7 @@ import { rowDecoder, type Sql } from "./database.ts";
 import { searchText, sections } from "./job-queries.ts";
 
 /** With both ids, a pair's burst that shows as its one job. */
-export interface Slot {
+interface Slot {
   readonly key: RowKey;
   readonly jobId: JobId | null;
   readonly groupId: GroupId | null;
