@@ -2,12 +2,53 @@ import { Schema } from "effect";
 import { Changed, Nothing } from "./channel-shapes.ts";
 import { PairId } from "./ids.ts";
 import { Pair, PairChoice, PairDetails, Preview } from "./pair.ts";
+import { PairChange } from "./pair-change.ts";
+import { Conflict, Keep } from "./pair-conflict.ts";
+import { Subfolder, SubfolderPath, TrashedCopies } from "./pair-subfolders.ts";
 
 const OnePair = Schema.Struct({ id: PairId });
 
 /** The engine's channels for pairs. */
 export const folderChannels = {
   "folders.add": { request: PairChoice, reply: Pair },
+  /** Sends nothing again and deletes nothing. */
+  "folders.set": { request: Schema.Struct({ id: PairId, ...PairChange.fields }), reply: Pair },
+  /** The pass that would follow `folders.set`. Changes nothing. */
+  "folders.previewChange": {
+    request: Schema.Struct({ id: PairId, ...PairChange.fields, maxSteps: Schema.Natural }),
+    reply: Preview,
+  },
+  /** The folders in one folder of a pair, or of one that is still being chosen. With `measures`, it reads all below them here. */
+  "folders.subfolders": {
+    request: Schema.Struct({
+      id: Schema.optional(PairId),
+      local: PairChoice.fields.local,
+      remote: PairChoice.fields.remote,
+      path: Schema.optional(SubfolderPath),
+      measures: Schema.optional(Schema.Boolean),
+    }),
+    reply: Schema.Struct({ subfolders: Schema.Array(Subfolder) }),
+  },
+  /** Trashes the files here in these excluded folders, as far as put.io has the same. */
+  "folders.trashExcluded": {
+    request: Schema.Struct({ id: PairId, paths: Schema.Array(SubfolderPath) }),
+    reply: TrashedCopies,
+  },
+  /** The first few hundred, or those that `path` is the name or the copy of. */
+  "folders.conflicts": {
+    request: Schema.Struct({ id: PairId, path: Schema.optional(Schema.String) }),
+    reply: Schema.Struct({ conflicts: Schema.Array(Conflict) }),
+  },
+  /** Refuses if either version is no longer the one that `stamp` describes. */
+  "folders.resolve": {
+    request: Schema.Struct({ id: PairId, copy: Schema.String, stamp: Schema.String, keep: Keep }),
+    reply: Schema.Struct({
+      /** The copy's new path, if both were kept. */
+      keptAs: Schema.NullOr(Schema.String),
+      /** If the chosen version has to come down first, the undo that brings it. */
+      undoId: Schema.NullOr(Schema.Int),
+    }),
+  },
   /** Both folders keep their files. */
   "folders.remove": { request: OnePair, reply: Nothing },
   "folders.pause": { request: OnePair, reply: Nothing },

@@ -1,6 +1,6 @@
 import { countOf } from "./format.ts";
 import type { PairStatus } from "./pair.ts";
-import { pairNeedsAttention } from "./pair-wording.ts";
+import { conflictsToSettle, pairNeedsALook, pairNeedsAttention } from "./pair-wording.ts";
 import { secondsUntil } from "./retry.ts";
 import type { Status } from "./status.ts";
 import { needingAttention, sumOf, underWay } from "./transfer.ts";
@@ -58,6 +58,8 @@ export function headline(status: Status, now: number, foldersLeft = 0): Headline
   const troubled = status.folders.filter(pairNeedsAttention).length;
   if (stuck === 0 && troubled > 0) return { activity: "attention", text: needAttention(troubled, "folder") };
   if (stuck > 0) return { activity: "attention", text: needAttention(stuck, "file") };
+  const conflicts = status.folders.filter(pairNeedsALook).reduce((sum, pair) => sum + pair.conflicts, 0);
+  if (conflicts > 0) return { activity: "attention", text: conflictsToSettle(conflicts) };
   if (totals.fetching.files > 0)
     return { activity: "working", text: `put.io is fetching ${countOf(totals.fetching.files, "link")}` };
   if (totals.paused.files > 0)

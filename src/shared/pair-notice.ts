@@ -1,19 +1,28 @@
 import type { Notice } from "./notice.ts";
 import type { PairStatus } from "./pair.ts";
-import { describeHeld } from "./pair-wording.ts";
+import { conflictsToSettle, describeHeld } from "./pair-wording.ts";
 import { describeProblem } from "./problem.ts";
 
 /** The last part of the local path, on any system. */
 export const pairName = ({ local }: { local: string }): string =>
   local.split(local.startsWith("/") ? "/" : /[\\/]/).findLast(Boolean) ?? local;
 
-/** What to tell a person about pairs that have stopped, or begun to hold deletes, between two updates. */
+function newsOf(pair: PairStatus, was: PairStatus | undefined): Notice[] {
+  const name = pairName(pair);
+  if (pair.problem && !was?.problem)
+    return [{ title: `${name} has stopped syncing`, body: describeProblem(pair.problem) }];
+  return [
+    pair.held && !was?.held && { title: `${name} needs your decision`, body: describeHeld(pair.held) },
+    pair.conflicts > (was?.conflicts ?? 0) && {
+      title: `${name} has ${conflictsToSettle(pair.conflicts)}`,
+      body: "Two versions of a file differed, and both were kept. Choose the one that you want.",
+    },
+  ].flatMap((notice) => notice || []);
+}
+
+/** What to tell a person about pairs that have stopped, begun to hold deletes or met a conflict, between two updates. */
 export const pairNotices = (before: ReadonlyArray<PairStatus>, after: ReadonlyArray<PairStatus>): Notice[] =>
   after.flatMap((pair) => {
     const was = before.find(({ id }) => id === pair.id);
-    if (pair.problem && !was?.problem)
-      return { title: `${pairName(pair)} has stopped syncing`, body: describeProblem(pair.problem) };
-    if (pair.held && !was?.held)
-      return { title: `${pairName(pair)} needs your decision`, body: describeHeld(pair.held) };
-    return [];
+    return newsOf(pair, was).map((notice) => ({ ...notice, item: pair.id }));
   });

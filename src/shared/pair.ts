@@ -1,6 +1,7 @@
 import { Effect, Schema } from "effect";
 import { FullPath } from "./full-path.ts";
 import { PairId, UserId } from "./ids.ts";
+import { SubfolderPath } from "./pair-subfolders.ts";
 import { Problem } from "./problem.ts";
 import { RemotePath } from "./remote-path.ts";
 import { Amount } from "./transfer.ts";
@@ -45,6 +46,8 @@ export const PairChoice = Schema.Struct({
   staging: Schema.optional(FullPath),
   /** In download mode, a program that is given the path of each top-level item that has arrived. */
   onComplete: Schema.optional(FullPath),
+  /** Subfolders that are left alone on both sides. */
+  exclude: Schema.optional(Schema.Array(SubfolderPath)),
 });
 export type PairChoice = typeof PairChoice.Type;
 
@@ -140,6 +143,16 @@ export const PlannedStep = Schema.Struct({
 });
 export type PlannedStep = typeof PlannedStep.Type;
 
+/** A side that has too little room for what is to arrive there. */
+export const Shortfall = Schema.Struct({
+  side: PlannedStep.fields.side,
+  /** The folder here whose disk it is. Null for put.io. */
+  path: Schema.NullOr(Schema.String),
+  needed: Schema.Finite,
+  free: Schema.Finite,
+});
+export type Shortfall = typeof Shortfall.Type;
+
 /** What a pass would do. */
 export const Preview = Schema.Struct({
   up: Amount,
@@ -154,6 +167,8 @@ export const Preview = Schema.Struct({
   /** In order, up to the limit asked for. */
   steps: Schema.Array(PlannedStep),
   stepCount: Schema.Int,
+  // An owner from an earlier release does not send it.
+  shortfalls: Schema.Array(Shortfall).pipe(Schema.withDecodingDefaultKey(Effect.succeed([]))),
 });
 export type Preview = typeof Preview.Type;
 

@@ -7,9 +7,15 @@ import {
   type PlannedStep,
   type Preview,
 } from "../../shared/pair.ts";
-import { describeHeld, describePairState, describePreview } from "../../shared/pair-wording.ts";
+import {
+  describeExclusions,
+  describeHeld,
+  describePairState,
+  describePreview,
+  describeShortfall,
+} from "../../shared/pair-wording.ts";
 import { shellLine } from "../integration/entry.ts";
-import { explain, say, sayJson } from "./output.ts";
+import { explain, say, sayJson, warn } from "./output.ts";
 
 const arrows: Record<PairStatus["mode"], string> = {
   backup: "->",
@@ -29,7 +35,7 @@ function asShellWord(path: string): string {
 }
 
 /** A command about the pair that can be pasted into a shell. */
-function commandFor(action: string, { local }: PairChoice): string {
+export function commandFor(action: string, { local }: PairChoice): string {
   return `"putaway folder ${action} ${asShellWord(local)}"`;
 }
 
@@ -56,7 +62,7 @@ export function pairRemarks(pair: PairStatus): string[] {
   return listed.length > 0 ? [`${listed.join(" and ")}. See ${commandFor("show", pair)}.`] : [];
 }
 
-export function sayPair(pair: PairStatus): void {
+export function sayPair(pair: PairStatus, remarks: ReadonlyArray<string> = pairRemarks(pair)): void {
   const when = pair.lastSyncAt
     ? `last in sync ${new Date(pair.lastSyncAt).toLocaleString("sv").slice(0, 16)}`
     : "not yet in sync";
@@ -64,7 +70,8 @@ export function sayPair(pair: PairStatus): void {
   const left =
     pair.notInSync > 0 && pair.state !== "syncing" ? ` ${countOf(pair.notInSync, "item")} waiting.` : "";
   say(`  ${describePairState(pair)}. ${countOf(pair.files, "file")}, ${when}.${left}`);
-  for (const note of [...pairObstacles(pair), ...pairRemarks(pair)]) say(`  ${note}`);
+  for (const note of [describeExclusions(pair), ...pairObstacles(pair), ...remarks])
+    if (note) say(`  ${note}`);
 }
 
 /** A line for each path that is not in sync, and why. */
@@ -95,4 +102,5 @@ export function sayPreview(pair: PairChoice, { steps, ...preview }: Preview, jso
     say(`  and ${countOf(preview.stepCount - steps.length, "more step")}`);
   if (preview.held) say(`  Held until you confirm: ${describeHeld(preview.held)}`);
   say(`Dry run: ${describePreview({ ...preview, steps })}`);
+  for (const shortfall of preview.shortfalls) warn(explain(describeShortfall(shortfall)));
 }

@@ -1,9 +1,9 @@
 import { Command, Option } from "commander";
 import { version } from "../../../package.json";
 import { OnConflict } from "../../shared/job.ts";
-import { modeSummaries, SyncMode } from "../../shared/pair.ts";
 import { maxConcurrency } from "../../shared/settings.ts";
-import { localPath, namedRemotePath, numbers, rate, remotePath, wholeNumber } from "./arguments.ts";
+import { localPath, numbers, rate, remotePath, wholeNumber } from "./arguments.ts";
+import { addFolderCommands } from "./folder-program.ts";
 import { warnOfUsage } from "./output.ts";
 import { run, type Command as Work } from "./run.ts";
 
@@ -129,61 +129,7 @@ transfers
     start((await transferCommands()).cleanTransfers(ids, { ...transfers.opts(), all }), transfers.opts()),
   );
 
-const folder = program.command("folder").description("choose the folders to keep in sync");
-const folderCommands = () => import("./commands/folder.ts");
-
-folder
-  .command("add")
-  .description("pair the contents of a folder with a folder on put.io")
-  .argument("<local>", "a folder on this computer")
-  .requiredOption("--to <remote>", "put.io folder, made if missing", namedRemotePath)
-  .addOption(new Option("--mode <mode>", "which way files go").choices(SyncMode.literals).default("backup"))
-  .option("--delete-remote", "in download mode, trash each file on put.io once it is verified here")
-  .option(
-    "--staging <folder>",
-    "in download mode, put each new item together here, outside the pair and on its disk",
-    localPath,
-  )
-  .option(
-    "--on-complete <program>",
-    "in download mode, run this with the path of each item that has arrived",
-    localPath,
-  )
-  .option("--dry-run", "print the first pass, and pair nothing")
-  .option("--json", "print JSON")
-  .addHelpText(
-    "after",
-    `\nModes:\n${SyncMode.literals.map((mode) => `  ${mode.padEnd(9)} ${modeSummaries[mode]}`).join("\n")}`,
-  )
-  .action(async (local, flags) => start((await folderCommands()).addFolder(local, flags), flags));
-
-folder
-  .command("list")
-  .description("show each pair and how it stands")
-  .option("--json", "print it as JSON")
-  .action(async (flags) => start((await folderCommands()).listFolders(flags), flags));
-
-folder
-  .command("show")
-  .description("list what is not in sync in a pair, and why")
-  .argument("<local>", "a paired folder")
-  .option("--json", "print it as JSON")
-  .action(async (local, flags) => start((await folderCommands()).showFolder(local, flags), flags));
-
-for (const [name, description] of [
-  ["remove", "stop syncing a folder; its files stay on both sides"],
-  ["pause", "pause a pair"],
-  ["resume", "resume a pair"],
-  ["confirm", "go ahead with held deletes and replacements, or without a missing drive"],
-  ["restore", "keep the files whose deletes are held, on both sides"],
-] as const) {
-  folder
-    .command(name)
-    .description(description)
-    .argument("<local>", "a paired folder")
-    .option("--json", "print the result as JSON")
-    .action(async (local, flags) => start((await folderCommands()).changeFolder(name, local, flags), flags));
-}
+addFolderCommands(program, start);
 
 program
   .command("send")

@@ -19,7 +19,8 @@ const unpicked = refusal(
 );
 
 export function makePrograms(desktop: Desktop): Programs {
-  const picked = new Set<unknown>([undefined]);
+  // To name none, or to clear one, runs nothing.
+  const picked = new Set<unknown>([undefined, null]);
   return {
     pick: Effect.map(
       pickPaths(desktop, { title: "Program to run", buttonLabel: "Choose", properties: ["openFile"] }),

@@ -2,52 +2,49 @@ import { join } from "node:path";
 import { Effect, Semaphore } from "effect";
 import type { PairId } from "../../shared/ids.ts";
 import { heldCount, heldDeletes, type Pair, type PairChoice } from "../../shared/pair.ts";
-import { overlapBetween } from "../../shared/pair-overlap.ts";
-import { Refusal, refusal } from "../../shared/problem.ts";
+import type { PairChange } from "../../shared/pair-change.ts";
+import { refusal } from "../../shared/problem.ts";
 import { joinRemote } from "../../shared/remote-path.ts";
 import { replaceFile } from "../disk/write.ts";
 import type { DownloadRecords } from "../ledger/download-records.ts";
+import type { History } from "../ledger/history.ts";
 import type { JobQueries } from "../ledger/job-queries.ts";
 import { PairStates } from "../ledger/pair-states.ts";
 import { SyncJobs } from "../ledger/sync-jobs.ts";
+import type { Undos } from "../ledger/undos.ts";
 import { Session } from "../putio/session.ts";
 import { SettingsStore } from "../settings/settings-store.ts";
-import { noteIgnoredPaths } from "../sync/actions/agreements.ts";
 import { type JobsNeeds, withdraw } from "../sync/actions/pair-jobs.ts";
-import { removeAllParts } from "../sync/actions/part-files.ts";
+import { removeParts } from "../sync/actions/part-files.ts";
 import { sweepStaging } from "../sync/delivery/assemble.ts";
-import { localizeSkip, type PairStopped, pairStopped } from "../sync/errors.ts";
+import { localizeSkip } from "../sync/errors.ts";
 import { viewOf } from "../sync/pairs/active-pair.ts";
+import type { Revision } from "../sync/pairs/carry-over.ts";
 import { answerHeld } from "../sync/pairs/consent.ts";
 import { newPairId, preview } from "../sync/pairs/preview.ts";
 import { waitingIn } from "../sync/pairs/report.ts";
 import { identifyRoot, markRoot, removeMarker } from "../sync/pairs/root.ts";
 import { Supervisor } from "../sync/pairs/supervisor.ts";
-import { ignoreFileName, ignoreRulesOf, readIgnoreFile, readIgnoreText } from "../sync/scan/ignore-rules.ts";
+import { adoptRules } from "../sync/scan/adopt-rules.ts";
+import { ignoreFileName, ignoreRulesOf, readIgnoreText, readRules } from "../sync/scan/ignore-rules.ts";
 import type { ScanNeeds } from "../sync/scan/scan-pair.ts";
-import type { JobError } from "../transfers/errors.ts";
 import { Controls } from "../transfers/queue/controls.ts";
 import type { Turns } from "../transfers/queue/turns.ts";
+import { conflictHandlers } from "./conflict-handlers.ts";
 import { type HandlersOf, knownAccount, pairWithId } from "./handlers.ts";
-import { checkChoice, prepareStaging } from "./pair-checks.ts";
+import { checkChoice, findRemoteFolder, prepareStaging, requireSubfolders } from "./pair-checks.ts";
+import { applyChange, checkChange } from "./pair-edits.ts";
+import { changePairs, inAccountOf, refuseIfStopped, requireNoOverlap } from "./pair-settings.ts";
+import { subfolderHandlers } from "./subfolder-handlers.ts";
 
 const maxListed = 500;
 
-const refuseIfStopped = <A, R>(work: Effect.Effect<A, JobError | Refusal | PairStopped, R>) =>
-  Effect.catchTag(work, "PairStopped", ({ problem }) => new Refusal({ problem }));
+type Needs = SettingsStore | Supervisor | JobsNeeds | JobQueries | ScanNeeds | DownloadRecords | Turns;
 
 export const folderHandlers: Effect.Effect<
   HandlersOf<`folders.${string}`>,
   never,
-  | SettingsStore
-  | Supervisor
-  | Session
-  | JobsNeeds
-  | JobQueries
-  | ScanNeeds
-  | DownloadRecords
-  | Turns
-  | Controls
+  Needs | Controls | History | Undos
 > = Effect.gen(function* () {
   const settings = yield* SettingsStore;
   const supervisor = yield* Supervisor;
@@ -55,20 +52,12 @@ export const folderHandlers: Effect.Effect<
   const syncJobs = yield* SyncJobs;
   const session = yield* Session;
   const controls = yield* Controls;
-  const services = yield* Effect.context<
-    ScanNeeds | Session | JobQueries | JobsNeeds | DownloadRecords | Turns
-  >();
+  const services = yield* Effect.context<Needs>();
 
   const account = knownAccount(session);
   const find = (id: PairId) => pairWithId(settings.current().folders, id);
-
-  /** Rewriting an invalid settings file would lose whatever pairs were being edited in it. */
-  const change = Effect.fnUntraced(function* (edit: (pairs: ReadonlyArray<Pair>) => ReadonlyArray<Pair>) {
-    const problem = settings.problem();
-    if (problem) return yield* new Refusal({ problem });
-    yield* settings.update((current) => ({ ...current, folders: edit(current.folders) }));
-    yield* supervisor.catchUp;
-  });
+  const change = (edit: Parameters<typeof changePairs>[0]) =>
+    Effect.provideContext(changePairs(edit), services);
 
   const amend = (id: PairId, patch: Partial<Pair>) =>
     Effect.andThen(
@@ -78,32 +67,22 @@ export const folderHandlers: Effect.Effect<
 
   const draft = Effect.fnUntraced(function* (choice: PairChoice) {
     const { userId } = yield* account;
-    const pair: Pair = {
-      id: newPairId(),
-      ...(yield* Effect.provideContext(checkChoice(choice), services)),
-      accountId: userId,
-    };
-    const overlap = settings
-      .current()
-      .folders.map((other) => overlapBetween(pair, other))
-      .find(Boolean);
-    return overlap
-      ? yield* refusal("usage", overlap, "Choose another folder, or remove that pair first.")
-      : pair;
-  });
+    const pair: Pair = { id: newPairId(), ...(yield* checkChoice(choice)), accountId: userId };
+    yield* requireNoOverlap(pair);
+    yield* requireSubfolders(pair.local, findRemoteFolder(pair.remote), pair.exclude ?? []);
+    return pair;
+  }, Effect.provideContext(services));
 
   const view = (pair: Pair) => Effect.provideContext(viewOf(pair), services);
 
   const requireRoot = (pair: Pair) =>
     Effect.flatMap(states.open(pair), ({ batchId }) => identifyRoot(pair, states.treesOf(batchId)));
 
-  const previewOf = Effect.fnUntraced(function* (pair: Pair, maxSteps: number) {
-    if ((yield* account).userId !== pair.accountId) return yield* pairStopped("other-account");
-    return yield* Effect.provideContext(
-      session.pinned(() => preview(pair, maxSteps)),
-      services,
-    );
-  });
+  const previewOf = (pair: Pair, maxSteps: number, revision?: Revision) =>
+    Effect.provideContext(inAccountOf(pair, preview(pair, maxSteps, revision)), services);
+
+  const revise = (id: PairId, wanted: PairChange) =>
+    Effect.flatMap(find(id), (pair) => checkChange(pair, wanted));
 
   const answer = Effect.fnUntraced(function* (
     id: PairId,
@@ -129,9 +108,13 @@ export const folderHandlers: Effect.Effect<
     return { changed: deletes + (consent === "delete" ? held.replacements : 0) };
   });
 
-  const adding = Semaphore.makeUnsafe(1);
+  // One at a time, so that no two can come to overlap.
+  const choosing = Semaphore.makeUnsafe(1);
 
   return {
+    ...(yield* subfolderHandlers),
+    ...(yield* conflictHandlers),
+
     "folders.add": Effect.fnUntraced(function* (choice) {
       const pair = yield* markRoot(yield* Effect.tap(draft(choice), prepareStaging));
       yield* Effect.tapError(
@@ -139,7 +122,19 @@ export const folderHandlers: Effect.Effect<
         () => removeMarker(pair),
       );
       return pair;
-    }, adding.withPermits(1)),
+    }, choosing.withPermits(1)),
+
+    "folders.set": ({ id, ...wanted }) =>
+      // Checked first too, so that a refusal disturbs no transfer.
+      Effect.andThen(
+        revise(id, wanted),
+        supervisor.whileStopped(id, choosing.withPermit(Effect.flatMap(revise(id, wanted), applyChange))),
+      ).pipe(refuseIfStopped, Effect.provideContext(services)),
+    "folders.previewChange": ({ id, maxSteps, ...wanted }) =>
+      Effect.flatMap(revise(id, wanted), (revision) => previewOf(revision.after, maxSteps, revision)).pipe(
+        refuseIfStopped,
+        Effect.provideContext(services),
+      ),
 
     "folders.previewNew": ({ choice, maxSteps }) =>
       refuseIfStopped(Effect.flatMap(draft(choice), (pair) => previewOf(pair, maxSteps))),
@@ -152,7 +147,7 @@ export const folderHandlers: Effect.Effect<
       const state = yield* states.find(pair);
       if (state) {
         yield* Effect.provideContext(Effect.flatMap(syncJobs.open(state.batchId), withdraw), services);
-        yield* removeAllParts(yield* view(pair));
+        yield* removeParts(yield* view(pair));
         yield* Effect.provideContext(sweepStaging(yield* view(pair), { isRemoved: true }), services);
         yield* states.drop(state.batchId);
       }
@@ -196,8 +191,8 @@ export const folderHandlers: Effect.Effect<
       yield* refuseIfStopped(requireRoot(pair));
       yield* replaceFile(join(pair.local, ignoreFileName), text, 0o644);
       // At once, since a pair that is paused or offline makes no pass.
-      const rules = ignoreRulesOf(yield* Effect.orElseSucceed(readIgnoreFile(pair.local), () => ""));
-      yield* noteIgnoredPaths(yield* view(pair), rules);
+      const rules = yield* Effect.orElseSucceed(readRules(pair), () => ignoreRulesOf("", pair.exclude));
+      yield* Effect.provideContext(adoptRules(yield* view(pair), rules), services);
       supervisor.request("full-pass", id);
       return {};
     }),

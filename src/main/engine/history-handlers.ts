@@ -21,7 +21,7 @@ import { obstaclesIn } from "../sync/history/undo-items.ts";
 import { blockerOf, undoReportOf } from "../sync/history/undo-report.ts";
 import { type PairView, viewOf } from "../sync/pairs/active-pair.ts";
 import { Supervisor } from "../sync/pairs/supervisor.ts";
-import { ignoreRulesOf, readIgnoreFile } from "../sync/scan/ignore-rules.ts";
+import { readRules } from "../sync/scan/ignore-rules.ts";
 import { type HandlersOf, pairWithId } from "./handlers.ts";
 
 type Needs = History | PairStates | SyncJobs | JobQueries | Remote;
@@ -139,9 +139,7 @@ export const historyHandlers: Effect.Effect<
     const trashOf = yield* trashReader;
     const files: UndoFile[] = [];
     for (const { view, versions } of chosen) {
-      const rules = ignoreRulesOf(
-        yield* Effect.mapError(readIgnoreFile(view.pair.local), ({ problem }) => new Refusal({ problem })),
-      );
+      const rules = yield* Effect.mapError(readRules(view.pair), ({ problem }) => new Refusal({ problem }));
       const obstacleAt = yield* obstaclesIn({ ...view, rules });
       for (const { version, available } of yield* availabilityOf(view, versions, trashOf(view))) {
         const { number, pairId, key: path, size } = version;

@@ -1,17 +1,21 @@
 import { basename, dirname, isAbsolute, join, resolve } from "node:path";
 import { Effect } from "effect";
+import type { FileId } from "../../shared/ids.ts";
 import type { Pair, PairChoice } from "../../shared/pair.ts";
 import { faultInChoice } from "../../shared/pair-overlap.ts";
+import { tidyExclusions } from "../../shared/pair-subfolders.ts";
 import { Refusal, refusal } from "../../shared/problem.ts";
 import { diskPlatform, mkdir, realpath, rename, rmdir, stat, tryLstat } from "../disk/calls.ts";
 import { ensureLocalFolder } from "../disk/folders.ts";
 import { interactively } from "../putio/client.ts";
+import type { PutioError } from "../putio/errors.ts";
 import { afresh } from "../remote/folder-cache.ts";
 import { Remote } from "../remote/remote.ts";
 import { otherDisk } from "../sync/delivery/assemble.ts";
 import { pairStopped } from "../sync/errors.ts";
 import { topOf } from "../sync/keys.ts";
 import { changesRemote, policyOf } from "../sync/planner/policy.ts";
+import { findSubfolder } from "../sync/subfolders/both-sides.ts";
 import type { LocalError } from "../system/local-error.ts";
 import { localizeLocalError } from "../system/local-error.ts";
 import { tidyRemote } from "./handlers.ts";
@@ -76,6 +80,7 @@ export const checkChoice = Effect.fnUntraced(function* (
     local: yield* realFolder(typed.local),
     remote: tidyRemote(typed.remote),
     ...(typed.staging !== undefined && { staging: yield* realStaging(resolve(typed.staging)) }),
+    ...(typed.exclude && { exclude: tidyExclusions(typed.exclude) }),
   };
   const fault = faultInChoice(choice);
   if (fault) return yield* refusal("usage", `${fault}.`, "Change that, or leave it out.");
@@ -84,6 +89,30 @@ export const checkChoice = Effect.fnUntraced(function* (
     return yield* new Refusal({ problem: { ...pairStopped("shared").problem, code: "usage" } });
   return choice;
 });
+
+/** The folder on put.io at this path, which may be a friend's. Null if there is none yet. */
+export const findRemoteFolder = (path: string): Effect.Effect<FileId | null, PutioError, Remote> =>
+  Effect.map(
+    Remote.use(({ findAll }) => afresh(findAll(path))),
+    (found) => found.find(({ isFolder }) => isFolder)?.id ?? null,
+  );
+
+/** A slip in a name would sync what was meant to be left out. put.io is asked only about what is not here. */
+export const requireSubfolders = Effect.fnUntraced(function* <E, R>(
+  local: string,
+  remoteRoot: Effect.Effect<FileId | null, E, R>,
+  subfolders: ReadonlyArray<string>,
+): Effect.fn.Return<void, E | Refusal | LocalError | PutioError, R | Remote> {
+  for (const subfolder of subfolders) {
+    if (yield* findSubfolder({ path: local, id: null }, subfolder)) continue;
+    if (yield* findSubfolder({ path: null, id: yield* remoteRoot }, subfolder)) continue;
+    return yield* refusal(
+      "usage",
+      `There is no subfolder "${subfolder}" in ${local} or in its folder on put.io.`,
+      "Check its spelling and case. To leave out a file or a pattern, use an ignore rule.",
+    );
+  }
+}, interactively);
 
 /** Makes the staging folder, and tries a rename out of it: two mounts of one disk look alike, and refuse that. */
 export const prepareStaging = Effect.fnUntraced(function* ({

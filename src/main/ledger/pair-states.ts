@@ -1,4 +1,4 @@
-import { Context, Effect, Layer, Schema } from "effect";
+import { Context, Effect, Layer, Option, Schema } from "effect";
 import { BatchId, FileId, PairId } from "../../shared/ids.ts";
 import { type Pair, PairReport, PathProblem } from "../../shared/pair.ts";
 import { Database, jsonColumn, rowDecoder, type Sql } from "./database.ts";
@@ -36,6 +36,10 @@ const PairState = Schema.Struct({
 });
 export type PairState = typeof PairState.Type;
 
+const Rules = Schema.Struct({ text: Schema.String, excluded: Schema.Array(Schema.String) });
+/** What a pair leaves out: the text of its ignore rules, and subfolders. */
+export type Rules = typeof Rules.Type;
+
 /** What the ledger knows about each pair. All of it can be rebuilt by comparing the two folders. */
 export class PairStates extends Context.Service<
   PairStates,
@@ -45,16 +49,18 @@ export class PairStates extends Context.Service<
     find(pair: Pair): Effect.Effect<PairState | undefined, LedgerError>;
     /** A state for a preview to work on, with a copy of the trees of `original` if there is one. */
     openScratch(pair: Pair, original?: PairState): Effect.Effect<PairState, LedgerError>;
+    /** Makes the rows those of each of these pairs: of the old and the new, while the settings are being changed. */
+    assign(batch: BatchId, pairs: ReadonlyArray<Pair>): Effect.Effect<void, LedgerError>;
     readonly all: Effect.Effect<ReadonlyArray<PairState>, LedgerError>;
     drop(batch: BatchId): Effect.Effect<void, LedgerError>;
-    setRemoteRoot(batch: BatchId, id: FileId): Effect.Effect<void, LedgerError>;
+    setRemoteRoot(batch: BatchId, id: FileId | null): Effect.Effect<void, LedgerError>;
     setReport(batch: BatchId, report: StoredReport): Effect.Effect<void, LedgerError>;
     /** False for trees from a release that did not record them, until `noteMountPointsKnown`. */
     knowsMountPoints(batch: BatchId): Effect.Effect<boolean, LedgerError>;
     noteMountPointsKnown(batch: BatchId): Effect.Effect<void, LedgerError>;
-    /** Whether the paths of these ignore rules are marked as out of sight. */
-    hasRules(batch: BatchId, text: string): Effect.Effect<boolean, LedgerError>;
-    setRules(batch: BatchId, text: string): Effect.Effect<void, LedgerError>;
+    /** The rules whose paths are marked as out of sight. */
+    rulesOf(batch: BatchId): Effect.Effect<Rules, LedgerError>;
+    setRules(batch: BatchId, rules: Rules): Effect.Effect<void, LedgerError>;
     treesOf(batch: BatchId): SyncTrees;
   }
 >()("putaway/PairStates") {
@@ -66,6 +72,9 @@ export class PairStates extends Context.Service<
 
 const decodeStates = rowDecoder(Schema.Array(PairState));
 const decodeBatchIds = rowDecoder(Schema.Array(BatchId));
+const decodeText = rowDecoder(Schema.UndefinedOr(Schema.String));
+// Without exclusions it is the bare text, as earlier releases stored it.
+const parseRules = Schema.decodeUnknownOption(jsonColumn(Rules));
 const selectStates =
   "SELECT pair_id AS pairId, batch_id AS batchId, remote_root AS remoteRoot, report FROM sync_pairs";
 
@@ -74,7 +83,7 @@ const fingerprintOf = ({ accountId, local, remote, mode }: Pair): string =>
 
 const find = (sql: Sql, pair: Pair): PairState | undefined =>
   decodeStates(
-    sql(`${selectStates} WHERE pair_id = ? AND fingerprint = ?`).all(pair.id, fingerprintOf(pair)),
+    sql(`${selectStates} WHERE pair_id = ? AND instr(fingerprint, ?)`).all(pair.id, fingerprintOf(pair)),
   )[0];
 
 function drop(sql: Sql, batch: BatchId): void {
@@ -128,9 +137,15 @@ function makePairStates(database: Database["Service"]): PairStates["Service"] {
         sql(
           "INSERT INTO sync_skips SELECT ?, side, parent, name, identity, reason FROM sync_skips WHERE batch_id = ?",
         ).run(scratch.batchId, original?.batchId ?? null);
-        sql(`UPDATE sync_pairs SET knows_mount_points = coalesce((SELECT knows_mount_points FROM sync_pairs
-          WHERE batch_id = ?), 1) WHERE batch_id = ?`).run(original?.batchId ?? null, scratch.batchId);
+        if (original)
+          sql(`UPDATE sync_pairs SET (knows_mount_points, ignore_rules) = (SELECT knows_mount_points, ignore_rules
+            FROM sync_pairs WHERE batch_id = ?) WHERE batch_id = ?`).run(original.batchId, scratch.batchId);
         return scratch;
+      }),
+    assign: (batch, pairs) =>
+      commit((sql) => {
+        const fingerprints = pairs.map(fingerprintOf).join("\n");
+        sql("UPDATE sync_pairs SET fingerprint = ? WHERE batch_id = ?").run(fingerprints, batch);
       }),
     all: read((sql) => decodeStates(sql(selectStates).all())),
     drop: (batch) => commit((sql) => drop(sql, batch)),
@@ -148,14 +163,18 @@ function makePairStates(database: Database["Service"]): PairStates["Service"] {
       ),
     noteMountPointsKnown: (batch) =>
       commit((sql) => void sql("UPDATE sync_pairs SET knows_mount_points = 1 WHERE batch_id = ?").run(batch)),
-    hasRules: (batch, text) =>
-      read(
-        (sql) =>
-          sql("SELECT 1 FROM sync_pairs WHERE batch_id = ? AND ignore_rules = ?").get(batch, text) !==
-          undefined,
-      ),
-    setRules: (batch, text) =>
-      commit((sql) => void sql("UPDATE sync_pairs SET ignore_rules = ? WHERE batch_id = ?").run(text, batch)),
+    rulesOf: (batch) =>
+      read((sql) => {
+        const text = decodeText(
+          sql("SELECT ignore_rules FROM sync_pairs WHERE batch_id = ?").pluck().get(batch),
+        );
+        return Option.getOrElse(parseRules(text), () => ({ text: text ?? "", excluded: [] }));
+      }),
+    setRules: (batch, { text, excluded }) =>
+      commit((sql) => {
+        const stored = excluded.length === 0 ? text : JSON.stringify({ text, excluded });
+        sql("UPDATE sync_pairs SET ignore_rules = ? WHERE batch_id = ?").run(stored, batch);
+      }),
     treesOf: (batch) => syncTreesOf(database, batch),
   };
 }

@@ -32,6 +32,8 @@ export interface SyncTrees {
   readonly mountPoints: Query<Entries>;
   /** Some of the agreed files that put.io holds. */
   readonly agreedSample: Query<Entries>;
+  /** Some of the agreed files that were here when the folder was last read. */
+  readonly localSample: Query<Entries>;
   /** Loads these keys, lets `change` work on them, and commits the difference. */
   edit(
     keys: { at: ReadonlyArray<string>; below?: ReadonlyArray<string> },
@@ -44,7 +46,9 @@ export interface SyncTrees {
   keyOfRemote(identity: string): Query<string | undefined>;
   remoteChildCount(folder: string): Query<number>;
   readonly remoteFolderCount: Query<number>;
+  /** Files that are left out, and so on neither side of the trees, do not count. */
   readonly counts: Query<{ agreedFiles: number; conflicts: number }>;
+  /** The keys of conflict copies. One that a person has removed here is settled, though put.io may still have it. */
   conflicts(limit: number): Query<ReadonlyArray<string>>;
 
   readonly skips: Query<ReadonlyArray<Skip>>;
@@ -65,7 +69,9 @@ const columns = "parent, name, local, remote, agreed";
 // "0" follows "/", so this is the folder and everything in it.
 const inOrBelow =
   "(parent = @folder OR parent BETWEEN @folder || '/' AND @folder || '0' AND parent <> @folder || '0')";
-const isConflict = "instr(name, ' (conflict ')";
+const isConflict = `instr(name, ' (conflict ')
+  AND name GLOB '* (conflict * [0-9][0-9][0-9][0-9]-[0-9][0-9]-[0-9][0-9]*)*'
+  AND (local IS NOT NULL OR remote IS NOT NULL AND agreed IS NULL)`;
 
 const Stored = <A>(schema: Schema.Codec<A, unknown>) => Schema.NullOr(jsonColumn(schema));
 const decodeRows = rowDecoder(
@@ -193,6 +199,9 @@ export function syncTreesOf(database: Database["Service"], batch: BatchId): Sync
       return entries;
     }),
     agreedSample: read((sql) => collect(select(sql, "agreed_file AND remote IS NOT NULL LIMIT 50", {}))),
+    localSample: read((sql) =>
+      collect(select(sql, "agreed_file AND local IS NOT NULL ORDER BY random() LIMIT 200", {})),
+    ),
     edit: (keys, change) => commit(editing(keys, change)),
     editing,
     subtree: (key) =>
@@ -224,7 +233,7 @@ export function syncTreesOf(database: Database["Service"], batch: BatchId): Sync
     ),
     counts: read((sql) =>
       decodeCounts(
-        sql(`SELECT count(*) FILTER (WHERE agreed_file) AS agreedFiles,
+        sql(`SELECT count(*) FILTER (WHERE agreed_file AND coalesce(local, remote) IS NOT NULL) AS agreedFiles,
             count(*) FILTER (WHERE ${isConflict}) AS conflicts
           FROM sync_entries WHERE batch_id = ?`).get(batch),
       ),

@@ -1,6 +1,7 @@
 import { isAbsolute, resolve } from "node:path";
 import { Effect, Result, Schema, SchemaIssue } from "effect";
 import type { Pair } from "../../shared/pair.ts";
+import { tidyExclusions } from "../../shared/pair-subfolders.ts";
 import { parseRemotePath } from "../../shared/remote-path.ts";
 import { defaultSettings, PartialSettings, type Settings } from "../../shared/settings.ts";
 import { isMissing, localizeLocalError } from "../system/local-error.ts";
@@ -40,7 +41,8 @@ const tidyPair = (pair: Pair): Pair => ({
   ...pair,
   local: resolve(pair.local),
   ...(pair.staging !== undefined && { staging: resolve(pair.staging) }),
-  // The schema has checked it.
+  // The schema has checked these.
+  ...(pair.exclude && { exclude: tidyExclusions(pair.exclude) }),
   remote: Result.getOrThrow(parseRemotePath(pair.remote)),
 });
 

@@ -8,12 +8,13 @@ import { type LocalError, localizeLocalError } from "../system/local-error.ts";
 export class PairStopped extends Data.TaggedError("PairStopped")<{ readonly problem: Problem }> {}
 
 const pairAgain = "remove the pair and add it again. Nothing was deleted.";
-const connectDrive = `Connect its drive. If it is the right folder, ${pairAgain}`;
+const chooseAgain = 'choose it again with Edit, or with "putaway folder set --path". Nothing was deleted.';
+const connectDrive = `Connect its drive. If it is the right folder, ${chooseAgain}`;
 
 const stops = {
   "root-missing": [
     "The folder is missing or cannot be read.",
-    "Connect its drive, and sync goes on by itself. Nothing was deleted.",
+    `Connect its drive, and sync goes on by itself. If it has moved, ${chooseAgain}`,
   ],
   "marker-missing": ["This is no longer the folder that was paired: its marker file is gone.", connectDrive],
   "root-changed": ["This is no longer the folder that was paired.", connectDrive],

@@ -1,20 +1,19 @@
-import { useMutation, useQuery } from "@tanstack/react-query";
-import type { ReactElement } from "react";
+import type { ReactElement, ReactNode } from "react";
 import { countOf, formatBytes } from "../../shared/format.ts";
 import type { PairChoice, PlannedStep, Preview } from "../../shared/pair.ts";
 import { describeMode, describeOptions } from "../../shared/pair.ts";
-import { describeHeld } from "../../shared/pair-wording.ts";
+import { describeExclusions, describeHeld, describeShortfall } from "../../shared/pair-wording.ts";
 import { useLacksTrash } from "../account/use-account.ts";
-import { ask } from "../engine/bridge.ts";
 import { problemOf } from "../engine/problem-of.ts";
 import { Banner } from "../ui/banner.tsx";
 import { Button } from "../ui/button.tsx";
 import { DialogButtons } from "../ui/dialog.tsx";
+import { shortPath } from "../ui/short-path.ts";
 import { modes } from "./modes.ts";
 import { PairPlaces } from "./pair-places.tsx";
 import { PathList } from "./path-list.tsx";
 
-const maxSteps = 100;
+export const maxSteps = 100;
 
 function describeStep({ action, side, size }: PlannedStep): string {
   const where = side === "local" ? "here" : "on put.io";
@@ -40,13 +39,14 @@ function Plan({
   held,
   steps,
   stepCount,
+  shortfalls,
 }: Preview): ReactElement {
   const notes = [
     conflicts > 0 && `${countOf(conflicts, "conflict")}: both versions are kept.`,
     deletes > 0 && `${countOf(deletes, "item")} will be deleted.`,
     matching > 0 && `${countOf(matching, "file")} already the same.`,
     skipped > 0 && `${countOf(skipped, "item")} will be skipped.`,
-    stepCount === 0 && "There is nothing to transfer yet.",
+    stepCount === 0 && "There is nothing to transfer now.",
   ].filter(Boolean);
   return (
     <>
@@ -60,6 +60,13 @@ function Plan({
         ))}
         {notes.length > 0 && <p className="col-span-2">{notes.join(" ")}</p>}
       </div>
+      {shortfalls.map((shortfall) => (
+        <Banner
+          key={shortfall.path}
+          tone="warning"
+          {...describeShortfall({ ...shortfall, path: shortfall.path && shortPath(shortfall.path) })}
+        />
+      ))}
       {held && (
         <Banner tone="warning" message={describeHeld(held)} recoverySuggestion="You will be asked first." />
       )}
@@ -80,17 +87,16 @@ function Plan({
 
 interface Props {
   choice: PairChoice;
+  preview: { readonly data: Preview | undefined; readonly error: Error | null };
+  start: { readonly isPending: boolean; readonly error: Error | null; mutate(): void };
+  labels: { readonly start: string; readonly pending: string };
   onBack(): void;
-  onStarted(): void;
+  /** What else there is to know or choose before starting. */
+  children?: ReactNode;
 }
 
-export function FirstPass({ choice, onBack, onStarted }: Props): ReactElement {
-  const preview = useQuery({
-    queryKey: ["first-pass", choice],
-    queryFn: () => ask("folders.previewNew", { choice, maxSteps }),
-    gcTime: 0,
-  });
-  const start = useMutation({ mutationFn: () => ask("folders.add", choice), onSuccess: onStarted });
+/** What the first pass of a new or changed pair would do, and the button that starts it. */
+export function FirstPass({ choice, preview, start, labels, onBack, children }: Props): ReactElement {
   const error = preview.error ?? start.error;
   const lacksTrash = useLacksTrash();
   const deletesThere = choice.mode === "mirror" || choice.mode === "two-way" || choice.deleteRemote;
@@ -101,7 +107,9 @@ export function FirstPass({ choice, onBack, onStarted }: Props): ReactElement {
       <p className="text-muted wrap-anywhere">
         <span className="font-medium text-text">{modes[choice.mode].label}.</span>{" "}
         {describeMode(choice.mode, lacksTrash)}
-        {describeOptions(choice).map((sentence) => ` ${sentence}`)}
+        {[...describeOptions(choice), describeExclusions(choice)].map(
+          (sentence) => sentence && ` ${sentence}`,
+        )}
       </p>
       {lacksTrash && deletesThere && !preview.data?.held && (
         <Banner
@@ -111,11 +119,12 @@ export function FirstPass({ choice, onBack, onStarted }: Props): ReactElement {
         />
       )}
       {preview.data && <Plan {...preview.data} />}
-      {preview.isPending && (
+      {!preview.data && !preview.error && (
         <p role="status" className="rounded-lg bg-panel p-5 text-center text-muted">
           Comparing the two folders. A large one takes a while.
         </p>
       )}
+      {children}
       {error && <Banner tone="danger" {...problemOf(error)} />}
       <DialogButtons>
         <Button autoFocus onPress={onBack}>
@@ -126,7 +135,7 @@ export function FirstPass({ choice, onBack, onStarted }: Props): ReactElement {
           isDisabled={!preview.data}
           onPress={() => start.isPending || start.mutate()}
         >
-          {start.isPending ? "Starting…" : "Start syncing"}
+          {start.isPending ? labels.pending : labels.start}
         </Button>
       </DialogButtons>
     </>

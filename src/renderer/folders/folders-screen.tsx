@@ -11,16 +11,17 @@ import { Button } from "../ui/button.tsx";
 import { EmptyState } from "../ui/empty-state.tsx";
 import { AddPair } from "./add-pair.tsx";
 import { PairRow } from "./pair-row.tsx";
+import { goToFolders, historyItemOf } from "./routes.ts";
 
 export function FoldersScreen(): ReactElement {
   const pairs = useStatus(({ folders }) => folders);
-  const openId = useOpenItem();
-  const open = pairs.find(({ id }) => id === openId);
+  const item = useOpenItem();
+  const open = pairs.find(({ id }) => historyItemOf(id) === item);
   const [cameFrom, setCameFrom] = useState<PairId | null>(null);
-  if (!open) return <PairList pairs={pairs} cameFrom={cameFrom} />;
+  if (!open) return <PairList pairs={pairs} cameFrom={cameFrom} wanted={item} />;
   const goBack = () => {
     setCameFrom(open.id);
-    location.hash = "folders";
+    goToFolders();
   };
   return <HistoryScreen key={open.id} pair={open} onBack={goBack} />;
 }
@@ -29,9 +30,11 @@ interface Props {
   pairs: ReadonlyArray<PairStatus>;
   /** The pair whose history was just left. */
   cameFrom: PairId | null;
+  /** The pair to bring into view: a new one, or that of a notification. */
+  wanted: string | undefined;
 }
 
-function PairList({ pairs, cameFrom }: Props): ReactElement {
+function PairList({ pairs, cameFrom, wanted }: Props): ReactElement {
   const isAllPaused = useStatus(({ paused }) => paused);
   const command = useCommand();
   const [isAdding, setAdding] = useState(false);
@@ -70,7 +73,13 @@ function PairList({ pairs, cameFrom }: Props): ReactElement {
       {pairs.length > 0 ? (
         <ul aria-label="Synced folders">
           {pairs.map((pair) => (
-            <PairRow key={pair.id} pair={pair} takesFocus={pair.id === cameFrom} onRemoved={refocus} />
+            <PairRow
+              key={pair.id}
+              pair={pair}
+              takesFocus={pair.id === cameFrom}
+              isWanted={pair.id === wanted}
+              onRemoved={refocus}
+            />
           ))}
         </ul>
       ) : (
@@ -82,7 +91,7 @@ function PairList({ pairs, cameFrom }: Props): ReactElement {
           {add}
         </EmptyState>
       )}
-      {isAdding && <AddPair onClose={() => setAdding(false)} />}
+      {isAdding && <AddPair onAdded={goToFolders} onClose={() => setAdding(false)} />}
     </div>
   );
 }

@@ -1,4 +1,3 @@
-import { FolderOpenIcon } from "@phosphor-icons/react";
 import { useQuery } from "@tanstack/react-query";
 import type { ReactElement } from "react";
 import type { PairDetails, PairStatus, PathProblem } from "../../shared/pair.ts";
@@ -6,9 +5,8 @@ import { pairName } from "../../shared/pair-notice.ts";
 import { describeProblem } from "../../shared/problem.ts";
 import { ask } from "../engine/bridge.ts";
 import { problemOf } from "../engine/problem-of.ts";
-import { useCommand } from "../engine/use-command.ts";
 import { Banner } from "../ui/banner.tsx";
-import { Button, IconButton } from "../ui/button.tsx";
+import { Button } from "../ui/button.tsx";
 import { Dialog, DialogButtons } from "../ui/dialog.tsx";
 import { IgnoreRules } from "./ignore-rules.tsx";
 import { PathList } from "./path-list.tsx";
@@ -20,33 +18,6 @@ const close = (
     <Button slot="close">Close</Button>
   </DialogButtons>
 );
-
-function Conflicts({ pair, details }: Props): ReactElement {
-  const command = useCommand();
-  // A pair that only sends never writes here, so it sets put.io's version aside there.
-  const isHere = pair.mode === "two-way" || pair.mode === "download";
-  const show = (path: string) => (
-    <IconButton
-      icon={FolderOpenIcon}
-      label="Show in folder"
-      onPress={() => command("app.showInFolder", { path: `${pair.local}/${path}` })}
-    />
-  );
-  return (
-    <>
-      <p className="text-muted">
-        Two versions of a file differed, so both were kept. Compare each copy {isHere ? "" : "on put.io "}with
-        the file beside it, then delete or rename the copy.
-      </p>
-      <PathList
-        label="Conflict copies"
-        total={pair.conflicts}
-        items={details.conflicts.map((path) => ({ path, aside: isHere && show(path) }))}
-      />
-      {close}
-    </>
-  );
-}
 
 const explained = (items: ReadonlyArray<PathProblem>) =>
   items.map(({ path, problem }) => ({ path, detail: describeProblem(problem) }));
@@ -78,7 +49,6 @@ function Skipped({ pair, details }: Props): ReactElement {
 }
 
 const topics = {
-  conflicts: { title: "Conflicts in", content: Conflicts },
   waiting: { title: "Waiting in", content: Waiting },
   skipped: { title: "Skipped in", content: Skipped },
   rules: { title: "Ignore rules for", content: IgnoreRules },

@@ -2,8 +2,10 @@ import { useMutation } from "@tanstack/react-query";
 import { Schema } from "effect";
 import { type ReactElement, useState } from "react";
 import { Radio, RadioGroup } from "react-aria-components";
+import type { PairId } from "../../shared/ids.ts";
 import { describeMode, type PairChoice, SyncMode } from "../../shared/pair.ts";
 import { pairName } from "../../shared/pair-notice.ts";
+import { describeExclusions } from "../../shared/pair-wording.ts";
 import { useLacksTrash } from "../account/use-account.ts";
 import { ask } from "../engine/bridge.ts";
 import { problemOf } from "../engine/problem-of.ts";
@@ -14,9 +16,10 @@ import { Setting, SwitchSetting } from "../settings/layout.tsx";
 import { PathSetting } from "../settings/path-setting.tsx";
 import { Banner } from "../ui/banner.tsx";
 import { Button } from "../ui/button.tsx";
-import { DialogButtons } from "../ui/dialog.tsx";
+import { Dialog, DialogButtons } from "../ui/dialog.tsx";
 import { shortPath } from "../ui/short-path.ts";
 import { modes } from "./modes.ts";
+import { SubfolderPicker } from "./subfolder-picker.tsx";
 
 export interface Draft {
   readonly local: string | null;
@@ -26,6 +29,7 @@ export interface Draft {
   readonly deleteRemote: boolean;
   readonly staging?: string | undefined;
   readonly onComplete?: string | undefined;
+  readonly exclude?: ReadonlyArray<string> | undefined;
 }
 
 function ModeChoice({ value, onChange }: { value: SyncMode; onChange(mode: SyncMode): void }): ReactElement {
@@ -55,25 +59,28 @@ function ModeChoice({ value, onChange }: { value: SyncMode; onChange(mode: SyncM
 }
 
 interface Props {
+  /** Of the pair that is being edited. */
+  id?: PairId;
   draft: Draft;
   onChange(change: Partial<Draft>): void;
   onSubmit(choice: PairChoice): void;
 }
 
-export function PairForm({ draft, onChange, onSubmit }: Props): ReactElement {
-  const { local, mode, staging, onComplete } = draft;
+export function PairForm({ id, draft, onChange, onSubmit }: Props): ReactElement {
+  const { local, mode, staging, onComplete, exclude = [] } = draft;
   const command = useCommand();
   const remote = draft.remote ?? (local === null ? null : pairName({ local }));
-  const [isPicking, setPicking] = useState(false);
+  const [picking, setPicking] = useState<"remote" | "subfolders" | null>(null);
   const pickLocal = useMutation({
     mutationFn: () => ask("app.pickFolder", {}),
-    onSuccess: ({ path }) => onChange({ local: path ?? local }),
+    onSuccess: ({ path }) => path !== null && onChange({ local: path }),
   });
   const choice = local !== null &&
     remote !== null && {
       local,
       remote,
       mode,
+      ...(exclude.length > 0 && { exclude }),
       ...(mode === "download" && { deleteRemote: draft.deleteRemote || undefined, staging, onComplete }),
     };
 
@@ -90,7 +97,16 @@ export function PairForm({ draft, onChange, onSubmit }: Props): ReactElement {
           </Button>
         </Setting>
         <Setting label="On put.io" hint={remote === null ? "No folder chosen" : folderLabel(remote)}>
-          <Button aria-label="Choose a folder on put.io" onPress={() => setPicking(true)}>
+          <Button aria-label="Choose a folder on put.io" onPress={() => setPicking("remote")}>
+            Choose…
+          </Button>
+        </Setting>
+        <Setting label="Subfolders" hint={describeExclusions({ exclude }) ?? "All of them sync"}>
+          <Button
+            aria-label="Choose subfolders"
+            isDisabled={!choice}
+            onPress={() => setPicking("subfolders")}
+          >
             Choose…
           </Button>
         </Setting>
@@ -133,12 +149,25 @@ export function PairForm({ draft, onChange, onSubmit }: Props): ReactElement {
           Preview
         </Button>
       </DialogButtons>
-      {isPicking && (
+      {picking === "subfolders" && choice && (
+        <Dialog isWide title="Subfolders to sync" onClose={() => setPicking(null)}>
+          <SubfolderPicker
+            places={{ id, local: choice.local, remote: choice.remote }}
+            exclude={exclude}
+            confirmLabel="Done"
+            onChoose={(chosen) => {
+              onChange({ exclude: chosen });
+              setPicking(null);
+            }}
+          />
+        </Dialog>
+      )}
+      {picking === "remote" && (
         <FolderPicker
           title="Folder on put.io"
           startAt={draft.remote ?? ""}
           onChoose={(chosen) => onChange({ remote: chosen })}
-          onClose={() => setPicking(false)}
+          onClose={() => setPicking(null)}
         />
       )}
     </>

@@ -8,7 +8,7 @@ import {
 import type { ReactElement } from "react";
 import { countOf } from "../../shared/format.ts";
 import type { PairStatus } from "../../shared/pair.ts";
-import { describePairState } from "../../shared/pair-wording.ts";
+import { describePairState, isOnlyLooking } from "../../shared/pair-wording.ts";
 import { formatTime } from "../ui/format-time.ts";
 import { useSteady } from "../ui/use-steady.ts";
 import { modes } from "./modes.ts";
@@ -30,8 +30,9 @@ const looks: Record<PairStatus["state"], { icon: Icon; ink: string }> = {
 };
 
 export function PairState({ pair }: { pair: PairStatus }): ReactElement {
-  const shown = useSteady(pair, pair.state === "scanning");
-  const { icon: Glyph, ink } = looks[shown.state];
+  const shown = useSteady(pair, isOnlyLooking(pair));
+  const { icon: Glyph, ink } =
+    looks[shown.state === "up-to-date" && shown.conflicts > 0 ? "held" : shown.state];
   const facts = [
     `${modes[pair.mode].label}${pair.deleteRemote ? ", then delete on put.io" : ""}`,
     countOf(pair.files, "file"),

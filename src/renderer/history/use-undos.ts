@@ -36,13 +36,19 @@ function dismissSucceeded(id: PairId): void {
   }
 }
 
+function showUndo(id: PairId, target: UndoTarget, report: UndoReport): void {
+  dismissSucceeded(id);
+  changeUndos(id, (undos) => [{ key: crypto.randomUUID(), target, report }, ...undos]);
+}
+
+/** Shows one that the engine has begun for no row of the history, as it does to settle a conflict. */
+export const followUndo = async (id: PairId, undoId: number): Promise<void> =>
+  showUndo(id, { numbers: [] }, await ask("history.follow", { undoId }));
+
 export const useStartUndo = (id: PairId) =>
   useMutation({
     mutationFn: (target: UndoTarget) => ask("history.undo", { target }),
-    onSuccess: (report, target) => {
-      dismissSucceeded(id);
-      changeUndos(id, (undos) => [{ key: crypto.randomUUID(), target, report }, ...undos]);
-    },
+    onSuccess: (report, target) => showUndo(id, target, report),
   });
 
 /** Follows an undo to its end, and then has the history read again. */

@@ -1,5 +1,5 @@
-import { join, resolve } from "node:path";
-import { Effect } from "effect";
+import { isAbsolute, join, relative, resolve, sep } from "node:path";
+import { Effect, Result } from "effect";
 import { countOf, formatCount } from "../../../shared/format.ts";
 import { keptFolderName } from "../../../shared/history.ts";
 import {
@@ -10,7 +10,8 @@ import {
   type PairStatus,
   type SyncMode,
 } from "../../../shared/pair.ts";
-import { pairNeedsAttention } from "../../../shared/pair-wording.ts";
+import { parseSubfolder } from "../../../shared/pair-subfolders.ts";
+import { describeExclusions, pairNeedsAttention } from "../../../shared/pair-wording.ts";
 import { Refusal, refusal } from "../../../shared/problem.ts";
 import type { Status } from "../../../shared/status.ts";
 import { realpath } from "../../disk/calls.ts";
@@ -19,7 +20,7 @@ import type { Connection } from "../../engine/connection.ts";
 import { connectBriefly } from "../connect-briefly.ts";
 import { exitCodes } from "../exit-code.ts";
 import { say, sayJson } from "../output.ts";
-import { maxPreviewSteps, pairTitle, pathLines, sayPair, sayPreview } from "../pair-lines.ts";
+import { commandFor, maxPreviewSteps, pairTitle, pathLines, sayPair, sayPreview } from "../pair-lines.ts";
 import { confirmAccount } from "../ready.ts";
 import type { Command } from "../run.ts";
 
@@ -35,7 +36,9 @@ export const pairsOf = Effect.fnUntraced(function* ({
 });
 
 /** The path as typed and its real path, which a folder whose drive is gone does not have. */
-const locate = Effect.fnUntraced(function* (path: string) {
+export const locate = Effect.fnUntraced(function* (
+  path: string,
+): Effect.fn.Return<{ typed: string; real: string }, Refusal> {
   // An unset shell variable must not mean the current folder.
   if (path === "") return yield* refusal("usage", "The path is empty.", 'Use "." for the current folder.');
   const typed = resolve(path);
@@ -54,7 +57,46 @@ export const findPair = Effect.fnUntraced(function* (
   );
 });
 
-const sayIfNothingSyncs = ({ ask }: Connection) =>
+/** Reads a path that is given from the paired folder, or in full. */
+export const pathInPair = Effect.fnUntraced(function* (
+  root: string,
+  typed: string,
+): Effect.fn.Return<string, Refusal> {
+  const below = isAbsolute(typed) ? relative(root, typed) : typed;
+  const path = parseSubfolder(below.split(sep).join("/"));
+  if (Result.isSuccess(path) && !isAbsolute(below)) return path.success;
+  return yield* refusal(
+    "usage",
+    `"${typed}" is not inside ${root}.`,
+    "Write it from that folder, such as Trips/2024.",
+  );
+});
+
+/** Makes sure that the owner is signed in as this command is. */
+export const requireOwnAccount = (connection: Connection): Effect.Effect<void, Refusal> =>
+  connection.isOwner()
+    ? Effect.void
+    : Effect.asVoid(
+        Effect.flatMap(connection.ask("session.account", {}), (account) =>
+          confirmAccount(connection, process.env, account),
+        ),
+      );
+
+export const sayWhatItDoes = Effect.fnUntraced(function* (
+  connection: Connection,
+  pair: Pair,
+): Effect.fn.Return<void, Refusal> {
+  const { session } = yield* connection.ask("status", {});
+  const lacksTrash = session.state === "signed-in" && session.account.trashEnabled === false;
+  say(
+    [describeMode(pair.mode, lacksTrash), ...describeOptions(pair), describeExclusions(pair)]
+      .filter(Boolean)
+      .join(" "),
+  );
+  yield* sayIfNothingSyncs(connection);
+});
+
+export const sayIfNothingSyncs = ({ ask }: Connection): Effect.Effect<void, Refusal> =>
   Effect.map(ask("status", {}), ({ owner }) => {
     if (owner !== "app" && owner !== "daemon")
       say('Nothing is syncing now. Open Putaway, or run "putaway sync".');
@@ -68,15 +110,18 @@ export const addFolder: (
     deleteRemote?: boolean;
     staging?: string;
     onComplete?: string;
+    exclude?: string[];
     dryRun?: boolean;
     json?: boolean;
   },
-) => Command = Effect.fnUntraced(function* (local, { to, mode, dryRun, json = false, ...options }) {
+) => Command = Effect.fnUntraced(function* (local, { to, mode, dryRun, json = false, exclude, ...options }) {
   const { real } = yield* locate(local);
   const connection = yield* connectBriefly;
-  if (!connection.isOwner())
-    yield* confirmAccount(connection, process.env, yield* connection.ask("session.account", {}));
-  const choice = { local: real, remote: to, mode, ...options };
+  yield* requireOwnAccount(connection);
+  const excluded = exclude && { exclude: yield* Effect.forEach(exclude, (path) => pathInPair(real, path)) };
+  const choice = { local: real, remote: to, mode, ...options, ...excluded };
+  // An owner from an earlier release refuses this. It would pass over `exclude` without a word, and sync everything.
+  if (excluded) yield* connection.ask("folders.subfolders", { local: real, remote: to });
   if (dryRun) {
     sayPreview(
       choice,
@@ -88,11 +133,8 @@ export const addFolder: (
   const pair = yield* connection.ask("folders.add", choice);
   if (json) sayJson(pair);
   else {
-    const { session } = yield* connection.ask("status", {});
-    const lacksTrash = session.state === "signed-in" && session.account.trashEnabled === false;
     say(`Paired ${pairTitle(pair)}`);
-    say([describeMode(mode, lacksTrash), ...describeOptions(pair)].join(" "));
-    yield* sayIfNothingSyncs(connection);
+    yield* sayWhatItDoes(connection, pair);
   }
   return exitCodes.done;
 });
@@ -101,7 +143,7 @@ export const listFolders: (flags: { json?: boolean }) => Command = Effect.fnUntr
   const folders = yield* pairsOf(yield* connectBriefly);
   if (json) sayJson({ folders });
   else if (folders.length === 0) say(nothingIsPaired);
-  else folders.forEach(sayPair);
+  else for (const pair of folders) sayPair(pair);
   return exitCodes.done;
 });
 
@@ -114,7 +156,7 @@ export const showFolder: (local: string, flags: { json?: boolean }) => Command =
   const details = yield* connection.ask("folders.details", { id: pair.id });
   if (json) sayJson({ folder: pair, ...details });
   else {
-    sayPair({ ...pair, conflicts: 0, skipped: 0 });
+    sayPair(pair, pair.conflicts > 0 ? [`${commandFor("resolve", pair)} shows both versions of each.`] : []);
     if (pair.held) {
       const { examples } = pair.held;
       const unlisted = heldCount(pair.held) - examples.length;

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { Clock, Effect, Result } from "effect";
+import { Clock, Effect, Result, type Scope } from "effect";
 import { maxPageSize } from "../../../shared/channels.ts";
 import { formatBytes } from "../../../shared/format.ts";
 import { groupBy } from "../../../shared/group-by.ts";
@@ -102,7 +102,9 @@ const targetOf = Effect.fnUntraced(function* (
 });
 
 /** Runs the pairs, unless something else does, until the undo has ended or cannot go on. */
-const finish = Effect.fnUntraced(function* (undoId: number) {
+export const finishUndo = Effect.fnUntraced(function* (
+  undoId: number,
+): Effect.fn.Return<UndoReport, Refusal, Scope.Scope> {
   const connection = yield* connect({ env: process.env, role: "pass" });
   let told: string | null = null;
   function tell(status: Status): void {
@@ -152,7 +154,7 @@ export const undo: (items: string[], flags: { since?: string; dryRun?: boolean; 
     const report =
       stored.undoId === null || stored.blockedBy?.code === "paused"
         ? stored
-        : yield* Effect.tapError(finish(stored.undoId), () =>
+        : yield* Effect.tapError(finishUndo(stored.undoId), () =>
             Effect.sync(() => warn("The undo is stored, and the next sync finishes it.")),
           );
     if (json) {

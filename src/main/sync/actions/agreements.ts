@@ -6,10 +6,9 @@ import { amendAgreements, setConsent } from "../pairs/consent.ts";
 import { planInputOf } from "../pairs/plan-input.ts";
 import { likelyMountPoints } from "../planner/drives.ts";
 import { type Holding, isApproved } from "../planner/guards.ts";
-import { isAction, loseSightOf, type Operation } from "../planner/operation.ts";
+import { isAction, type Operation } from "../planner/operation.ts";
 import { recordOutcome } from "../planner/outcome.ts";
 import { sightOf } from "../planner/sight.ts";
-import type { IgnoreRules } from "../scan/ignore-rules.ts";
 import { record } from "./record.ts";
 
 const pageSize = 500;
@@ -52,15 +51,3 @@ export const guessMountPoints = ({ trees }: PairView): Effect.Effect<void, Ledge
   Effect.flatMap(trees.unsettled, (entries) =>
     amendAgreements(trees, likelyMountPoints(entries), { isMountPoint: true }),
   );
-
-/** For new rules, before any scan. One that finds their paths gone, or fails, leaves no skip to show for them. */
-export const noteIgnoredPaths = Effect.fnUntraced(function* (
-  active: PairWriter,
-  rules: IgnoreRules,
-): Effect.fn.Return<void, LedgerError> {
-  const entries = rules.text.trim() === "" ? [] : [...(yield* active.trees.all)];
-  const keys = entries.flatMap(([key, { agreed }]) =>
-    agreed && rules.ignores(key, agreed.isFolder) ? key : [],
-  );
-  yield* recordAgreements(active, loseSightOf(keys, "path"));
-});

@@ -13,12 +13,13 @@ import { localPathOf } from "../scan/local-paths.ts";
 export const partNameOf = ({ id }: Pair, node: Pick<Node, "identity" | "crc32">): string =>
   `.putaway-${id}-${node.identity}-${node.crc32}.part`;
 
-/** For a pair that is removed. No later pair would know these for its own. */
-export const removeAllParts = Effect.fnUntraced(function* (
+/** For downloads that no later scan would come across, as in a pair that is removed. */
+export const removeParts = Effect.fnUntraced(function* (
   active: PairView,
+  isGivenUp: (key: string) => boolean = () => true,
 ): Effect.fn.Return<void, LedgerError> {
   for (const [key, { remote }] of yield* active.trees.unsettled) {
-    if (remote?.isFolder === false)
+    if (remote?.isFolder === false && isGivenUp(key))
       yield* tryUnlink(join(yield* localPathOf(active, parentOf(key)), partNameOf(active.pair, remote)));
   }
 });

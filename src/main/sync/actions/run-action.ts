@@ -15,7 +15,7 @@ import type { Ending } from "../../transfers/queue/attempt.ts";
 import { type Attempt, dissolved, finishOf } from "../../transfers/queue/attempt.ts";
 import type { UploaderNeeds } from "../../transfers/upload/uploader.ts";
 import { assemble } from "../delivery/assemble.ts";
-import { recordingMove } from "../history/moves.ts";
+import { recordingMove, rememberSetAside } from "../history/moves.ts";
 import { ancestorsOf, parentOf } from "../keys.ts";
 import { ActivePairs, type JobContext, type PairWriter } from "../pairs/active-pair.ts";
 import { keysOf } from "../planner/operation.ts";
@@ -62,6 +62,7 @@ const perform = Effect.fnUntraced(function* (
       if (action.type === "set-aside" && action.side === "local") yield* requireRival(active, action.key);
       const move = action.side === "local" ? moveLocally(active, action) : moveRemotely(active, action);
       yield* action.type === "move" ? recordingMove(active, action, move) : move;
+      if (action.type === "set-aside" && action.side === "remote") yield* rememberSetAside(active, action);
       return finishOf(attempt, "changed");
     }
     case "delete":

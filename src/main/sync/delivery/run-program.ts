@@ -1,5 +1,6 @@
 import type { ChildProcess } from "node:child_process";
 import { spawn } from "node:child_process";
+import { basename, join } from "node:path";
 import { Effect, Redacted } from "effect";
 import { formatDuration } from "../../../shared/format.ts";
 import type { Task } from "../../ledger/job-record.ts";
@@ -59,8 +60,11 @@ export const runProgram = Effect.fnUntraced(function* (
   { job, leaveLine }: Attempt,
   { pairId, hasStarted }: Task & { kind: "program" },
 ): Effect.fn.Return<Ending, JobError, PairList | Jobs | Tuning | Credentials> {
-  const program = (yield* PairList).current().find(({ id }) => id === pairId)?.onComplete;
-  if (program === undefined) return dissolved;
+  const pair = (yield* PairList).current().find(({ id }) => id === pairId);
+  const program = pair?.onComplete;
+  if (!pair || program === undefined) return dissolved;
+  // The pair's folder may have moved since this was queued.
+  const path = join(pair.local, basename(job.localPath));
   if (hasStarted && job.retriedAfter === null)
     return yield* failed(`${program} was cut short, as Putaway was paused or stopped.`);
   yield* (yield* Jobs).noteProgramStarted(job.id);
@@ -71,7 +75,7 @@ export const runProgram = Effect.fnUntraced(function* (
     name !== "ELECTRON_RUN_AS_NODE" && !(token && value.includes(Redacted.value(token)));
   const env = Object.fromEntries(Object.entries(helperEnvironment()).filter(isHarmless));
   const limit = (yield* Tuning).programMillis();
-  const fault = yield* Effect.timeoutOrElse(run(program, job.localPath, env), {
+  const fault = yield* Effect.timeoutOrElse(run(program, path, env), {
     duration: limit,
     orElse: () => Effect.succeed(`was stopped at its time limit of ${formatDuration(limit / 1000)}`),
   });

@@ -137,6 +137,15 @@ export const deleteLocalFile = Effect.fnUntraced(function* (
   yield* (yield* History).amend({ ...done, isDone: true });
 }, Effect.uninterruptible);
 
+/** To the kept versions, from where an undo can have it on any system. The caller holds the pair's lock. */
+export const keepLocalFile = Effect.fnUntraced(function* (
+  active: JobContext,
+  removed: RemovedHere,
+): Effect.fn.Return<void, JobError, History> {
+  const version = yield* keep(active, yield* beginLocal(active, removed, "deleted"), removed.path);
+  yield* (yield* History).amend({ ...version, isDone: true });
+}, Effect.uninterruptible);
+
 /** For litter in a folder that is deleted. It goes where a file would, but was never synced, and gets no row. */
 export const discardLitter = Effect.fnUntraced(function* (
   { pair: { local: root } }: PairView,

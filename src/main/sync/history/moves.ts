@@ -1,10 +1,11 @@
 import { Effect } from "effect";
-import { History } from "../../ledger/history.ts";
+import type { LedgerError } from "../../ledger/errors.ts";
+import { History, type Version } from "../../ledger/history.ts";
 import type { Action } from "../../ledger/sync-record.ts";
 import { looksRenamed } from "../../remote/names.ts";
 import type { JobError } from "../../transfers/errors.ts";
 import { nameOf } from "../keys.ts";
-import type { JobContext } from "../pairs/active-pair.ts";
+import type { JobContext, PairView } from "../pairs/active-pair.ts";
 import { opposite } from "../planner/operation.ts";
 import { effectiveModeAt } from "./exposure.ts";
 import { draft } from "./keeping.ts";
@@ -22,6 +23,25 @@ export const rememberMode = Effect.fnUntraced(function* (
   const version = yield* draft(active, action, { side: "local", change: "moved" });
   yield* (yield* History).add({ ...version, at: Number.MIN_SAFE_INTEGER, mode, isDone: true });
 });
+
+/** A conflict copy's name does not say whose version it is, and a later mode may bring put.io's down. */
+export const rememberSetAside = Effect.fnUntraced(function* (
+  active: JobContext,
+  action: Action & { type: "set-aside" },
+): Effect.fn.Return<void, JobError, History> {
+  const version = yield* draft(active, action, { side: "remote", change: "moved" });
+  yield* (yield* History).add({ ...version, at: Number.MIN_SAFE_INTEGER, remoteId: null, isDone: true });
+});
+
+/** Whether this pair gave that file on put.io its conflict name, as far back as history goes. */
+export const wasSetAsideRemotely = (
+  { pair }: PairView,
+  { key, identity }: Pick<Version, "key" | "identity">,
+): Effect.Effect<boolean, LedgerError, History> =>
+  Effect.map(
+    History.use(({ movesAbout }) => movesAbout(pair.id, { key, identity }, Number.MIN_SAFE_INTEGER)),
+    (rows) => rows.some((row) => row.side === "remote" && row.key === key && row.identity === identity),
+  );
 
 /** The moves of one rearrangement follow each other within this. */
 const rearrangementMillis = 3_600_000;

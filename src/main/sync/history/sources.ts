@@ -33,10 +33,14 @@ export const noChecksum: Problem = problem(
 
 const ignored = problem("ignored", "It matches an ignore rule now.", "Change the rules, then undo it again.");
 
-export const ruledOut = ({ rules }: Pick<ScanContext, "rules">, key: string): Problem | null =>
-  rules.ignores(key, false) || ancestorsOf(key).some((folder) => rules.ignores(folder, true))
+const excluded = problem("ignored", "Its folder is left out of sync now.", "Include that folder again.");
+
+export function ruledOut({ rules }: Pick<ScanContext, "rules">, key: string): Problem | null {
+  if (rules.excludes(key)) return excluded;
+  return rules.ignores(key, false) || ancestorsOf(key).some((folder) => rules.ignores(folder, true))
     ? ignored
     : null;
+}
 
 /** Null if it cannot be read, or is not at this version. */
 export const checksumAt = (path: string, version?: string): Effect.Effect<string | null> =>

@@ -54,7 +54,7 @@ export interface UndoContext extends JobContext, ScanContext {
   readonly restoring: Map<string, Side>;
 }
 
-/** All of a running pair. Only its pass has this, and sets these fields. */
+/** All of a running pair. Only its pass, or work that has stopped it, sets these fields. */
 export interface ActivePair extends UndoContext {
   rootIdentity: string | null;
   remoteRoot: FileId | null;
@@ -89,7 +89,7 @@ export const activate = (
 });
 
 /** For a caller outside the pair's loop, whether or not that runs. */
-export const viewOf = (pair: Pair): Effect.Effect<PairWriter, LedgerError, PairStates> =>
+export const viewOf = (pair: Pair): Effect.Effect<ActivePair, LedgerError, PairStates> =>
   PairStates.use(({ open, treesOf }) =>
     Effect.map(open(pair), (state) => activate(pair, state, treesOf(state.batchId))),
   );

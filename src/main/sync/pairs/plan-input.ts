@@ -7,13 +7,16 @@ import type { Guards } from "../planner/guards.ts";
 import type { PlanInput } from "../planner/situation.ts";
 import type { JobContext, PairView } from "./active-pair.ts";
 
-/** The computer and the local date, in characters that every system allows in a name. */
+/** In characters that every system allows in a name. */
+export const computerName = (): string =>
+  hostname()
+    .replace(/\..*|[^\w-]/g, "")
+    .slice(0, 32) || "computer";
+
+/** The computer and the local date. */
 export function conflictLabelAt(now: number): string {
   const date = new Date(now - new Date(now).getTimezoneOffset() * 60_000).toISOString().slice(0, 10);
-  const computer = hostname()
-    .replace(/\..*|[^\w-]/g, "")
-    .slice(0, 32);
-  return `${computer || "computer"} ${date}`;
+  return `${computerName()} ${date}`;
 }
 
 /** The trees as the planner takes them. A file that is in sync needs nothing more, unless the pair drains put.io. */

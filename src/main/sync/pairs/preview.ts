@@ -14,8 +14,10 @@ import { planAll } from "../planner/plan.ts";
 import { hashAsNeeded } from "../scan/hashing.ts";
 import { type ScanNeeds, scanPair } from "../scan/scan-pair.ts";
 import { activate } from "./active-pair.ts";
+import { carryOver, keepsTrees, type Revision } from "./carry-over.ts";
 import { guardsOf, planInputOf } from "./plan-input.ts";
 import { foldsCase } from "./root.ts";
+import { shortfallsOf } from "./shortfalls.ts";
 
 export const newPairId = (): PairId => PairId.make(randomBytes(6).toString("hex"));
 
@@ -27,17 +29,21 @@ const stepOf = (action: Action): PlannedStep => ({
   size: action.type === "upload" ? action.size : "node" in action ? action.node.size : 0,
 });
 
-/** What a full pass would do now. It scans into a scratch copy of the trees, and changes neither folder. */
+/** What a full pass would do now, or after the `revision` that gives `pair`. It scans into a scratch copy of the trees, and changes neither folder. */
 export const preview = Effect.fnUntraced(function* (
   pair: Pair,
   maxSteps: number,
+  revision?: Revision,
 ): Effect.fn.Return<Preview, JobError | PairStopped, ScanNeeds | Session | Scope.Scope> {
   const states = yield* PairStates;
+  const original =
+    revision && !keepsTrees(revision) ? undefined : yield* states.find(revision?.before ?? pair);
   const scratch = yield* Effect.acquireRelease(
-    states.openScratch({ ...pair, id: newPairId() }, yield* states.find(pair)),
+    states.openScratch({ ...pair, id: newPairId() }, original),
     ({ batchId }) => Effect.ignore(states.drop(batchId)),
   );
   const active = activate(pair, scratch, states.treesOf(scratch.batchId));
+  if (revision) yield* carryOver(active, revision);
   active.foldsCase = yield* foldsCase(pair);
   yield* noteWhatIsOutOfSight(active);
   yield* scanPair(active, { local: "everything", remote: "everything" }, { mayCreateRoot: false });
@@ -57,7 +63,7 @@ export const preview = Effect.fnUntraced(function* (
   const unsettled = [...entries.values()];
   const settledFiles =
     (yield* active.trees.counts).agreedFiles -
-    unsettled.filter(({ agreed }) => agreed?.isFolder === false).length;
+    unsettled.filter(({ local, remote, agreed }) => agreed?.isFolder === false && (local ?? remote)).length;
   return {
     up: amountOf([...named("upload"), ...named("start-transfer")]),
     down: amountOf(named("download")),
@@ -73,5 +79,6 @@ export const preview = Effect.fnUntraced(function* (
     held: holding?.summary ?? null,
     steps: steps.slice(0, maxSteps),
     stepCount: steps.length,
+    shortfalls: yield* shortfallsOf(active, steps),
   };
 }, Effect.scoped);

@@ -23,6 +23,9 @@ const markerPath = ({ id, local }: Marked) => join(local, `.putaway-${id}`);
 const explanation =
   "Putaway syncs this folder only while this file is here, so that a missing drive never looks like deleted files.\n";
 
+export const hasMarker = (pair: Marked): Effect.Effect<boolean> =>
+  Effect.map(tryLstat(markerPath(pair)), (stats) => stats !== null);
+
 export const removeMarker = (pair: Marked): Effect.Effect<void> => tryUnlink(markerPath(pair));
 
 /** Or a person may take it for litter and delete it, which stops the pair. */
@@ -30,7 +33,7 @@ export const hideMarker = (pair: Marked): Effect.Effect<void> => hide(markerPath
 
 /** Proves that the root is the folder that was paired, not an empty mount point in its place. */
 export const requireMarker = Effect.fnUntraced(function* (pair: Marked): Effect.fn.Return<void, PairStopped> {
-  if (yield* tryLstat(markerPath(pair))) return;
+  if (yield* hasMarker(pair)) return;
   yield* Effect.catch(readdir(pair.local), unreadableRoot);
   return yield* pairStopped("marker-missing");
 });
@@ -73,6 +76,21 @@ export const identifyRoot = Effect.fnUntraced(function* (
     return typeof stats === "object" && agreed?.localVersion.startsWith(`${stats.size}:${stats.mtimeNs}:`);
   });
   return alike.length > sample.length / 2 ? identity : yield* pairStopped("root-changed");
+});
+
+/** Whether a folder may take a pair's place: it has the marker, or most of the files that were last seen. */
+export const isMovedRoot = Effect.fnUntraced(function* (
+  moved: Marked,
+  trees: SyncTrees,
+): Effect.fn.Return<boolean, LedgerError> {
+  if (yield* hasMarker(moved)) return true;
+  const sample = [...(yield* trees.localSample)];
+  const found = yield* lstatAll(sample.map(([key]) => join(moved.local, key)));
+  const alike = sample.filter(([, { local }], index) => {
+    const stats = found[index];
+    return typeof stats === "object" && stats.isFile() && Number(stats.size) === local?.size;
+  });
+  return sample.length === 0 || alike.length > sample.length / 2;
 });
 
 export const requirePairedRoot = (active: ActivePair): Effect.Effect<void, PairStopped | LedgerError> =>

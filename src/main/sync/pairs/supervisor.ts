@@ -7,6 +7,7 @@ import { emptyReport, PairStates } from "../../ledger/pair-states.ts";
 import { SyncJobs } from "../../ledger/sync-jobs.ts";
 import { Session } from "../../putio/session.ts";
 import { Changes } from "../../system/changes.ts";
+import { makeKeyedLock } from "../../system/keyed-lock.ts";
 import { reportUnexpected } from "../../system/unexpected.ts";
 import { suspendJobs, withdraw } from "../actions/pair-jobs.ts";
 import { policyOf } from "../planner/policy.ts";
@@ -24,6 +25,8 @@ export class Supervisor extends Context.Service<
     run(options: { watches: boolean }): Effect.Effect<never>;
     /** Returns once the running loops match the settings. */
     readonly catchUp: Effect.Effect<void>;
+    /** Does work on a pair while neither its loop nor its jobs run. A full pass follows. Such work takes turns. */
+    whileStopped<A, E, R>(id: PairId, work: Effect.Effect<A, E, R>): Effect.Effect<A, E, R>;
     /** For one pair, or all. */
     request(what: NonNullable<PairControl["request"]>, id?: PairId): void;
     /** Returns when the scans that are running have ended. Never, if there are none. */
@@ -39,6 +42,8 @@ export class Supervisor extends Context.Service<
 
 const restartMillis = 15_000;
 
+const aboutToScan = (): PairControl => ({ phase: "scanning", watchProblem: null, request: "full-pass" });
+
 function makeSupervisor() {
   return Effect.gen(function* () {
     const list = yield* PairList;
@@ -53,6 +58,8 @@ function makeSupervisor() {
     const feed = yield* FiberHandle.make();
     const running = new Map<PairId, { readonly settings: string; readonly control: PairControl }>();
     const lock = Semaphore.makeUnsafe(1);
+    const stopped = new Set<PairId>();
+    const inTurn = makeKeyedLock<PairId>();
     let options: { watches: boolean } | null = null;
 
     const keepRunning = (pair: Pair, control: PairControl, { watches }: { watches: boolean }) =>
@@ -78,7 +85,9 @@ function makeSupervisor() {
     const catchUp = Effect.gen(function* () {
       if (!options) return;
       const wanted = new Map(
-        list.current().flatMap((pair) => (pair.paused ? [] : [[pair.id, pair] as const])),
+        list
+          .current()
+          .flatMap((pair) => (pair.paused || stopped.has(pair.id) ? [] : [[pair.id, pair] as const])),
       );
       for (const [id, { settings }] of running) {
         if (settings === JSON.stringify(wanted.get(id))) continue;
@@ -87,7 +96,7 @@ function makeSupervisor() {
       }
       for (const [id, pair] of wanted) {
         if (running.has(id)) continue;
-        const control: PairControl = { phase: "scanning", watchProblem: null, request: "full-pass" };
+        const control = aboutToScan();
         running.set(id, { settings: JSON.stringify(pair), control });
         yield* FiberMap.run(loops, id, keepRunning(pair, control, options));
       }
@@ -101,6 +110,18 @@ function makeSupervisor() {
         });
       else yield* FiberHandle.clear(feed);
     }).pipe(lock.withPermits(1));
+
+    const whileStopped: Supervisor["Service"]["whileStopped"] = (id, work) => {
+      const [stop, start] = [Effect.sync(() => stopped.add(id)), Effect.sync(() => stopped.delete(id))];
+      return inTurn(
+        id,
+        Effect.acquireUseRelease(
+          Effect.andThen(stop, catchUp),
+          () => work,
+          () => Effect.andThen(start, catchUp),
+        ),
+      );
+    };
 
     const clearLastRun = Effect.gen(function* () {
       const known = yield* Effect.forEach(list.current(), states.find);
@@ -123,13 +144,15 @@ function makeSupervisor() {
     const statusOf = Effect.fnUntraced(function* (pair: Pair) {
       const state = yield* states.find(pair);
       const totals = state ? yield* queries.totals(state.batchId) : null;
-      return pairStatusOf(pair, state?.report ?? emptyReport, totals, running.get(pair.id)?.control);
+      const control = options && stopped.has(pair.id) ? aboutToScan() : running.get(pair.id)?.control;
+      return pairStatusOf(pair, state?.report ?? emptyReport, totals, control);
     });
 
     return Supervisor.of({
       clearLastRun,
       run,
       catchUp,
+      whileStopped,
       request: (what, id) => {
         for (const [pairId, { control }] of running)
           if ((id ?? pairId) === pairId && control.request !== "full-pass") control.request = what;

@@ -50,12 +50,13 @@ export function holdingOf(
 ): Holding | null {
   const { entries, policy, missingDrives } = situation;
   const consentOf = ({ key }: Operation) => entries.get(key)?.agreed?.consent;
-  // Draining deletes only what is verified to be here, and is what the pair is for.
-  const unapproved = policy.drainsRemote
-    ? []
-    : operations
-        .filter((operation) => operation.type === "delete")
-        .filter((action) => !isApproved(consentOf(action)));
+  // Draining deletes only what is verified to be here, and is what the pair is for. It asks only about the files
+  // that a change to the pair has marked.
+  const unapproved = operations
+    .filter((operation) => operation.type === "delete")
+    .filter((action) =>
+      policy.drainsRemote ? consentOf(action) === "asked-mass-delete" : !isApproved(consentOf(action)),
+    );
   // Once asked, a question stands until it is answered, however the numbers change.
   const isMass =
     isMassDelete(unapproved.filter(({ node }) => !node.isFolder).length, guards.agreedFiles) ||

@@ -2,7 +2,8 @@ import type { Action, OutOfSight, Side } from "../../ledger/sync-record.ts";
 
 /** An operation that changes only what the ledger says the sides agree on. */
 type AgreementChange =
-  | { readonly type: "agree"; readonly key: string }
+  /** With `isStillAsked`, a question about its delete stands. */
+  | { readonly type: "agree"; readonly key: string; readonly isStillAsked?: true }
   | { readonly type: "forget"; readonly key: string }
   /** A torrent file that has been handed over under another name. */
   | { readonly type: "remember"; readonly key: string }

@@ -1,4 +1,4 @@
-import type { Entries, Entry, Node, Side } from "../../ledger/sync-record.ts";
+import type { Agreement, Entries, Entry, Node, Side } from "../../ledger/sync-record.ts";
 import { isAtOrBelow } from "../keys.ts";
 import { agreementOf, sameContent } from "./compare.ts";
 import type { Operation } from "./operation.ts";
@@ -15,10 +15,10 @@ export function patchEntry(entries: Entries, key: string, change: Partial<Entry>
   else entries.delete(key);
 }
 
-function agree(entries: Entries, key: string): void {
+function agree(entries: Entries, key: string, consent: Agreement["consent"] = null): void {
   const { local, remote } = entries.get(key) ?? nothing;
   if (local && (remote ? sameContent(local, remote) : local.isMountPoint))
-    patchEntry(entries, key, { agreed: agreementOf(local, remote) });
+    patchEntry(entries, key, { agreed: { ...agreementOf(local, remote), consent } });
 }
 
 function remember(entries: Entries, key: string): void {
@@ -95,6 +95,6 @@ export function recordOutcome(entries: Entries, operation: Operation, result: Re
     case "agree":
     case "make-folder":
       patchEntry(entries, key, result);
-      agree(entries, key);
+      agree(entries, key, "isStillAsked" in operation ? "asked-mass-delete" : null);
   }
 }

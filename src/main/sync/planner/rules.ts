@@ -119,7 +119,8 @@ function equalSides(key: string, entry: Entry, remote: Node, { policy }: Situati
   const { agreed } = entry;
   if (!policy.drainsRemote || remote.isFolder) return isSettled(entry) ? null : { type: "agree", key };
   // Agreeing anew would wipe a person's answer about this very delete.
-  if (!isSettled({ ...entry, agreed: agreed && { ...agreed, consent: null } })) return { type: "agree", key };
+  if (!isSettled({ ...entry, agreed: agreed && { ...agreed, consent: null } }))
+    return { type: "agree", key, ...(agreed?.consent === "asked-mass-delete" && { isStillAsked: true }) };
   return agreed?.consent === "restore" ? null : { type: "delete", side: "remote", key, node: remote };
 }
 

@@ -1,11 +1,14 @@
 import { isAbsolute, join, relative, sep } from "node:path";
 import { Effect, Result } from "effect";
 import ignore from "ignore";
+import type { PairChoice } from "../../../shared/pair.ts";
 import { readdir, readTextFile, tryLstat } from "../../disk/calls.ts";
+import type { Rules } from "../../ledger/pair-states.ts";
 import { isMissing, localizeLocalError } from "../../system/local-error.ts";
 import { quotedIn } from "../../system/text-file.ts";
 import { type PairStopped, unreadableRoot, unreadableRules } from "../errors.ts";
 import { nameOf } from "../keys.ts";
+import { exclusionTest } from "./exclusions.ts";
 
 export const ignoreFileName = ".putawayignore";
 const maxIgnoreFileBytes = 1024 * 1024;
@@ -30,23 +33,30 @@ const ignoredByDefault = new RegExp(
 
 export const isOwnName = (name: string): boolean => name.startsWith(".putaway");
 
-export interface IgnoreRules {
-  readonly text: string;
+export interface IgnoreRules extends Rules {
+  excludes(key: string): boolean;
   ignores(key: string, isFolder: boolean): boolean;
 }
 
-/** The defaults, then the user's rules in gitignore syntax, where `!` can bring a default back. */
-export function ignoreRulesOf(text: string): IgnoreRules {
+/** The defaults, then the user's rules in gitignore syntax, where `!` can bring a default back, but no excluded folder. */
+export function ignoreRulesOf(text: string, excluded: ReadonlyArray<string> = []): IgnoreRules {
+  const excludes = exclusionTest(excluded);
   const rules =
     text.trim() === "" ? null : ignore({ ignorecase: false, allowRelativePaths: true }).add(text.normalize());
   return {
     text,
+    excluded,
+    excludes,
     ignores: (key, isFolder) => {
+      if (excludes(key)) return true;
       const match = rules?.test(isFolder ? `${key}/` : key);
       return match?.ignored === true || (!match?.unignored && ignoredByDefault.test(nameOf(key)));
     },
   };
 }
+
+export const isSameRules = (a: Rules, b: Rules): boolean =>
+  a.text === b.text && a.excluded.join("\0") === b.excluded.join("\0");
 
 /** Gitignore syntax takes a pasted path for a rule that matches nothing, and the file would be sent. */
 function ruleOf(line: string, root: string): Result.Result<string, string> {
@@ -103,3 +113,7 @@ export const readIgnoreFile = Effect.fnUntraced(function* (
   }
   return rules.join("\n");
 });
+
+/** All that a pair leaves out. */
+export const readRules = ({ local, exclude }: PairChoice): Effect.Effect<IgnoreRules, PairStopped> =>
+  Effect.map(readIgnoreFile(local), (text) => ignoreRulesOf(text, exclude));

@@ -7,12 +7,13 @@ import { Remote } from "../../remote/remote.ts";
 import { removeSpare, type Twins } from "../../remote/twins.ts";
 import type { Home } from "../../system/home.ts";
 import type { JobError } from "../../transfers/errors.ts";
-import { guessMountPoints, noteIgnoredPaths } from "../actions/agreements.ts";
+import { guessMountPoints } from "../actions/agreements.ts";
 import { type PairStopped, pairStopped } from "../errors.ts";
 import type { ActivePair, PairView } from "../pairs/active-pair.ts";
 import { changesRemote } from "../planner/policy.ts";
 import { isEmpty, type Targets } from "../watch/changed-folders.ts";
-import { ignoreRulesOf, readIgnoreFile } from "./ignore-rules.ts";
+import { adoptRules } from "./adopt-rules.ts";
+import { isSameRules, readRules } from "./ignore-rules.ts";
 import { type LocalFindings, scanLocal } from "./scan-local.ts";
 import { type RemoteFindings, scanRemote } from "./scan-remote.ts";
 
@@ -69,15 +70,13 @@ export const scanPair = Effect.fnUntraced(function* (
   { mayCreateRoot }: { mayCreateRoot: boolean },
 ): Effect.fn.Return<PairScan, JobError | PairStopped, ScanNeeds> {
   const states = yield* PairStates;
-  const rulesText = yield* readIgnoreFile(active.pair.local);
+  const rules = yield* readRules(active.pair);
   // If only one side were read under new rules, a newly ignored file would look deleted there.
-  const targets: PairScan["targets"] =
-    rulesText === active.rules.text ? wanted : { local: "everything", remote: "everything" };
-  active.rules = ignoreRulesOf(rulesText);
-  if (!(yield* states.hasRules(active.batchId, rulesText))) {
-    yield* noteIgnoredPaths(active, active.rules);
-    yield* states.setRules(active.batchId, rulesText);
-  }
+  const targets: PairScan["targets"] = isSameRules(rules, active.rules)
+    ? wanted
+    : { local: "everything", remote: "everything" };
+  active.rules = rules;
+  yield* adoptRules(active, rules);
 
   const remoteSide = Effect.gen(function* () {
     if (isEmpty(targets.remote)) return null;
