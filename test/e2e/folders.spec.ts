@@ -39,7 +39,7 @@ test("a pair is added by keyboard, after a preview that changes nothing", async 
   await press("Enter");
   await button(page, "Choose this folder").press("Enter");
   await expect(button(page, "Choose a folder on put.io")).toBeFocused();
-  await press("Tab", "ArrowDown", "ArrowDown", "ArrowDown");
+  await press("Tab", "Tab", "ArrowDown", "ArrowDown", "ArrowDown");
   // It must not outlast the mode that it belongs to.
   await choose(page, "switch", "Delete after download");
   await audit(putaway, "new pair");
@@ -55,15 +55,14 @@ test("a pair is added by keyboard, after a preview that changes nothing", async 
   expect(remotePaths(putaway)).toEqual(["Shared/both.txt", "Shared/down.txt"]);
 
   await press("Tab", "Enter");
-  await expect(row(page, "Notes")).toContainText(/Up to date.*Two-way · 4 files · Last synced/);
-  await button(page, "1 conflict").press("Enter");
-  await button(page, "Show in folder").click();
+  await expect(row(page, "Notes")).toContainText(/1 conflict to settle.*Two-way · 4 files · Last synced/);
+  await button(page, "Settle 1 conflict…").press("Enter");
+  await button(page, "Show mine in folder").click();
   await expect.poll(() => putaway.opened()).toHaveLength(1);
-  await audit(putaway, "conflicts");
   const [copy = ""] = await putaway.opened();
   expect(readFileSync(copy, "utf8")).toBe("mine");
   await button(page, "Close").press("Enter");
-  await expect(button(page, "1 conflict")).toBeFocused();
+  await expect(button(page, "Settle 1 conflict…")).toBeFocused();
 
   await button(page, "Add folder").click();
   await button(page, "Choose a folder on this computer").click();

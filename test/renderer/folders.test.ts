@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { localFileOf } from "../../src/renderer/transfers/row-places.ts";
 import { shortPath } from "../../src/renderer/ui/short-path.ts";
 import { pairName, pairNotices } from "../../src/shared/pair-notice.ts";
-import { pairNeedsAttention } from "../../src/shared/pair-wording.ts";
+import { describePairState, pairNeedsALook, pairNeedsAttention } from "../../src/shared/pair-wording.ts";
 import { problem } from "../../src/shared/problem.ts";
 
 const calm = { id: "a", local: "/Notes", state: "up-to-date", held: null, problem: null, troubled: 0 };
@@ -37,6 +37,23 @@ test("a pair that stops is told of once, however often it is checked again", () 
   const history = [calm, stopped, rechecking, stopped, calm, stopped];
   const counts = history.slice(1).map((pair, index) => pairNotices([history[index]], [pair]).length);
   expect(counts).toEqual([1, 0, 0, 0, 1]);
+});
+
+test("each new conflict is told of, with its pair to open, and is flagged without failing a command", () => {
+  const [one, two] = [1, 2].map((conflicts) => ({ ...calm, conflicts }));
+  expect([pairNotices([one], [two]), pairNotices([two], [two]), pairNotices([two], [one])]).toEqual([
+    [expect.objectContaining({ title: "Notes has 2 conflicts to settle", item: "a" })],
+    [],
+    [],
+  ]);
+  expect([pairNeedsALook(one), pairNeedsAttention(one)]).toEqual([true, false]);
+});
+
+test("a pair says that it is syncing only with something to sync", () => {
+  expect([0, 2].map((filesLeft) => describePairState({ ...calm, state: "syncing", filesLeft }))).toEqual([
+    "Looking for changes",
+    "Syncing, 2 items left",
+  ]);
 });
 
 test.each([

@@ -6,6 +6,7 @@ import { looseName } from "./names.ts";
 
 /** How long a listing may go on showing the past. */
 const lagMillis = 3 * 60_000;
+const justNowMillis = 5000;
 
 /** By id. Null for a file that is gone. */
 export type News = Map<FileId, RemoteFile | null>;
@@ -26,6 +27,8 @@ export interface Facts {
   /** An answer to a question from `askedAt` never replaces one that is newer than that. */
   learn(id: FileId, file: RemoteFile | null, askedAt?: Moment): void;
   of(id: FileId): RemoteFile | null | undefined;
+  /** As put.io gave it within the last few seconds, which it does for each file that we write. */
+  justSeen(id: FileId): RemoteFile | null;
   /** Files whose last write ended without an answer, and when. Learning of one later takes it off. */
   readonly unanswered: Map<FileId, Moment>;
   /** For a folder that may hold a file that neither a listing nor a fact shows. */
@@ -95,6 +98,10 @@ export function makeFacts(clock: Clock.Clock): Facts {
       if (!agree(before?.file, file)) for (const news of subscribers) news.set(id, file);
     },
     of: (id) => known.get(id)?.file,
+    justSeen: (id) => {
+      const fact = known.get(id);
+      return fact && steadyMillisOf(clock) - fact.at < justNowMillis ? fact.file : null;
+    },
     unanswered,
     distrust: (folder) => void distrustedAt.set(folder, steadyMillisOf(clock)),
     isDistrusted: (folder) => isRecent(distrustedAt.get(folder)),

@@ -31,7 +31,7 @@ interface Service
   extends Pick<SingleFiles, "get" | "child" | "touch" | "trash" | "askAboutUnanswered">,
     Pick<Listings, "list" | "beginAccountListing">,
     Pick<FolderCache, "alike" | "newestIn">,
-    Pick<Facts, "subscribe">,
+    Pick<Facts, "subscribe" | "justSeen">,
     Folders,
     Paths,
     AbandonUpload {
@@ -114,6 +114,7 @@ function makeRemote() {
       ...makeAbandonUpload(internals, tus),
       lastUploadTo: (place, seen) => lastUploadTo(internals, place, seen),
       subscribe: facts.subscribe,
+      justSeen: facts.justSeen,
     });
   });
 }

@@ -6,6 +6,7 @@ import type { Behaviour } from "../../../src/emulator/index.ts";
 import { realDisk } from "../../../src/main/disk/disk.ts";
 import type { WatchListener } from "../../../src/main/disk/system-watch.ts";
 import { until } from "../../support/clock.ts";
+import { numbered } from "../../support/expect-files.ts";
 import {
   expectInSync,
   followEvents,
@@ -276,6 +277,21 @@ describe("the change socket", () => {
       expect(listings(h)).toBe(0);
     }
     await expectInSync(h, { "b.txt": "two" });
+  });
+
+  test("another pair's burst of uploads sets off no scan, and a burst from elsewhere does", async () => {
+    const h = await connected();
+    const root = String(h.account.find("Sync")?.id);
+    const scans = () => h.emulator.requests.filter(({ query }) => query.parent_id === root).length;
+    for (const [name, text] of Object.entries(numbered(25))) h.write(`../busy/${name}`, text);
+    await h.ask("folders.add", { local: h.path("../busy"), remote: "Busy", mode: "backup" });
+    await h.settle();
+    const { id } = h.account.write("elsewhere.txt", "");
+    await followEvents(h, () => h.count("GET", `/v2/files/${id}`) + scans() > 0);
+    expect([h.remote().length, scans()]).toEqual([26, 0]);
+
+    for (const [name, text] of Object.entries(numbered(25))) h.account.write(`Sync/${name}`, text);
+    await comesDown(h, 25);
   });
 
   test("it reconnects after a second, and scans for what it missed", async () => {

@@ -41,13 +41,27 @@ export const followRemoteChanges: Effect.Effect<never, never, ChangeSocket | Rem
           active.changed.mark("remote", parentOf(key));
     });
 
+    const lookUpAll = (ids: ReadonlyArray<FileId>) =>
+      Effect.forEach(ids, lookUp, { concurrency: 4, discard: true });
+
+    /** A burst is mostly the echo of our own uploads, which concerns only the pair that they went to. */
+    const followBurst = Effect.fnUntraced(function* (ids: ReadonlyArray<FileId>) {
+      const unseen = ids.filter((id) => !remote.justSeen(id));
+      if (unseen.length > maxLookUps) return scanEverything();
+      const places = new Set(ids.flatMap((id) => [id, remote.justSeen(id)?.parentId ?? id]));
+      for (const active of listeners()) {
+        const keys = yield* Effect.forEach(places, (id) => keyOf(active, id));
+        if (keys.some((key) => key !== undefined)) active.changed.mark("remote");
+      }
+      yield* lookUpAll(unseen);
+    });
+
     const digest = Effect.gen(function* () {
       yield* Effect.all([arrived.await, Effect.sleep(gatherMillis), arrived.close]);
       const gathered = [...events];
       events = new Map();
-      const news = yield* Effect.filter(gathered, isNews);
-      if (news.length > maxLookUps) scanEverything();
-      else yield* Effect.forEach(news, ([id]) => lookUp(id), { concurrency: 4, discard: true });
+      const news = (yield* Effect.filter(gathered, isNews)).map(([id]) => id);
+      yield* news.length > maxLookUps ? followBurst(news) : lookUpAll(news);
     });
 
     yield* Effect.forkChild(Effect.forever(Effect.catch(digest, () => Effect.sync(scanEverything))));
