@@ -15,7 +15,7 @@ import { otherDisk } from "../sync/delivery/assemble.ts";
 import { pairStopped } from "../sync/errors.ts";
 import { topOf } from "../sync/keys.ts";
 import { changesRemote, policyOf } from "../sync/planner/policy.ts";
-import { findSubfolder } from "../sync/subfolders/both-sides.ts";
+import { missingSubfolders } from "../sync/subfolders/both-sides.ts";
 import type { LocalError } from "../system/local-error.ts";
 import { localizeLocalError } from "../system/local-error.ts";
 import { tidyRemote } from "./handlers.ts";
@@ -103,15 +103,15 @@ export const requireSubfolders = Effect.fnUntraced(function* <E, R>(
   remoteRoot: Effect.Effect<FileId | null, E, R>,
   subfolders: ReadonlyArray<string>,
 ): Effect.fn.Return<void, E | Refusal | LocalError | PutioError, R | Remote> {
-  for (const subfolder of subfolders) {
-    if (yield* findSubfolder({ path: local, id: null }, subfolder)) continue;
-    if (yield* findSubfolder({ path: null, id: yield* remoteRoot }, subfolder)) continue;
+  const notHere = yield* missingSubfolders({ path: local, id: null }, subfolders);
+  if (notHere.length === 0) return;
+  const [missing] = yield* missingSubfolders({ path: null, id: yield* remoteRoot }, notHere);
+  if (missing !== undefined)
     return yield* refusal(
       "usage",
-      `There is no subfolder "${subfolder}" in ${local} or in its folder on put.io.`,
-      "Check its spelling and case. To leave out a file or a pattern, use an ignore rule.",
+      `There is no subfolder "${missing}" in ${local} or in its folder on put.io.`,
+      "Write it from that folder, in the same case. To leave out a file or a pattern, use an ignore rule.",
     );
-  }
 }, interactively);
 
 /** Makes the staging folder, and tries a rename out of it: two mounts of one disk look alike, and refuse that. */

@@ -17,7 +17,14 @@ import { sweepStaging } from "../sync/delivery/assemble.ts";
 import type { PairStopped } from "../sync/errors.ts";
 import { type PairView, viewOf } from "../sync/pairs/active-pair.ts";
 import { carryOver, keepsTrees, type Revision } from "../sync/pairs/carry-over.ts";
-import { hasMarker, identifyRoot, isMovedRoot, markRoot, removeMarker } from "../sync/pairs/root.ts";
+import {
+  hasMarker,
+  identifyRoot,
+  isMovedRoot,
+  markRoot,
+  removeMarker,
+  removeOldMarker,
+} from "../sync/pairs/root.ts";
 import type { Supervisor } from "../sync/pairs/supervisor.ts";
 import { policyOf } from "../sync/planner/policy.ts";
 import { adoptRules } from "../sync/scan/adopt-rules.ts";
@@ -120,7 +127,7 @@ export const applyChange = Effect.fnUntraced(function* (
     Effect.andThen(hadMarker ? Effect.void : removeMarker(after), states.assign(view.batchId, [before])),
   );
   if (keepsTrees(revision)) yield* states.assign(view.batchId, [after]);
-  if (after.local !== before.local) yield* removeMarker(before);
+  if (hasMoved) yield* removeOldMarker(before, after);
 
   // At once, since a pair that is paused or offline makes no pass.
   const rules = yield* Effect.orElseSucceed(readRules(after), () => ignoreRulesOf("", after.exclude));

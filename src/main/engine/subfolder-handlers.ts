@@ -55,6 +55,7 @@ export const subfolderHandlers: Effect.Effect<
             `"${synced}" is not excluded.`,
             "Exclude it first. Nothing was trashed.",
           );
+        active.rules = rules;
         yield* adoptRules(active, rules);
         const ask = Effect.gen(function* () {
           active.remoteRoot ??= yield* findRemoteFolder(pair.remote);

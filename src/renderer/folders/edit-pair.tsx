@@ -45,7 +45,7 @@ function Save({ pair, change, onBack, onSaved }: SaveProps): ReactElement {
       {paths.length > 0 && fetchesFiles(choice.mode) && (
         <SwitchSetting
           label="Trash the copies on this computer"
-          hint="Frees the space of what you have just left out. A file goes only if it is verified on put.io."
+          hint="For the folders that you have just left out. A file goes only if it is verified on put.io."
           isSelected={trashesCopies}
           onChange={(isOn) => start.isPending || setTrashesCopies(isOn)}
         />

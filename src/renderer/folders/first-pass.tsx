@@ -37,7 +37,6 @@ function Plan({
   matching,
   skipped,
   held,
-  steps,
   stepCount,
   shortfalls,
 }: Preview): ReactElement {
@@ -70,19 +69,17 @@ function Plan({
       {held && (
         <Banner tone="warning" message={describeHeld(held)} recoverySuggestion="You will be asked first." />
       )}
-      {steps.length > 0 && (
-        <PathList
-          label="First steps"
-          total={stepCount}
-          items={steps.map((step) => ({
-            path: step.path,
-            detail: step.to === null ? undefined : `Becomes ${step.to}`,
-            aside: describeStep(step),
-          }))}
-        />
-      )}
     </>
   );
+}
+
+function Steps({ steps, stepCount }: Preview): ReactElement | null {
+  const items = steps.map((step) => ({
+    path: step.path,
+    detail: step.to === null ? undefined : `Becomes ${step.to}`,
+    aside: describeStep(step),
+  }));
+  return items.length > 0 ? <PathList label="First steps" total={stepCount} items={items} /> : null;
 }
 
 interface Props {
@@ -125,6 +122,7 @@ export function FirstPass({ choice, preview, start, labels, onBack, children }: 
         </p>
       )}
       {children}
+      {preview.data && <Steps {...preview.data} />}
       {error && <Banner tone="danger" {...problemOf(error)} />}
       <DialogButtons>
         <Button autoFocus onPress={onBack}>

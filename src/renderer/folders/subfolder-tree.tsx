@@ -40,6 +40,21 @@ const sizesOf = ({ local, remote }: Subfolder): string[] =>
     remote && `${formatBytes(remote.bytes)} on put.io`,
   ].filter((size) => size !== null);
 
+/** Excluded folders that neither side has any more, so that they can still be ticked. */
+function goneFrom(
+  parent: string,
+  listed: ReadonlyArray<Subfolder>,
+  exclude: ReadonlyArray<string>,
+): Subfolder[] {
+  const prefix = parent === "" ? "" : `${parent}/`;
+  const names = exclude.flatMap((path) =>
+    path.startsWith(prefix) ? path.slice(prefix.length).split("/", 1) : [],
+  );
+  return [...new Set(names)]
+    .filter((name) => !listed.some((subfolder) => subfolder.name === name))
+    .map((name) => ({ name, path: prefix + name, local: null, remote: null }));
+}
+
 interface Choice {
   places: Places;
   exclude: ReadonlyArray<string>;
@@ -81,7 +96,9 @@ function Row({
         <Checkbox isSelected={top === undefined && !isPartly} isIndeterminate={isPartly} onChange={tick}>
           <span className="flex min-w-0 grow flex-wrap items-baseline justify-between gap-x-3">
             <span className="whitespace-pre-wrap wrap-anywhere max-sm:basis-full">{name}</span>{" "}
-            <span className="text-xs text-muted tabular-nums">{sizesOf(subfolder).join(" · ")}</span>
+            <span className="text-xs text-muted tabular-nums">
+              {sizesOf(subfolder).join(" · ") || "Not there now"}
+            </span>
           </span>
         </Checkbox>
       </div>
@@ -96,8 +113,10 @@ function Row({
 
 /** The folders in one folder, each with a tick, and each opening to its own. */
 export function SubfolderTree({ path, ...choice }: Choice & { path?: string }): ReactElement {
-  const { subfolders, error } = useSubfolders(choice.places, path);
+  const { subfolders: listed, error } = useSubfolders(choice.places, path);
+  const [excludedAtFirst] = useState(choice.exclude);
   if (error) return <Banner tone="danger" {...problemOf(error)} />;
+  const subfolders = listed && [...listed, ...goneFrom(path ?? "", listed, excludedAtFirst)];
   if (!subfolders?.length)
     return <p className="py-1.5 pl-8.5 text-xs text-muted">{subfolders ? "No subfolders" : "Loading…"}</p>;
   const siblings = subfolders.map((subfolder) => subfolder.path);

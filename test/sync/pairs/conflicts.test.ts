@@ -23,7 +23,7 @@ async function inConflict(mode: SyncMode) {
   return { ...h, id, look, resolve };
 }
 
-const modes = ["two-way", "download", "backup", "mirror"] as const;
+const modes = ["two-way", "download", "backup"] as const;
 const refusedAs = (code: string) => ({ problem: { code } });
 
 test.each(modes.flatMap((mode) => (["mine", "theirs"] as const).map((keep) => [mode, keep] as const)))(

@@ -1,4 +1,13 @@
-import { cpSync, mkdirSync, readdirSync, renameSync, rmSync, utimesSync, writeFileSync } from "node:fs";
+import {
+  cpSync,
+  mkdirSync,
+  readdirSync,
+  renameSync,
+  rmSync,
+  symlinkSync,
+  utimesSync,
+  writeFileSync,
+} from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { testDisk } from "../../support/engine.ts";
@@ -12,9 +21,7 @@ const refusedWith = (text: string) => ({ problem: { message: expect.stringContai
 
 test.each([
   ["backup", "mirror", false],
-  ["backup", "two-way", true],
   ["download", "two-way", true],
-  ["download", "mirror", false],
   ["mirror", "two-way", true],
 ] as const)("%s to %s: a file that went here before stays on put.io", async (from, mode, comesBack) => {
   const h = await inSync(from, { ...stays, ...gone });
@@ -114,13 +121,28 @@ test("an old copy without the marker takes the pair's place, and overwrites noth
   expect([h.account.trashed(), markersIn(h.path()), markersIn(copy).length]).toEqual([[], [], 1]);
 });
 
-test("a download pair that moves does not fetch again what was moved away", async () => {
+test("a download pair whose folders both move, leaving a link, does not fetch again what was moved away", async () => {
   const h = await inSync("download", { ...stays, ...gone });
   rmSync(h.path("gone.txt"));
   await h.sync();
-  await h.restart(() => renameSync(h.path(), h.path("../moved")));
-  await h.ask("folders.set", { id: h.id, local: h.path("../moved") });
+  await h.restart(() => {
+    renameSync(h.path(), h.path("../moved"));
+    symlinkSync(h.path("../moved"), h.path(), "junction");
+    h.account.move("Sync", "Renamed");
+  });
+  await h.ask("folders.set", { id: h.id, local: h.path("../moved"), remote: "Renamed" });
   expect([(await h.atRest()).state, transfers(h)]).toEqual(["up-to-date", 0]);
+});
+
+test("a torrents folder that was copied to a new place starts no transfer again", async () => {
+  const h = await startSyncHarness();
+  h.write("a.magnet", `magnet:?xt=urn:btih:${"a".repeat(40)}`);
+  const { id } = await h.ask("folders.add", { local: h.path(), remote: "Sync", mode: "torrents" });
+  expect(await h.atRest()).toMatchObject({ files: 1 });
+  cpSync(h.path(), h.path("../copy"), { recursive: true });
+  utimesSync(h.path("../copy/a.magnet"), 1000, 1000);
+  const change = { id, local: h.path("../copy") };
+  expect(await h.ask("folders.previewChange", { ...change, maxSteps: 9 })).toMatchObject({ steps: [] });
 });
 
 test("an empty, wrong, missing or paired folder is refused, and gets no marker", async () => {

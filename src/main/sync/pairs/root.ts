@@ -28,6 +28,15 @@ export const hasMarker = (pair: Marked): Effect.Effect<boolean> =>
 
 export const removeMarker = (pair: Marked): Effect.Effect<void> => tryUnlink(markerPath(pair));
 
+/** After a move. The old path may still lead to the same folder, as a link that was left in its place does. */
+export const removeOldMarker = Effect.fnUntraced(function* (
+  before: Marked,
+  after: Marked,
+): Effect.fn.Return<void> {
+  const [old, kept] = [yield* tryLstat(markerPath(before)), yield* tryLstat(markerPath(after))];
+  if (old && kept && old.ino !== kept.ino && old.mtimeNs !== kept.mtimeNs) yield* removeMarker(before);
+});
+
 /** Or a person may take it for litter and delete it, which stops the pair. */
 export const hideMarker = (pair: Marked): Effect.Effect<void> => hide(markerPath(pair));
 

@@ -31,8 +31,10 @@ export function torrentOperations({ entries, open }: Situation, { isVanishing }:
     if (local?.isMountPoint && local.identity !== agreed?.local) agreements.push({ type: "agree", key });
     if (!local || local.crc32 === null || !isTorrentFile(local.name)) continue;
     const mark = markOf(local, local.version);
-    if (agreed && markOf(agreed, agreed.localVersion) === mark) continue;
-    if (known.has(mark) || known.has(contentKey(local))) agreements.push({ type: "remember", key });
+    // A folder that was copied to a new place may not have kept its files' times.
+    const isBack = agreed?.outOfSight === "path" && contentKey(agreed) === contentKey(local);
+    if (!isBack && agreed && markOf(agreed, agreed.localVersion) === mark) continue;
+    if (isBack || known.has(mark) || known.has(contentKey(local))) agreements.push({ type: "remember", key });
     else fresh.push({ key, node: local });
   }
   if (agreements.length > 0) return agreements;

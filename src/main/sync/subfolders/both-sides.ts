@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { Effect } from "effect";
+import { groupBy } from "../../../shared/group-by.ts";
 import type { FileId } from "../../../shared/ids.ts";
 import { isName } from "../../disk/names.ts";
 import { entriesIn, type FolderEntry } from "../../disk/read-folder.ts";
@@ -7,6 +8,7 @@ import type { PutioError } from "../../putio/errors.ts";
 import type { RemoteFile } from "../../putio/remote-file.ts";
 import { Remote } from "../../remote/remote.ts";
 import { isMissing, type LocalError } from "../../system/local-error.ts";
+import { nameOf, parentOf } from "../keys.ts";
 import { eitherSpelling } from "../scan/exclusions.ts";
 import { isOwnName } from "../scan/ignore-rules.ts";
 
@@ -65,17 +67,29 @@ export const sidesOf = ({ here, there }: Namesakes): Sides => ({
 
 export const isAnywhere = ({ path, id }: Sides): boolean => path !== null || id !== null;
 
+function folderNamed(items: ReadonlyArray<Namesakes>, wanted: string): Sides | null {
+  const found =
+    items.find(({ name }) => name === wanted) ??
+    items.find(({ name }) => eitherSpelling(name) === eitherSpelling(wanted));
+  return found && isAnywhere(sidesOf(found)) ? sidesOf(found) : null;
+}
+
 /** Null if neither side has a folder at this path below the root. */
-export const findSubfolder = (root: Sides, subfolder: string): Read<Sides | null> =>
+export const findSubfolder = (root: Sides, path: string): Read<Sides | null> =>
   Effect.gen(function* () {
-    let folder = root;
-    for (const step of subfolder.split("/")) {
-      const all = yield* readBothSides(folder);
-      const found =
-        all.find(({ name }) => name === step) ??
-        all.find(({ name }) => eitherSpelling(name) === eitherSpelling(step));
-      if (!found || !isAnywhere(sidesOf(found))) return null;
-      folder = sidesOf(found);
+    if (path === "") return root;
+    const parent = yield* findSubfolder(root, parentOf(path));
+    return parent && folderNamed(yield* readBothSides(parent), nameOf(path));
+  });
+
+/** Those of these paths at which neither side has a folder. Siblings cost one reading. */
+export const missingSubfolders = (root: Sides, paths: ReadonlyArray<string>): Read<string[]> =>
+  Effect.gen(function* () {
+    const missing: string[] = [];
+    for (const [above, siblings] of groupBy(paths, parentOf)) {
+      const parent = yield* findSubfolder(root, above);
+      const items = parent ? yield* readBothSides(parent) : [];
+      missing.push(...siblings.filter((path) => !folderNamed(items, nameOf(path))));
     }
-    return folder;
+    return missing;
   });

@@ -31,7 +31,7 @@ export const listSubfolders = Effect.fnUntraced(function* (
   root: Sides,
   { path: parent, rules, measures }: { path: string; rules: IgnoreRules; measures: boolean },
 ): Effect.fn.Return<Subfolder[], LocalError | PutioError, Remote> {
-  const folder = parent === "" ? root : yield* findSubfolder(root, parent);
+  const folder = yield* findSubfolder(root, parent);
   const subfolders: Subfolder[] = [];
   for (const item of folder ? yield* readBothSides(folder) : []) {
     const [path, sides] = [childKey(parent, item.name), sidesOf(item)];

@@ -3,6 +3,7 @@ import { Effect } from "effect";
 import type { FileId } from "../../../shared/ids.ts";
 import type { TrashedCopies } from "../../../shared/pair-subfolders.ts";
 import { lstatOrNull, rmdir } from "../../disk/calls.ts";
+import { isFolderLitter } from "../../disk/litter.ts";
 import { datalessTest } from "../../disk/placeholders.ts";
 import type { History } from "../../ledger/history.ts";
 import type { RemoteFile } from "../../putio/remote-file.ts";
@@ -12,7 +13,8 @@ import { isAsScanned } from "../actions/preconditions.ts";
 import { deleteLocalFile } from "../history/keeping.ts";
 import { pathBelow } from "../history/kept-folder.ts";
 import { checksumAt, holds } from "../history/sources.ts";
-import type { JobContext } from "../pairs/active-pair.ts";
+import type { JobContext, ScanContext } from "../pairs/active-pair.ts";
+import { ignoreRulesOf } from "../scan/ignore-rules.ts";
 import { localNode } from "../scan/nodes.ts";
 import { findSubfolder, readBothSides, type Sides, sidesOf } from "./both-sides.ts";
 
@@ -21,12 +23,13 @@ import { findSubfolder, readBothSides, type Sides, sidesOf } from "./both-sides.
  * moment. Their agreements are out of sight, so no plan takes this for a delete. The pair must be stopped.
  */
 export const trashCopies = Effect.fnUntraced(function* (
-  active: JobContext,
+  active: JobContext & Pick<ScanContext, "rules">,
   subfolders: ReadonlyArray<string>,
 ): Effect.fn.Return<TrashedCopies, JobError, Remote | History> {
   const remote = yield* Remote;
   const isDataless = yield* datalessTest;
   const root = active.pair.local;
+  const { ignores } = ignoreRulesOf(active.rules.text);
   const outcome = { trashed: { files: 0, bytes: 0 }, kept: 0 };
 
   /** False if it stays. */
@@ -34,6 +37,8 @@ export const trashCopies = Effect.fnUntraced(function* (
     const stats = yield* lstatOrNull(path);
     if (!stats?.isFile() || isDataless(stats) || Number(stats.size) !== listed.size) return false;
     const key = pathBelow(root, path).normalize();
+    // The one would not come back, and the other is a friend's to delete.
+    if (ignores(key, false) || listed.isShared) return false;
     const unread = localNode(basename(path), stats);
     const node = { ...unread, crc32: yield* checksumAt(path, unread.version) };
     // A listing can go on showing a file that is gone.
@@ -52,7 +57,7 @@ export const trashCopies = Effect.fnUntraced(function* (
       for (const item of yield* readBothSides(folder)) {
         const { here, there } = item;
         if (here?.type === "folder") yield* empty(sidesOf(item));
-        else if (here) {
+        else if (here && !isFolderLitter(item.name)) {
           const trashing = there ? trashFile(here.path, there, folder.id) : Effect.succeed(false);
           if (!(yield* Effect.catchTag(trashing, "LocalError", () => Effect.succeed(false))))
             outcome.kept += 1;
