@@ -93,6 +93,12 @@ test("a pair whose folder has moved is edited, after a preview", async ({ putawa
   await expect(row(page, "Moved")).toContainText(/Up to date.*Two-way · 2 files/);
   await expect.poll(() => existsSync(putaway.path("Moved/b.txt"))).toBe(true);
   expect(remotePaths(putaway)).toEqual(["Notes/a.txt", "Notes/b.txt"]);
+
+  const [{ id }] = (await putaway.call("status")).value.folders;
+  const naming = (onComplete: string | null) =>
+    putaway.call("folders.set", { id, mode: "download", onComplete });
+  expect(await naming(process.execPath)).toMatchObject({ problem: { code: "untrusted" } });
+  expect(await naming(null)).toMatchObject({ ok: true });
 });
 
 test("a conflict is told of, shown and settled, and its loser is in History", async ({

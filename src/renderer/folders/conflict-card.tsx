@@ -74,7 +74,7 @@ export function ConflictCard({ root, conflict, pending, onKeep }: Props): ReactE
       {isSettling ? (
         <p className="text-muted">The version that you chose is put in place as this folder syncs.</p>
       ) : (
-        <div className="flex flex-wrap gap-2">
+        <div className="flex flex-wrap gap-2 max-sm:text-xs max-sm:*:grow max-sm:*:px-2">
           {choices.map((keep) => (
             <Button key={keep} onPress={() => onKeep(keep)}>
               {pending === keep ? "Keeping…" : `Keep ${keep}`}
