@@ -87,8 +87,10 @@ test("with put.io's trash off, its only copy is not deleted", async () => {
   expect(h.there()).toHaveLength(2);
 });
 
-test("a choice of theirs outlasts a restart, and stands against a second one", async () => {
+test("a choice of theirs outlasts a restart and a second one, and leaves no copy though the trash has its twin", async () => {
   const h = await inConflict("backup");
+  h.account.write("twin.txt", theirs);
+  h.account.remove("twin.txt");
   await h.ask("folders.pause", { id: h.id });
   await h.resolve("theirs");
   await h.restart();

@@ -18,6 +18,7 @@ import { renameInto } from "../actions/rename-into.ts";
 import { draft, keepLocalFile, trashRemoteFile } from "../history/keeping.ts";
 import { labelledKey, nameOf, parentOf } from "../keys.ts";
 import type { JobContext } from "../pairs/active-pair.ts";
+import { sameContent } from "../planner/compare.ts";
 import { localPathOf } from "../scan/local-paths.ts";
 import { isAsPlanned, remoteIdOf } from "../scan/nodes.ts";
 import type { FoundConflict, LocalItem } from "./find-conflict.ts";
@@ -105,6 +106,7 @@ const promoteCopy = Effect.fnUntraced(function* (active: JobContext, found: Foun
   if (localCopy)
     return yield* Effect.as(renameCopy(active, localCopy, { ...named, replaces: named.node }), done);
   if (!node?.crc32) return yield* noChecksum;
+  if (sameContent(named.node, node)) return yield* dropCopy(active, found);
   if (active.pair.rootIdentity !== undefined)
     return yield* refusal(
       "usage",

@@ -66,14 +66,20 @@ export const prepareUndos = Effect.fnUntraced(function* (
   return true;
 });
 
-/** In the trash, or back from it under another name and not synced there. */
-const findRemotely = Effect.fnUntraced(function* ({ active, trash, taken, keys }: Round, version: Version) {
-  const found = (yield* trash).find(yield* rowsLike(version), taken);
+/** On put.io under another name, and not synced there. */
+const findStray = Effect.fnUntraced(function* ({ active, taken, keys }: Round, version: Version) {
   const file = version.remoteId;
-  if (found || file === null || taken.has(file)) return found;
+  if (file === null || taken.has(file)) return null;
   const key = yield* active.trees.keyOfRemote(String(file));
   const entry = key === undefined || keys.has(key) ? undefined : yield* active.trees.get(key);
   return entry && !entry.agreed && holds(entry.remote, version) ? { top: file, file } : null;
+});
+
+/** In the trash, or back from it. */
+const findRemotely = Effect.fnUntraced(function* (round: Round, version: Version) {
+  return (
+    (yield* round.trash).find(yield* rowsLike(version), round.taken) ?? (yield* findStray(round, version))
+  );
 });
 
 /** Does what can be done on this computer. Gives the item if put.io is to restore something for it. */
@@ -90,6 +96,13 @@ const begin = Effect.fnUntraced(function* (round: Round, item: UndoItem) {
   const isOnlyCopy = remote?.isFolder === false && !holders.remote && !holds(local, remote);
   if (isOnlyCopy && (yield* (yield* Session).refresh).trashEnabled === false)
     return yield* stop(wouldDestroy);
+
+  // A conflict copy that was chosen takes the name itself. From any other source, it would be left beside it.
+  const chosen = version.change === "moved" ? yield* findStray(round, version) : null;
+  if (chosen) {
+    taken.add(chosen.file);
+    return yield* Effect.as(undos.amend({ ...item, restore: chosen }), { ...item, restore: chosen });
+  }
 
   const isAtHand =
     holders.local || holders.remote || (yield* localSources(active, version, copies)).length > 0;
