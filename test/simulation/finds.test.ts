@@ -309,6 +309,24 @@ story(
 );
 
 story(
+  "an undo names the other spelling that keeps its file from coming down",
+  { mode: "mirror", disk: ["folds case"], behaviour: { nameMatch: "exact" } },
+  async ({ write, remove, here, sync, computer }) => {
+    write(here, "a");
+    await sync();
+    remove(here, "a");
+    await sync();
+    write(here, "A");
+    await sync();
+    const { undoId } = await computer.ask("history.undo", { target: { numbers: [1] } });
+    await sync();
+    await sync();
+    const { files } = await computer.ask("history.follow", { undoId: undoId ?? 0 });
+    expect(files).toMatchObject([{ state: "failed", problem: { code: "case-clash" } }]);
+  },
+);
+
+story(
   "a file that comes to a name which a replacement of ours had emptied is no edit",
   {},
   async ({ write, here, there, sync, computer, stepper, emulator, askForWork }) => {

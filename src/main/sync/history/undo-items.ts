@@ -1,5 +1,7 @@
 import { Effect } from "effect";
 import { type Problem, problem } from "../../../shared/problem.ts";
+import { lstatOrNull } from "../../disk/calls.ts";
+import { lstatExactCase } from "../../disk/case-folding.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
 import { JobQueries } from "../../ledger/job-queries.ts";
 import { SyncJobs } from "../../ledger/sync-jobs.ts";
@@ -109,6 +111,18 @@ const isListingBehind = Effect.fnUntraced(function* (active: PairView, { key, re
   return id === active.remoteRoot;
 });
 
+/** Scans look for such a clash only in a pair that downloads. Any other meets it when an undo does. */
+const isHeldInAnotherCase = Effect.fnUntraced(
+  function* (active: UndoContext, key: string) {
+    for (const step of active.foldsCase ? [...ancestorsOf(key), key] : []) {
+      const path = yield* localPathOf(active, step);
+      if ((yield* lstatOrNull(path)) && !(yield* lstatExactCase(active, path))) return true;
+    }
+    return false;
+  },
+  Effect.orElseSucceed(() => false),
+);
+
 /** Ends the items that are complete or hopeless, and tells the planner of those that one side holds. */
 export const reviewItems = Effect.fnUntraced(function* (
   active: UndoContext,
@@ -126,7 +140,9 @@ export const reviewItems = Effect.fnUntraced(function* (
     if (placedOn === "remote" && !holders.remote && !obstacle && (yield* isListingBehind(active, item)))
       return yield* new Blocked({ reason: "not-listed-yet" });
     const job = failed.get(key);
-    const failure = job === undefined ? null : (yield* queries.get(job))?.transfer.problem;
+    const fault = job === undefined ? null : (yield* queries.get(job))?.transfer.problem;
+    const isClash = fault?.code === "outdated" && (yield* isHeldInAnotherCase(active, key));
+    const failure = isClash ? localizeSkip("case-clash") : fault;
     // The next full pass may well get the checksum that a job gave up waiting for.
     const why =
       obstacle ?? (holders[placedOn] ? failure?.code !== "unverified" && failure : changedMeanwhile);
