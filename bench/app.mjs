@@ -1,4 +1,4 @@
-// Usage: node bench/app.mjs [files|sheet|sync]. Measures the desktop app, and prints the figures.
+// Usage: node bench/app.mjs [files|launch|sheet|sync]. Measures the desktop app, and prints the figures.
 import { runChecks } from "../scripts/lib/checks.mjs";
 import { main } from "../scripts/lib/process.mjs";
 import { setup } from "../scripts/lib/setup.mjs";
