@@ -49,6 +49,8 @@ const Pairs = Schema.Array(Pair).check(
 
 export const Settings = Schema.Struct({
   defaultFolder: RemotePath,
+  /** Right-click, the drop target and the tray's icon ask for a folder, and do not take the default one. */
+  askWhere: Schema.Boolean,
   concurrency: Concurrency,
   uploadLimit: Rate,
   downloadLimit: Rate,
@@ -89,6 +91,7 @@ export type SettingsPatch = typeof SettingsPatch.Type;
 
 export const defaultSettings: Settings = {
   defaultFolder: "Putaway",
+  askWhere: false,
   concurrency: 16,
   uploadLimit: 0,
   downloadLimit: 0,

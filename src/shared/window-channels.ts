@@ -1,9 +1,10 @@
-import { Schema } from "effect";
+import { Schema, Struct } from "effect";
 import { Nothing } from "./channel-shapes.ts";
 import { engineChannels, Update } from "./channels.ts";
 import { PairId } from "./ids.ts";
 import { JobFilter } from "./job.ts";
 import { NewVersion } from "./new-version.ts";
+import { RemotePath } from "./remote-path.ts";
 
 export const Screen = Schema.Literals(["transfers", "files", "folders", "settings"]);
 export type Screen = typeof Screen.Type;
@@ -14,8 +15,6 @@ export const routeTo = (screen: Screen, item?: string): string => (item ? `${scr
 const Integration = Schema.Struct({
   /** The file-manager entries that are in place, by label. */
   installed: Schema.Array(Schema.String),
-  /** There are none, and the person has not yet said whether they want them. */
-  isOffered: Schema.Boolean,
 });
 export type Integration = typeof Integration.Type;
 
@@ -31,6 +30,18 @@ export type TerminalCommand = typeof TerminalCommand.Type;
 const FolderPurpose = Schema.Literals(["sync", "download", "staging"]);
 export type FolderPurpose = typeof FolderPurpose.Type;
 
+export const SendItems = engineChannels["queue.send"].request.mapFields(Struct.pick(["paths", "links"]));
+export type SendItems = typeof SendItems.Type;
+
+/** What was handed over, and waits for a person to choose its folder on put.io. */
+const WaitingSend = Schema.Struct({ id: Schema.String, ...SendItems.fields });
+export type WaitingSend = typeof WaitingSend.Type;
+
+/** Each path and link once. */
+export const itemsIn = (sends: ReadonlyArray<SendItems>): string[] => [
+  ...new Set(sends.flatMap(({ paths, links }) => [...paths, ...links])),
+];
+
 const Picked = Schema.Struct({ path: Schema.NullOr(Schema.String) });
 
 /** What only the desktop app can do for its windows. */
@@ -42,14 +53,36 @@ export const desktopChannels = {
       version: Schema.String,
       platform: Schema.Literals(["mac", "windows", "linux"]),
       isDemo: Schema.Boolean,
+      /** The step that follows the first sign-in has not been finished or skipped. */
+      isWelcomeDue: Schema.Boolean,
       update: Update,
       /** Null in a build that has no update feed. */
       newVersion: Schema.NullOr(NewVersion),
     }),
   },
-  /** Opens the system's picker and queues what is chosen. */
+  /** The page is on screen, so work that would have slowed it may begin. */
+  "app.shown": { request: Nothing, reply: Nothing },
+  "app.endWelcome": { request: Nothing, reply: Nothing },
+  /** Opens the system's picker. What is chosen is queued for the default folder, or with `askWhere` waits. */
   "app.pickAndUpload": {
-    request: Schema.Struct({ pick: Schema.Literals(["files", "folders"]) }),
+    request: Schema.Struct({
+      pick: Schema.Literals(["files", "folders"]),
+      askWhere: Schema.optional(Schema.Boolean),
+    }),
+    reply: Nothing,
+  },
+  /** As `queue.send`, and the folder becomes the most recent. */
+  "app.sendTo": { request: Schema.Struct({ ...SendItems.fields, to: RemotePath }), reply: Nothing },
+  /** Keeps the items waiting, and has the main window ask for their folder. */
+  "app.askWhere": { request: SendItems, reply: Nothing },
+  /** A "navigate" event follows whenever more has come to wait. */
+  "app.destinations": {
+    request: Nothing,
+    reply: Schema.Struct({ recent: Schema.Array(Schema.String), waiting: Schema.Array(WaitingSend) }),
+  },
+  /** With a `to` of null they are not sent. */
+  "app.answerWhere": {
+    request: Schema.Struct({ ids: Schema.Array(Schema.String), to: Schema.NullOr(RemotePath) }),
     reply: Nothing,
   },
   /** Opens the system's picker. `path` is null if the person cancels. */
@@ -68,9 +101,8 @@ export const desktopChannels = {
   "app.openExternal": { request: Schema.Struct({ url: Schema.String }), reply: Nothing },
   "app.showInFolder": { request: Schema.Struct({ path: Schema.String }), reply: Nothing },
   "app.integration": { request: Nothing, reply: Integration },
-  /** Any choice ends the first run's offer. */
   "app.integrate": {
-    request: Schema.Struct({ choice: Schema.Literals(["install", "remove", "decline"]) }),
+    request: Schema.Struct({ choice: Schema.Literals(["install", "remove"]) }),
     reply: Nothing,
   },
   /** Null where the app has none to offer. */

@@ -120,6 +120,8 @@ test("the tray offers every action, and icon, sleep and notifications follow the
       "Open Putaway",
       "Upload files…",
       "Upload folder…",
+      "Upload files to",
+      "Upload folder to",
       "Add link from clipboard",
       "Recent uploads",
       "Resume",
@@ -135,7 +137,7 @@ test("the tray offers every action, and icon, sleep and notifications follow the
   const release = holdUploads(putaway);
   await putaway.pick(putaway.write("R&B"), putaway.write("b"));
   await click("Upload files…");
-  await shows({ tooltip: "Putaway: Paused, 2 files left", isAwake: false });
+  await shows({ tooltip: "Putaway: Paused, 2 files left, 0% done", isAwake: false });
   await click("Resume");
   await shows({ icon: "working", tooltip: expect.stringMatching(/^Putaway: 2 files left/), isAwake: true });
   release();
@@ -170,6 +172,31 @@ test("the tray offers every action, and icon, sleep and notifications follow the
     ],
   });
   await Promise.all([putaway.app.waitForEvent("close"), click("Quit").catch(() => {})]);
+});
+
+test("during a batch the tray gives its figures and what has arrived, and leaves an open menu alone", async ({
+  putaway,
+  emulator,
+}) => {
+  await putaway.launch();
+  const { shows } = await watchSystem(putaway);
+  const stall = emulator.inject({ method: "PATCH", action: { type: "stall", afterBytes: MiB } });
+  await putaway.call("queue.add", { paths: [putaway.write("film", Buffer.alloc(4 * MiB))] });
+  await expect.poll(() => stall.hits).toBe(1);
+  await putaway.call("queue.add", { paths: [putaway.write("note")] });
+  await shows({
+    icon: "working",
+    menu: expect.arrayContaining(["1 file left", expect.stringMatching(/^[1-9]\d% done(, .+ left)?$/)]),
+    recent: ["note"],
+  });
+
+  const tellMenu = (event: string) =>
+    putaway.app.evaluate((_, name) => globalThis.seen.setContextMenu.emit(name), event);
+  await tellMenu("menu-will-show");
+  await putaway.call("queue.pause");
+  await shows({ icon: "paused", menu: expect.arrayContaining(["Pause"]) });
+  await tellMenu("menu-will-close");
+  await shows({ menu: expect.arrayContaining(["Paused, 1 file left", "Resume"]) });
 });
 
 test("the drop target stays on top, and closing it turns the setting off", async ({ putaway }) => {

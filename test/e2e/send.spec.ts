@@ -1,13 +1,15 @@
 import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
 import { chmodSync, existsSync, mkdirSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import { appCommand } from "../../scripts/lib/electron.mjs";
 import { openSqlite } from "../../src/main/ledger/sqlite.ts";
 import { expect, type Putaway, test } from "../support/app.ts";
+import { button } from "../support/sheet.ts";
 import { asAllowedHere } from "../support/this-system.ts";
+import { audit } from "./audit.ts";
 
 const bin = join(import.meta.dirname, "../../bin/putaway.js");
 const openEarly = fileURLToPath(new URL("./open-early.cjs", import.meta.url));
@@ -171,23 +173,41 @@ test("50 sends at once leave one app running, and make one batch of 50 files", a
   }
 });
 
-test("the offer adds the entries once, and the switch and the uninstaller remove them", async ({
+test("the step after sign-in adds a folder, right-click and start at login, which the uninstaller removes", async ({
   putaway,
+  emulator,
 }) => {
   test.skip(process.platform !== "linux", "Elsewhere the entries are outside the throwaway home.");
-  const page = await putaway.launch({ firstRun: true, settings: { startAtLogin: true } });
+  const page = await putaway.launch({ firstRun: true, signedIn: false });
   const installed = async () => (await putaway.call("app.integration")).value.installed;
-  const add = page.getByRole("button", { name: "Add", exact: true });
-  await add.click();
-  await expect(add).toBeHidden();
-  expect(await installed()).not.toEqual([]);
+  await page.getByLabel("OAuth token").fill(emulator.token);
+  await page.keyboard.press("Enter");
+  await expect(page.getByRole("heading", { name: "Set up Putaway" })).toBeFocused();
+  await expect(button(page, "Skip")).toBeVisible();
+  await audit(putaway, "the step after sign-in");
+
+  await putaway.pick(dirname(putaway.write("Notes/a.txt")));
+  for (const key of ["Tab", "Enter"]) await page.keyboard.press(key);
+  await button(page, "Choose a folder on this computer").click();
+  await button(page, "Preview").click();
+  await page.getByRole("button", { name: /^Start/ }).click();
+  await expect(page.getByText("Added: Notes.")).toBeVisible();
+  for (const name of ["Right-click menu", "Start at login"]) {
+    await page.getByRole("switch", { name }).press("Space");
+    await expect(page.getByRole("switch", { name })).toBeChecked();
+  }
+  await button(page, "Done").press("Enter");
+  await expect(button(page, "Upload files")).toBeVisible();
+  await expect.poll(() => remotePaths(putaway)).toEqual([expect.stringMatching(/Notes\/a.txt$/)]);
+  await page.reload();
+  await expect(button(page, "Upload files")).toBeVisible();
 
   await page.getByRole("link", { name: "Settings" }).click();
   const toggle = page.getByRole("switch", { name: "Right-click menu" });
   await expect(toggle).toBeChecked();
   await toggle.press("Space");
   await expect(toggle).not.toBeChecked();
-  expect((await putaway.call("app.integration")).value).toEqual({ installed: [], isOffered: false });
+  expect((await putaway.call("app.integration")).value).toEqual({ installed: [] });
 
   await toggle.press("Space");
   await expect(toggle).toBeChecked();

@@ -22,16 +22,28 @@ export async function watchSystem({ app }: Putaway) {
       icon: /(\w+?)(Template)?\.png$/.exec(globalThis.seen.setImage)?.[1],
       tooltip: globalThis.seen.setToolTip,
       menu: globalThis.seen.setContextMenu?.items.map(({ label }) => label).filter(Boolean),
+      recent: globalThis.seen.setContextMenu?.items
+        .find(({ label, enabled }) => label === "Recent uploads" && enabled)
+        ?.submenu.items.map(({ label }) => label),
       notices: globalThis.seen.notices,
       isAwake: Array.from({ length: 20 }, (_, id) => powerSaveBlocker.isStarted(id)).includes(true),
     }));
+  const reach = (path: string[], clicks: boolean) =>
+    app.evaluate(
+      (_, wanted) => {
+        let item = { submenu: globalThis.seen.setContextMenu };
+        for (const label of wanted.path) item = item?.submenu?.items.find((each) => each.label === label);
+        if (wanted.clicks) item.click();
+        return item !== undefined;
+      },
+      { path, clicks },
+    );
   return {
     shows: (expected) => expect.poll(look).toMatchObject(expected),
-    click: (...labels: string[]) =>
-      app.evaluate((_, path) => {
-        let item = { submenu: globalThis.seen.setContextMenu };
-        for (const label of path) item = item.submenu.items.find((each) => each.label === label);
-        item.click();
-      }, labels),
+    /** Waits for the item, since the menu follows the app by up to half a second. */
+    async click(...labels: string[]) {
+      await expect.poll(() => reach(labels, false)).toBe(true);
+      await reach(labels, true);
+    },
   };
 }

@@ -23,6 +23,24 @@ test("sends close together share a batch, also across owners, with each file onc
   expect(h.remote().sort()).toEqual([..."abc"].map((name) => [`Putaway/${name}`, name]));
 });
 
+test("sends close together each reach their own folder, also when they are of one file", async () => {
+  const h = await startHarness();
+  for (const name of ["a", "b", "d/c"]) h.write(name, name);
+  const sendTo = (to: string | undefined, name: string) =>
+    h.ask("queue.send", { paths: [h.path(name)], links: [], to });
+  await Promise.all([sendTo("One", "a"), sendTo("Two", "b"), sendTo("", "a"), sendTo(undefined, "a")]);
+  await Promise.all([sendTo("One", "d"), sendTo("Two", "d")]);
+  await h.settle();
+  expect(h.remote().sort()).toEqual([
+    ["One/a", "a"],
+    ["One/d/c", "d/c"],
+    ["Putaway/a", "a"],
+    ["Two/b", "b"],
+    ["Two/d/c", "d/c"],
+    ["a", "a"],
+  ]);
+});
+
 test.for([
   ["d/a", "d/a"],
   ["d", "d"],

@@ -52,6 +52,7 @@ test("the app's Quick Action runs the command, which returns, and not the app, w
   expect(senderFor(["/Applications/Putaway"], "darwin")).toEqual([
     "/usr/bin/env",
     "ELECTRON_RUN_AS_NODE=1",
+    "PUTAWAY_MAY_ASK=1",
     process.execPath,
     join(import.meta.dirname, "../../bin/putaway.js"),
   ]);

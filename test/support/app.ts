@@ -13,7 +13,7 @@ export interface LaunchOptions {
   signedIn?: boolean;
   /** Replaces the settings file before the app starts. */
   settings?: SettingsPatch;
-  /** Default false: the offer to add the right-click entry has been answered. */
+  /** Default false: the step after sign-in has been answered, and the window has been closed before. */
   firstRun?: boolean;
   env?: Record<string, string>;
   args?: string[];
@@ -74,7 +74,8 @@ export class Putaway {
     const [executablePath, ...appArgs] = appCommand() ?? [];
     if (!executablePath) throw new Error("There is no Electron yet. Run: npm test -- e2e");
     if (settings) writeFileSync(join(this.home, "settings.json"), JSON.stringify(settings));
-    if (!firstRun) writeFileSync(join(this.home, "offer-answered"), "");
+    for (const mark of firstRun ? [] : ["offer-answered", "close-explained"])
+      writeFileSync(join(this.home, mark), "");
     const { PUTIO_TOKEN, ...signedOut } = this.env;
     this.app = await _electron.launch({
       executablePath,

@@ -5,7 +5,7 @@ import type { PairId } from "../../shared/ids.ts";
 import { linksIn } from "../../shared/link.ts";
 import { type Refusal, refusal } from "../../shared/problem.ts";
 import { isPutioPage } from "../../shared/putio-pages.ts";
-import type { FolderPurpose } from "../../shared/window-channels.ts";
+import type { FolderPurpose, SendItems } from "../../shared/window-channels.ts";
 import { stat } from "../disk/calls.ts";
 import { refuseOnError } from "../engine/refuse.ts";
 import { homeOf } from "../system/home.ts";
@@ -16,17 +16,30 @@ import { pickPaths } from "./pickers.ts";
 
 // What the tray, the menu and the window can all ask for.
 
+/** Where an upload goes: to the default folder, to one that the window asks for, or to this one. */
+export type Where = "default" | "ask" | { readonly to: string };
+
+export function send(
+  { connection, destinations }: Desktop,
+  items: SendItems,
+  where: Where,
+): Effect.Effect<void, Refusal> {
+  if (where === "default") return Effect.asVoid(connection.ask("queue.send", items));
+  return where === "ask" ? destinations.askWhere(items) : destinations.sendTo(items, where.to);
+}
+
 export const pickAndUpload = Effect.fnUntraced(function* (
   desktop: Desktop,
   pick: "files" | "folders",
+  where: Where = "default",
 ): Effect.fn.Return<void, Refusal> {
   const paths = yield* pickPaths(desktop, {
     title: pick === "files" ? "Upload files" : "Upload folders",
-    buttonLabel: "Upload",
+    buttonLabel: where === "ask" ? "Next" : "Upload",
     properties: [pick === "files" ? "openFile" : "openDirectory", "multiSelections"],
   });
   if (paths.length === 0) return;
-  yield* desktop.connection.ask("queue.send", { paths, links: [] });
+  yield* send(desktop, { paths, links: [] }, where);
   desktop.windows.show("transfers");
 });
 

@@ -1,5 +1,3 @@
-import { existsSync } from "node:fs";
-import { join } from "node:path";
 import { Effect } from "effect";
 import { app } from "electron";
 import { Refusal, refusal } from "../../shared/problem.ts";
@@ -14,17 +12,13 @@ import {
   setMagnetHandler,
 } from "../integration/index.ts";
 import { requireLastingPlace } from "../integration/lasting-place.ts";
-import { homeOf } from "../system/home.ts";
 import { senderFor } from "../system/own-programs.ts";
-import { writeAtomically } from "../system/write-atomically.ts";
 import { hiddenSwitch, isDemo, ownCommand } from "./own-command.ts";
 import { removeTerminalCommand } from "./terminal-command.ts";
 
 // What the app adds to the system around it. The demo adds nothing.
 
 export const removeSwitch = "--remove-integration";
-
-const answeredMark = () => join(homeOf(process.env).data, "offer-answered");
 
 export function setStartAtLogin(on: boolean): Effect.Effect<void, Refusal> {
   if (isDemo) return Effect.void;
@@ -62,14 +56,8 @@ function orRefuse(entries: ReadonlyArray<EntryResult>): Effect.Effect<void, Refu
 
 export const readIntegration: Effect.Effect<Integration> = Effect.gen(function* () {
   const entries = isDemo ? [] : yield* integrationStatus(process.env);
-  const installed = entries.filter((entry) => entry.installed).map(({ label }) => label);
-  const isUnasked = installed.length === 0 && !existsSync(answeredMark());
-  return { installed, isOffered: isUnasked && entries.some(({ found }) => found) };
+  return { installed: entries.filter((entry) => entry.installed).map(({ label }) => label) };
 });
-
-export const endOffer: Effect.Effect<void, Refusal> = Effect.suspend(() =>
-  refuseOnError(writeAtomically(answeredMark(), "")),
-);
 
 export const setIntegration = Effect.fnUntraced(function* (on: boolean): Effect.fn.Return<void, Refusal> {
   if (isDemo)
@@ -78,7 +66,6 @@ export const setIntegration = Effect.fnUntraced(function* (on: boolean): Effect.
       "The demo leaves your file manager alone.",
       "Turn this on in the real app.",
     );
-  yield* endOffer;
   yield* orRefuse(
     yield* on
       ? installIntegration(process.env, { command: senderFor(ownCommand()) })

@@ -6,10 +6,12 @@ import { type Refusal, refusal } from "../../shared/problem.ts";
 import { needsSignIn } from "../../shared/status.ts";
 import { type Connection, connect } from "../engine/connection.ts";
 import { readSendItems, thisProcess } from "../engine/send-items.ts";
+import { addWaitingSend, idOfLaunch, mustAskWhere, newSendId } from "../engine/waiting-sends.ts";
 import { announceApp, startApp } from "../system/app-launch.ts";
 import type { Desktop } from "./desktop.ts";
 import { readLaunchArguments } from "./launch-arguments.ts";
 import { hiddenSwitch, ownCommand, startedAtLogin } from "./own-command.ts";
+import type { Windows } from "./windows.ts";
 
 /** What one start of the app asks for. It travels as `additionalData`, since Chromium reorders a second `argv`. */
 const Request = Schema.Struct({
@@ -21,8 +23,14 @@ const Request = Schema.Struct({
 });
 type Request = typeof Request.Type;
 
-/** Hands over the requests so far, and then each as it comes. */
-export type Launches = (serve: (request: Request) => void) => void;
+export interface Launches {
+  /** Opens the window now if this start wants it, whatever the engine will have to say. */
+  openWindowEarly(windows: Windows): void;
+  /** Hands over the requests so far, and then each as it comes. */
+  serve(take: (request: Request) => void): void;
+}
+
+const asksForWindow = ({ isSend, switches }: Request) => !isSend && !switches.includes(hiddenSwitch);
 
 export const thisLaunch = (): Request => ({
   ...readLaunchArguments(process.argv.slice(1), process.defaultApp === true),
@@ -48,18 +56,33 @@ export function listenForLaunches(first: Request): Launches {
   app.on("second-instance", (_event, _argv, _cwd, data) =>
     take(Option.getOrElse(Schema.decodeUnknownOption(Request)(data), () => bare)),
   );
-  return (serve) => {
-    take = serve;
+  const thisStart = (): Request => ({
+    ...first,
     // A start with no arguments is how macOS opens files, and then asks for no window.
-    const isSend = first.isSend || early.some((request) => request.isSend);
-    const switches = startedAtLogin() ? [hiddenSwitch] : first.switches;
-    for (const request of [{ ...first, isSend, switches }, ...early.splice(0).slice(1)]) serve(request);
+    isSend: early.some((request) => request.isSend),
+    switches: startedAtLogin() ? [hiddenSwitch] : first.switches,
+  });
+  let hasOpenedWindow = false;
+  return {
+    openWindowEarly: (windows) => {
+      hasOpenedWindow = asksForWindow(thisStart());
+      if (hasOpenedWindow) windows.show();
+    },
+    serve: (serve) => {
+      take = serve;
+      // The person may already have closed or left the window that this start opened.
+      const start = hasOpenedWindow ? { ...first, switches: [hiddenSwitch] } : thisStart();
+      for (const request of [start, ...early.splice(0).slice(1)]) serve(request);
+    },
   };
 }
 
 const queue = Effect.fnUntraced(function* ({ ask }: Connection, { items, cwd, launch }: Request) {
-  const { paths, links, problems } = yield* readSendItems(items, cwd);
-  if (paths.length + links.length > 0) yield* ask("queue.send", { paths, links, launch });
+  const { problems, ...sendable } = yield* readSendItems(items, cwd);
+  if (yield* mustAskWhere(process.env, sendable))
+    yield* addWaitingSend(process.env, { ...sendable, id: launch ? idOfLaunch(launch) : yield* newSendId });
+  else if (sendable.paths.length + sendable.links.length > 0)
+    yield* ask("queue.send", { ...sendable, launch });
   const [first, ...others] = problems;
   if (!first) return;
   const more = others.length > 0 ? ` ${countOf(others.length, "other item")} could not be sent either.` : "";
@@ -75,11 +98,17 @@ export const queueDirectly = (request: Request): Effect.Effect<void, Refusal> =>
       );
 
 export function serveLaunches(desktop: Desktop, launches: Launches): void {
-  launches((request) => {
+  launches.serve((request) => {
     const { status } = desktop.latest();
     // A send is answered by its notification, unless it cannot go. Any other start is a way back to the window.
-    const wantsWindow = request.isSend ? status.paused : !request.switches.includes(hiddenSwitch);
-    if (needsSignIn(status) || wantsWindow) desktop.windows.show();
-    desktop.act(Effect.andThen(announceApp(process.env, ownCommand()), queue(desktop.connection, request)));
+    if (needsSignIn(status) || asksForWindow(request) || (request.isSend && status.paused))
+      desktop.windows.show();
+    desktop.act(
+      announceApp(process.env, ownCommand()).pipe(
+        Effect.andThen(queue(desktop.connection, request)),
+        // After the announcement: a command that found the app starting has left its items by then.
+        Effect.ensuring(desktop.destinations.askAboutWaiting),
+      ),
+    );
   });
 }

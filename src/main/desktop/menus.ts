@@ -1,16 +1,23 @@
 import { app, Menu, type MenuItemConstructorOptions } from "electron";
-import type { Update } from "../../shared/channels.ts";
-import type { Job } from "../../shared/job.ts";
-import { describeNewVersion } from "../../shared/new-version.ts";
 import { putioPages } from "../../shared/putio-pages.ts";
 import { addLinkFromClipboard, openLogs, openPutioPage, pickAndUpload } from "./actions.ts";
 import type { Desktop } from "./desktop.ts";
-import type { Updates } from "./updates.ts";
 
-const separator = { type: "separator" } as const;
-const maxLabelLength = 48;
+export const separator = { type: "separator" } as const;
 
-function sharedItems(desktop: Desktop) {
+type SharedItem =
+  | "uploadFiles"
+  | "uploadFolder"
+  | "addLink"
+  | "openPutio"
+  | "files"
+  | "folders"
+  | "settings"
+  | "logs"
+  | "quit";
+
+/** What both the app's menu and the tray's offer. */
+export function sharedItems(desktop: Desktop): Record<SharedItem, MenuItemConstructorOptions> {
   const { act, windows } = desktop;
   return {
     uploadFiles: { label: "Upload files…", click: () => act(pickAndUpload(desktop, "files")) },
@@ -22,76 +29,13 @@ function sharedItems(desktop: Desktop) {
     settings: { label: "Settings", click: () => windows.show("settings") },
     logs: { label: "Open logs", click: () => act(openLogs) },
     quit: { label: "Quit", click: () => app.quit() },
-  } satisfies Record<string, MenuItemConstructorOptions>;
-}
-
-/** A file name as a menu label, where a single "&" would mark a shortcut key instead of showing. */
-function labelOf(name: string): string {
-  const characters = [...name.replace(/\p{Cc}/gu, " ")];
-  const short =
-    characters.length > maxLabelLength
-      ? `${characters.slice(0, maxLabelLength - 13).join("")}…${characters.slice(-12).join("")}`
-      : characters.join("");
-  return short.replaceAll("&", "&&");
-}
-
-function updateItems({ windows }: Desktop, updates: Updates): MenuItemConstructorOptions[] {
-  const known = updates.known();
-  if (known?.state === "ready") return [{ label: "Restart to update", click: updates.restart }];
-  if (known?.state === "waiting") return [{ label: "Updating after the transfers", enabled: false }];
-  if (known?.state !== "available") return [];
-  return [{ label: describeNewVersion(known).title, click: () => windows.show("settings") }];
-}
-
-/** Some Linux trays report no clicks, so the menu alone must offer everything. */
-export function trayMenu(
-  desktop: Desktop,
-  updates: Updates,
-  { status, settings }: Update,
-  headline: string,
-  recent: ReadonlyArray<Job>,
-): MenuItemConstructorOptions[] {
-  const { act, connection, windows } = desktop;
-  const items = sharedItems(desktop);
-  return [
-    { label: headline, enabled: false },
-    { label: "Open Putaway", click: () => windows.show() },
-    separator,
-    items.uploadFiles,
-    items.uploadFolder,
-    items.addLink,
-    {
-      label: "Recent uploads",
-      enabled: recent.length > 0,
-      submenu: recent.map(({ name, fileId }) => ({
-        label: labelOf(name),
-        click: () => act(openPutioPage(fileId === null ? putioPages.transfers : putioPages.file(fileId))),
-      })),
-    },
-    separator,
-    {
-      label: status.paused ? "Resume" : "Pause",
-      click: () => act(connection.ask(status.paused ? "queue.resume" : "queue.pause", {})),
-    },
-    {
-      label: "Show drop target",
-      type: "checkbox",
-      checked: settings.dropTarget,
-      click: () => act(connection.ask("settings.update", { dropTarget: !settings.dropTarget })),
-    },
-    items.openPutio,
-    separator,
-    items.folders,
-    items.settings,
-    items.logs,
-    ...(settings.checkForUpdates ? updateItems(desktop, updates) : []),
-    items.quit,
-  ];
+  };
 }
 
 /** Replaces Electron's default menu, which has developer tools and links to Electron's site. */
 export function setApplicationMenu(desktop: Desktop): void {
   const items = sharedItems(desktop);
+  const uploadAsking = (pick: "files" | "folders") => () => desktop.act(pickAndUpload(desktop, pick, "ask"));
   Menu.setApplicationMenu(
     Menu.buildFromTemplate([
       ...(process.platform === "darwin" ? [{ role: "appMenu" } as const] : []),
@@ -100,6 +44,12 @@ export function setApplicationMenu(desktop: Desktop): void {
         submenu: [
           { ...items.uploadFiles, accelerator: "CommandOrControl+O" },
           { ...items.uploadFolder, accelerator: "CommandOrControl+Shift+O" },
+          { label: "Upload files to…", accelerator: "CommandOrControl+U", click: uploadAsking("files") },
+          {
+            label: "Upload folder to…",
+            accelerator: "CommandOrControl+Shift+U",
+            click: uploadAsking("folders"),
+          },
           { ...items.addLink, accelerator: "CommandOrControl+L" },
           separator,
           items.files,

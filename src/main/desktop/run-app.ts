@@ -1,12 +1,15 @@
-import { Deferred, Effect, FiberSet, Scope } from "effect";
-import { app, dialog, session } from "electron";
+import { Deferred, Effect, FiberSet, Latch, Scope } from "effect";
+import { app, dialog, Menu, nativeTheme, session } from "electron";
 import type { Update } from "../../shared/channels.ts";
 import type { Refusal } from "../../shared/problem.ts";
 import { connect } from "../engine/connection.ts";
 import { refuseOnError } from "../engine/refuse.ts";
 import { SystemProxy } from "../putio/proxies.ts";
+import { readStoredSettings } from "../settings/stored-settings.ts";
 import { reportUnexpected } from "../system/unexpected.ts";
 import type { Desktop } from "./desktop.ts";
+import { makeDestinations } from "./destinations.ts";
+import { explainFirstClose } from "./first-close.ts";
 import { answerWindows } from "./ipc.ts";
 import { type Launches, serveLaunches } from "./launches.ts";
 import { setApplicationMenu } from "./menus.ts";
@@ -14,7 +17,8 @@ import { notifyAsNeeded } from "./notifications.ts";
 import { followInSystem } from "./system-state.ts";
 import { showTray } from "./tray.ts";
 import { followUpdates } from "./updates.ts";
-import { makeWindows } from "./windows.ts";
+import { makeWindowMemory } from "./window-memory.ts";
+import { makeWindows, type Windows } from "./windows.ts";
 
 const tell = ({ problem }: Refusal) =>
   Effect.promise(() =>
@@ -26,7 +30,13 @@ const tell = ({ problem }: Refusal) =>
     }),
   );
 
-const startDesktop = Effect.gen(function* (): Effect.fn.Return<Desktop, Refusal, Scope.Scope> {
+/** A page that is covered or broken never says that it is shown, and pairs must not wait for it. */
+const pagePatience = "5 seconds";
+
+const startDesktop = Effect.fnUntraced(function* (
+  windows: Windows,
+  pairsMayBegin: Latch.Latch,
+): Effect.fn.Return<Desktop, Refusal, Scope.Scope> {
   const listeners = new Set<(update: Update) => void>();
   const first = Deferred.makeUnsafe<Update>();
   const report = yield* FiberSet.makeRuntime();
@@ -34,6 +44,7 @@ const startDesktop = Effect.gen(function* (): Effect.fn.Return<Desktop, Refusal,
   const connection = yield* connect({
     env: process.env,
     role: "app",
+    pairsMayBegin,
     onUpdate: (update) => {
       latest = update;
       Deferred.doneUnsafe(first, Effect.succeed(update));
@@ -52,7 +63,8 @@ const startDesktop = Effect.gen(function* (): Effect.fn.Return<Desktop, Refusal,
   const fork = yield* FiberSet.makeRuntime();
   return {
     connection,
-    windows: makeWindows(),
+    windows,
+    destinations: yield* makeDestinations(connection, windows),
     latest: () => latest ?? initial,
     onUpdate: (listener) => {
       listeners.add(listener);
@@ -65,13 +77,25 @@ const startDesktop = Effect.gen(function* (): Effect.fn.Return<Desktop, Refusal,
 /** The desktop app, from start-up until it is interrupted. */
 export const runApp = (launches: Launches): Effect.Effect<void> =>
   Effect.gen(function* () {
+    // Electron would build a menu of its own, with developer tools, for a window that opens before ours is set.
+    Menu.setApplicationMenu(null);
+    const { theme } = yield* readStoredSettings(process.env);
     yield* Effect.promise(() => app.whenReady());
+    nativeTheme.themeSource = theme;
     // Made first, so that it closes last.
     const afterEngine = yield* Scope.fork(yield* Effect.scope);
-    const desktop = yield* startDesktop;
+    const windows = makeWindows(yield* makeWindowMemory, yield* explainFirstClose);
+    const beginAnswering = answerWindows(windows);
+    // The page loads in its own process while the engine starts in this one.
+    launches.openWindowEarly(windows);
+    // The first pass of each pair would take the processor from the page.
+    const isShown = Latch.makeUnsafe();
+    const desktop = yield* Effect.onError(startDesktop(windows, isShown), () =>
+      Effect.sync(() => windows.main()?.destroy()),
+    );
     const updates = yield* followUpdates(desktop, afterEngine);
     desktop.onUpdate((update) => desktop.windows.broadcast({ type: "update", update }));
-    yield* answerWindows(desktop, updates);
+    yield* beginAnswering({ desktop, updates, isShown });
     yield* showTray(desktop, updates);
     setApplicationMenu(desktop);
     followInSystem(desktop);
@@ -79,6 +103,8 @@ export const runApp = (launches: Launches): Effect.Effect<void> =>
 
     app.on("activate", () => desktop.windows.show());
     serveLaunches(desktop, launches);
+    if (windows.main()) yield* Effect.timeoutOption(isShown.await, pagePatience);
+    yield* isShown.open;
     return yield* Effect.never;
   }).pipe(
     Effect.scoped,

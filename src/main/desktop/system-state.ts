@@ -26,7 +26,7 @@ export function followInSystem(desktop: Desktop): void {
 
   onChange(
     ({ settings }) => settings.theme,
-    "system",
+    nativeTheme.themeSource,
     (theme) => {
       nativeTheme.themeSource = theme;
     },

@@ -1,12 +1,16 @@
 import { Clock, Effect, Latch, type Scope } from "effect";
-import { Menu, Tray } from "electron";
+import { Menu, type MenuItemConstructorOptions, Tray } from "electron";
 import { formatSpeed } from "../../shared/format.ts";
-import { type Activity, headline } from "../../shared/headline.ts";
-import { addLinksIn } from "./actions.ts";
+import type { Activity } from "../../shared/headline.ts";
+import { itemsIn } from "../../shared/window-channels.ts";
+import { steadyMillisOf } from "../system/steady-time.ts";
+import { addLinksIn, send } from "./actions.ts";
 import type { Desktop } from "./desktop.ts";
-import { trayMenu } from "./menus.ts";
+import { type MenuContent, replaceMenuAt, type ShownMenu } from "./menu-pace.ts";
 import { isDemo } from "./own-command.ts";
 import { assetPath } from "./paths.ts";
+import { describeProgress, trayHeadline } from "./tray-figures.ts";
+import { trayMenu } from "./tray-menu.ts";
 import type { Updates } from "./updates.ts";
 
 const recentCount = 8;
@@ -26,43 +30,69 @@ export const showTray = Effect.fnUntraced(function* (
   );
   // On macOS a click opens the menu, and only there does the icon take drops.
   if (process.platform !== "darwin") tray.on("click", () => windows.show());
-  tray.on("drop-files", (_, paths) => act(connection.ask("queue.send", { paths, links: [] })));
+  tray.on("drop-files", (_, paths) =>
+    act(send(desktop, { paths, links: [] }, desktop.latest().settings.askWhere ? "ask" : "default")),
+  );
   tray.on("drop-text", (_, text) => act(addLinksIn(desktop, text)));
 
-  let shown = { activity: "", menu: "" };
-  const redraw = Effect.gen(function* () {
-    const update = desktop.latest();
-    const { activity, text } = headline(update.status, yield* Clock.currentTimeMillis);
-    const speed = update.status.bytesPerSecond > 0 ? `, ${formatSpeed(update.status.bytesPerSecond)}` : "";
-    tray.setToolTip(`Putaway${isDemo ? " (demo)" : ""}: ${text}${speed}`);
-    if (activity !== shown.activity) tray.setImage(iconFor(activity));
+  const clock = yield* Clock.Clock;
+  const now = () => steadyMillisOf(clock);
+  let icon: Activity | undefined;
+  let shown: ShownMenu = { choices: "", figures: "", setAt: 0, openedAt: null };
 
-    const { jobs } = yield* connection.ask("jobs.list", {
-      filter: "done",
-      search: "",
-      offset: 0,
-      limit: 5 * recentCount,
-    });
-    const recent = jobs.filter(({ transfer }) => transfer.outcome === "transferred").slice(0, recentCount);
-    // Replacing a menu closes it if it is open, so while files go by it says only that.
-    const template = trayMenu(
-      desktop,
-      updates,
-      update,
-      activity === "working" ? "Transferring" : text,
-      recent,
-    );
-    const menu = JSON.stringify(
-      activity === "working" ? template.map(({ label, checked }) => [label, checked]) : template,
-    );
-    if (menu !== shown.menu) tray.setContextMenu(Menu.buildFromTemplate(template));
-    shown = { activity, menu };
-  });
+  function setMenu(template: MenuItemConstructorOptions[], content: MenuContent): void {
+    const menu = Menu.buildFromTemplate(template)
+      .on("menu-will-show", () => {
+        shown = { ...shown, openedAt: now() };
+      })
+      .on("menu-will-close", () => {
+        shown = { ...shown, openedAt: null };
+      });
+    shown = { ...content, setAt: now(), openedAt: null };
+    tray.setContextMenu(menu);
+  }
+
+  const recentUploads = Effect.map(
+    connection.ask("jobs.list", { filter: "done", search: "", offset: 0, limit: 5 * recentCount }),
+    ({ jobs }) => jobs.filter(({ transfer }) => transfer.outcome === "transferred").slice(0, recentCount),
+  );
 
   const isStale = Latch.makeUnsafe();
-  desktop.onUpdate(() => isStale.openUnsafe());
-  updates.onChange(() => isStale.openUnsafe());
+  const redraw = Effect.gen(function* () {
+    const recent = yield* Effect.orElseSucceed(recentUploads, () => []);
+    const { status } = desktop.latest();
+    const { activity, text } = trayHeadline(
+      status,
+      yield* Clock.currentTimeMillis,
+      itemsIn(desktop.destinations.waiting()).length,
+    );
+    const lines = [text, describeProgress(status, activity)].filter((line) => line !== null);
+    const speed =
+      activity === "working" && status.bytesPerSecond > 0 ? [formatSpeed(status.bytesPerSecond)] : [];
+    tray.setToolTip(`Putaway${isDemo ? " (demo)" : ""}: ${[...lines, ...speed].join(", ")}`);
+    if (activity !== icon) tray.setImage(iconFor(activity));
+    icon = activity;
+
+    const content = {
+      choices: JSON.stringify([
+        activity,
+        lines.length,
+        recent.length > 0,
+        trayMenu(desktop, updates, [], []),
+      ]),
+      figures: JSON.stringify([lines, recent.map(({ id }) => id)]),
+    };
+    // Once the queue has stopped, its last figures are not worth holding back.
+    if (activity !== "working" && activity !== "offline") content.choices += content.figures;
+    const dueAt = replaceMenuAt(shown, content, process.platform);
+    if (dueAt === null) return;
+    if (dueAt <= now()) setMenu(trayMenu(desktop, updates, lines, recent), content);
+    else yield* isStale.open;
+  });
+
+  for (const onChange of [desktop.onUpdate, updates.onChange, desktop.destinations.onChange])
+    onChange(() => isStale.openUnsafe());
   yield* Effect.forkScoped(
-    Effect.forever(Effect.all([isStale.await, isStale.close, Effect.ignore(redraw), Effect.sleep(500)])),
+    Effect.forever(Effect.all([isStale.await, isStale.close, redraw, Effect.sleep(500)])),
   );
 });

@@ -10,6 +10,8 @@ import { eventChannel } from "../../shared/bridge.ts";
 import { routeTo, type Screen, type WindowEvent } from "../../shared/window-channels.ts";
 import { assetPath, preloadScript } from "./paths.ts";
 import { appUrl } from "./security.ts";
+import type { WindowMemory } from "./window-memory.ts";
+import { smallestWindow } from "./window-place.ts";
 
 export interface Windows {
   /** Opens the main window, or brings it to the front. `item` is the job or pair to show on that screen. */
@@ -47,7 +49,7 @@ function dropTargetOptions(): BrowserWindowConstructorOptions {
 }
 
 /** A closed window is destroyed, not hidden, so that its renderer's memory is freed. */
-export function makeWindows(): Windows {
+export function makeWindows(memory: WindowMemory, onMainClose: () => void): Windows {
   const open = new Set<BrowserWindow>();
   let main: BrowserWindow | null = null;
   let dropTarget: BrowserWindow | null = null;
@@ -83,21 +85,25 @@ export function makeWindows(): Windows {
     return window;
   }
 
-  const createMain = (route: string, show: boolean) =>
-    create(route, { width: 880, height: 640, minWidth: 380, minHeight: 420, show }).on("closed", () => {
-      main = null;
-    });
+  const limits = { minWidth: smallestWindow.width, minHeight: smallestWindow.height };
+  const createMain = (route: string) =>
+    memory
+      .place((bounds) => create(route, { ...bounds, ...limits, show: false }))
+      .on("close", onMainClose)
+      .on("closed", () => {
+        main = null;
+      });
 
   return {
     showQuietly: (screen) => {
       if (main) return;
-      main = createMain(screen, false);
+      main = createMain(screen);
       main.showInactive();
     },
     show: (screen, item) => {
       if (screen)
         main?.webContents.send(eventChannel, { type: "navigate", screen, item } satisfies WindowEvent);
-      main ??= createMain(routeTo(screen ?? "transfers", item), true);
+      main ??= createMain(routeTo(screen ?? "transfers", item));
       if (main.isMinimized()) main.restore();
       main.show();
     },

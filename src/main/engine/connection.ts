@@ -1,4 +1,4 @@
-import { Effect, Option, Random, Scope, Semaphore } from "effect";
+import { Effect, type Latch, Option, Random, Scope, Semaphore } from "effect";
 import { engineChannels, type Update } from "../../shared/channels.ts";
 import { type Ask, askThrough, type Call } from "../../shared/envelope.ts";
 import { type Refusal, refusal } from "../../shared/problem.ts";
@@ -12,6 +12,7 @@ export interface ConnectOptions {
   readonly role: Role | null;
   readonly oldestBatch?: () => number | undefined;
   readonly rehearsal?: boolean;
+  readonly pairsMayBegin?: Latch.Latch;
   readonly onUpdate?: (update: Update) => void;
 }
 
@@ -46,7 +47,7 @@ const greet = (line: Line): Effect.Effect<Line, Refusal> =>
 export const connect = Effect.fnUntraced(function* (
   options: ConnectOptions,
 ): Effect.fn.Return<Connection, Refusal, Scope.Scope> {
-  const { env, role, rehearsal, onUpdate } = options;
+  const { env, role, rehearsal, pairsMayBegin, onUpdate } = options;
   const unusable = refuseHome(env);
   if (unusable) return yield* unusable;
   const { data } = homeOf(env);
@@ -60,7 +61,7 @@ export const connect = Effect.fnUntraced(function* (
     // Loaded only now: a command that finds an owner never pays for the engine.
     const { tryToOwn } = yield* Effect.promise(() => import("./owner.ts"));
     const owned = yield* Scope.provide(
-      tryToOwn({ env, role, rehearsal, oldestBatch: options.oldestBatch?.() }, onUpdate),
+      tryToOwn({ env, role, rehearsal, pairsMayBegin, oldestBatch: options.oldestBatch?.() }, onUpdate),
       scope,
     );
     isOwner = owned !== null;

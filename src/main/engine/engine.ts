@@ -41,7 +41,7 @@ const keepAlive = <R>(loop: Effect.Effect<never, never, R>) =>
   );
 
 const startLoops = Effect.gen(function* () {
-  const { role, oldestBatch, rehearsal } = yield* EngineOptions;
+  const { role, oldestBatch, rehearsal, pairsMayBegin } = yield* EngineOptions;
   if (role === "command") return;
   const oldest =
     role === "upload" ? (oldestBatch ?? (yield* (yield* Batches).nextId)) : Number.MIN_SAFE_INTEGER;
@@ -53,11 +53,21 @@ const startLoops = Effect.gen(function* () {
     yield* (yield* Queue).revive;
     if (role === "pass") yield* (yield* Controls).lookAtLinks;
     else yield* keepAlive(followLinks);
-    yield* keepAlive(supervisor.run({ watches: role !== "pass" }));
+    const runPairs = supervisor.run({ watches: role !== "pass" });
+    yield* keepAlive(pairsMayBegin ? pairsMayBegin.whenOpen(runPairs) : runPairs);
   }
   yield* keepAlive((yield* Queue).run(oldest));
   if (!rehearsal) yield* keepAlive(prepareFolders(oldest));
   yield* keepAlive(cleanUpCancelled);
+});
+
+/** A pair that is about to make its first pass must not read as one that nothing syncs. */
+const withPairsStarting = ({ status, ...update }: Update): Update => ({
+  ...update,
+  status: {
+    ...status,
+    folders: status.folders.map((pair) => (pair.state === "waiting" ? { ...pair, state: "scanning" } : pair)),
+  },
 });
 
 const assemble = Effect.gen(function* () {
@@ -73,7 +83,12 @@ const assemble = Effect.gen(function* () {
     ...(yield* fileHandlers),
   };
   yield* startLoops;
-  return { answer: answerCalls(engineChannels, handlers, refuseOnError), publish: (yield* Reporter).publish };
+  const [reporter, { pairsMayBegin }] = [yield* Reporter, yield* EngineOptions];
+  const publish: Engine["publish"] = (send) =>
+    reporter.publish((update) =>
+      send(pairsMayBegin?.isOpen() === false ? withPairsStarting(update) : update),
+    );
+  return { answer: answerCalls(engineChannels, handlers, refuseOnError), publish };
 });
 
 /** Runs until the scope closes. The caller owns the home, unless this is a rehearsal. */

@@ -1,4 +1,4 @@
-import { Context } from "effect";
+import { Context, type Latch } from "effect";
 import type { Role } from "../../shared/status.ts";
 import type { Environment } from "../system/home.ts";
 
@@ -11,5 +11,7 @@ export class EngineOptions extends Context.Service<
     readonly oldestBatch?: number | undefined;
     /** A dry run, on a temporary ledger. */
     readonly rehearsal?: boolean;
+    /** Pairs make their first pass only once this is open. The queue does not wait for it. */
+    readonly pairsMayBegin?: Latch.Latch | undefined;
   }
 >()("putaway/EngineOptions") {}

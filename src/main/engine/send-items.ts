@@ -7,7 +7,7 @@ import { type Problem, problem } from "../../shared/problem.ts";
 import { stat } from "../disk/calls.ts";
 import { localizeLocalError } from "../system/local-error.ts";
 
-export interface SendItems {
+interface SortedItems {
   readonly paths: string[];
   readonly links: string[];
   /** One for each item that cannot be sent. */
@@ -32,7 +32,7 @@ const findPath = Effect.fnUntraced(function* (item: string, cwd: string): Effect
 export const readSendItems = Effect.fnUntraced(function* (
   items: ReadonlyArray<string>,
   cwd: string,
-): Effect.fn.Return<SendItems> {
+): Effect.fn.Return<SortedItems> {
   const paths = new Set<string>();
   const problems: Problem[] = [];
   for (const item of items.filter((each) => !isLink(each))) {

@@ -45,8 +45,15 @@ const checkoutApp = Effect.tryPromise(async () => {
 export const hasDisplay = (env: Environment): boolean =>
   process.platform !== "linux" || Boolean(env.DISPLAY || env.WAYLAND_DISPLAY);
 
-/** The packaged command runs with this set, as do the terminals of some editors. It makes Electron plain Node. */
-export const forApp = ({ ELECTRON_RUN_AS_NODE: _, ...others }: Environment): Environment => others;
+/**
+ * The first makes Electron plain Node, and is set by the packaged command and the terminals of some editors. The
+ * second would reach the programs that pairs run.
+ */
+export const forApp = ({
+  ELECTRON_RUN_AS_NODE: _,
+  PUTAWAY_MAY_ASK: __,
+  ...others
+}: Environment): Environment => others;
 
 function claim(file: string): boolean {
   try {

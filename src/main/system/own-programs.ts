@@ -24,7 +24,10 @@ export const commandOnElectron = (): Argv => [process.execPath, packagePath("bin
 
 /**
  * What a file manager's entry runs. Finder shows a Quick Action as busy until its program ends, which the app does
- * not. The command starts the app apart from itself, and returns.
+ * not. The command starts the app apart from itself, and returns. PUTAWAY_MAY_ASK tells it from a script's `send`,
+ * which must never wait for a person.
  */
 export const senderFor = (appCommand: Argv, platform: NodeJS.Platform = process.platform): Argv =>
-  platform === "darwin" ? ["/usr/bin/env", "ELECTRON_RUN_AS_NODE=1", ...commandOnElectron()] : appCommand;
+  platform === "darwin"
+    ? ["/usr/bin/env", "ELECTRON_RUN_AS_NODE=1", "PUTAWAY_MAY_ASK=1", ...commandOnElectron()]
+    : appCommand;

@@ -2,7 +2,7 @@ import { DotsSixIcon, TrayArrowUpIcon, WarningCircleIcon, XIcon } from "@phospho
 import type { ReactElement } from "react";
 import { Button } from "react-aria-components";
 import { sumOf, unfinished } from "../../shared/transfer.ts";
-import { useStatus } from "../engine/queries.ts";
+import { useApp, useStatus } from "../engine/queries.ts";
 import { useCommand } from "../engine/use-command.ts";
 import { useHeadline } from "../transfers/use-headline.ts";
 import { useNotice, useNotify } from "../ui/notice.tsx";
@@ -11,7 +11,7 @@ import { useDrops } from "./use-drops.ts";
 
 /** The whole of the small always-on-top window. */
 export function DropTarget(): ReactElement {
-  const { isOver } = useDrops();
+  const { isOver } = useDrops(useApp(({ update }) => update.settings.askWhere));
   const command = useCommand();
   const [notice, notify] = [useNotice(), useNotify()];
   const { activity, text } = useHeadline();

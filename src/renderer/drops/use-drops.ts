@@ -1,7 +1,7 @@
 import { useEffect, useState } from "react";
-import { countOf } from "../../shared/format.ts";
+import { readDestinationsAgain } from "../destinations/use-destinations.ts";
+import { describeSending } from "../destinations/wording.ts";
 import { useCommand } from "../engine/use-command.ts";
-import { folderLabel } from "../remote-folders/folder-label.ts";
 import { useNotify } from "../ui/notice.tsx";
 import { readDrop } from "./dropped.ts";
 
@@ -9,16 +9,28 @@ import { readDrop } from "./dropped.ts";
 const isTyping = ({ target, dataTransfer }: DragEvent): boolean =>
   target instanceof HTMLInputElement && !dataTransfer?.types.includes("Files");
 
-/** The folder on put.io that the element under the pointer stands for, if any does. */
-const folderUnder = ({ target }: DragEvent): string | undefined =>
-  target instanceof Element
-    ? target.closest<HTMLElement>("[data-drop-folder]")?.dataset.dropFolder
-    : undefined;
+/** What the element under the pointer stands for. Nothing, if it has none of these. */
+interface DropPlace {
+  /** A folder on put.io. */
+  readonly folder?: string | undefined;
+  /** It is one of the overlay's own choices. One with no folder asks for it. */
+  readonly isChoice?: boolean;
+}
 
-/** Queues whatever is dropped on the window. Says whether something is held over it, and over which folder. */
-export function useDrops(): { isOver: boolean; folder: string | undefined } {
+function placeUnder({ target }: DragEvent): DropPlace {
+  const place =
+    target instanceof Element && target.closest<HTMLElement>("[data-drop-folder], [data-drop-choice]");
+  return place ? { folder: place.dataset.dropFolder, isChoice: "dropChoice" in place.dataset } : {};
+}
+
+/**
+ * Queues whatever is dropped on the window. Says whether something is held over it, and over what. With
+ * `asksWhere`, files that are dropped on no folder wait for one.
+ */
+export function useDrops(asksWhere = false): DropPlace & { isOver: boolean } {
   const [isOver, setOver] = useState(false);
   const [folder, setFolder] = useState<string>();
+  const [isChoice, setChoice] = useState<boolean>();
   const command = useCommand();
   const notify = useNotify();
 
@@ -33,7 +45,9 @@ export function useDrops(): { isOver: boolean; folder: string | undefined } {
     on("dragstart", (event) => event.preventDefault());
     on("dragover", (event) => {
       setOver(!isTyping(event));
-      setFolder(folderUnder(event));
+      const place = placeUnder(event);
+      setFolder(place.folder);
+      setChoice(place.isChoice);
       if (isTyping(event)) return;
       event.preventDefault();
       // Never "move": the source would delete its copy.
@@ -51,17 +65,20 @@ export function useDrops(): { isOver: boolean; folder: string | undefined } {
       );
       notify(problem && { tone: "danger", ...problem });
       if (paths.length + links.length === 0) return;
-      const to = folderUnder(event);
-      if (!(await command("queue.send", { paths, links, to }))) return;
-      if (to !== undefined && !problem)
-        notify({
-          tone: "info",
-          message: `Sending ${countOf(paths.length + links.length, "item")} to ${folderLabel(to)}.`,
-        });
-      if (to === undefined && location.hash !== "#drop-target") location.hash = "transfers";
+      const { folder: to, isChoice: isOnChoice } = placeUnder(event);
+      if (to === undefined) {
+        const mustAsk = isOnChoice || (asksWhere && paths.length > 0);
+        if (!(await command(mustAsk ? "app.askWhere" : "queue.send", { paths, links }))) return;
+      } else {
+        if (!(await command("app.sendTo", { paths, links, to }))) return;
+        if (!problem) notify({ tone: "info", message: describeSending(paths.length + links.length, to) });
+        void readDestinationsAgain();
+      }
+      const isOnFilesScreen = to !== undefined && !isOnChoice;
+      if (!isOnFilesScreen && location.hash !== "#drop-target") location.hash = "transfers";
     });
     return () => listening.abort();
-  }, [command, notify]);
+  }, [command, notify, asksWhere]);
 
-  return { isOver, folder };
+  return { isOver, folder, isChoice };
 }

@@ -1,2 +1,1 @@
-/** put.io's website calls the root "Your files". */
-export const folderLabel = (path: string): string => path || "Your files";
+export { folderLabel } from "../../shared/recent-folders.ts";

@@ -11,12 +11,19 @@ import { NewFolderForm } from "./new-folder-form.tsx";
 interface Props {
   title: string;
   startAt: string;
+  confirmLabel?: string;
   onChoose(path: string): void;
   onClose(): void;
 }
 
 /** Browses put.io, makes folders there, and gives the path of one. */
-export function FolderPicker({ title, startAt, onChoose, onClose }: Props): ReactElement {
+export function FolderPicker({
+  title,
+  startAt,
+  confirmLabel = "Choose this folder",
+  onChoose,
+  onClose,
+}: Props): ReactElement {
   const [path, setPath] = useState(() => Result.getOrElse(parseRemotePath(startAt), () => ""));
   const place = useRef<HTMLParagraphElement>(null);
 
@@ -47,7 +54,7 @@ export function FolderPicker({ title, startAt, onChoose, onClose }: Props): Reac
       <DialogButtons>
         <Button slot="close">Cancel</Button>
         <Button slot="close" variant="primary" onPress={() => onChoose(path)}>
-          Choose this folder
+          {confirmLabel}
         </Button>
       </DialogButtons>
     </Dialog>

@@ -1,7 +1,9 @@
 import type { ReactElement } from "react";
 import { Section, SwitchSetting } from "./layout.tsx";
+import { RightClickSetting } from "./right-click-setting.tsx";
 import { StoredSwitches } from "./stored-switches.tsx";
 import { useIntegration } from "./use-integration.ts";
+import { useSettings } from "./use-settings.ts";
 
 const switches = [
   {
@@ -14,18 +16,22 @@ const switches = [
 
 export function SendingSection(): ReactElement {
   const [integration, choose] = useIntegration();
-  const installed = integration?.installed ?? [];
+  const [{ askWhere }, change] = useSettings();
+
+  function setAskWhere(isOn: boolean) {
+    change({ askWhere: isOn });
+    // An entry from an earlier version, or from the command line on Node, cannot ask.
+    if (isOn && integration?.installed.length) choose("install");
+  }
+
   return (
     <Section title="Send to put.io">
+      <RightClickSetting />
       <SwitchSetting
-        label="Right-click menu"
-        hint={
-          installed.length > 0
-            ? `Added: ${installed.join(", ")}. An open file manager may need a restart.`
-            : "Adds “Send to put.io” to your file manager."
-        }
-        isSelected={installed.length > 0}
-        onChange={(isOn) => choose(isOn ? "install" : "remove")}
+        label="Ask where to send"
+        hint="Right-click and the drop target ask for a folder each time. Off, they use the default one."
+        isSelected={askWhere}
+        onChange={setAskWhere}
       />
       <StoredSwitches switches={switches} />
     </Section>

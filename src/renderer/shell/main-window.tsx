@@ -5,6 +5,7 @@ import { needsSignIn } from "../../shared/status.ts";
 import { Screen } from "../../shared/window-channels.ts";
 import { AccountBadge } from "../account/account-badge.tsx";
 import { useTokenNotice } from "../account/token-place.ts";
+import { WhereDialog } from "../destinations/where-dialog.tsx";
 import { DropOverlay } from "../drops/drop-overlay.tsx";
 import { usePastedLinks } from "../drops/use-pasted-links.ts";
 import { useStatus } from "../engine/queries.ts";
@@ -16,7 +17,10 @@ import { TransfersScreen } from "../transfers/transfers-screen.tsx";
 import { Boundary } from "../ui/boundary.tsx";
 import { Logo } from "../ui/logo.tsx";
 import { Notice } from "../ui/notice.tsx";
+import { useWelcome } from "../welcome/use-welcome.ts";
+import { WelcomeScreen } from "../welcome/welcome-screen.tsx";
 import { StatusBanners } from "./status-banners.tsx";
+import { useReportShown } from "./use-report-shown.ts";
 import { useScreen } from "./use-screen.ts";
 
 const screens: Record<Screen, { title: string; content: ComponentType; needsAccount: boolean }> = {
@@ -32,8 +36,10 @@ export function MainWindow(): ReactElement {
   const hasFlaggedPair = useStatus(({ folders }) => folders.some(pairNeedsAttention));
   useTokenNotice(mustSignIn);
   usePastedLinks();
+  useReportShown();
   const { content, needsAccount } = screens[screen];
-  const Content = needsAccount && mustSignIn ? SignInScreen : content;
+  const signedInContent = useWelcome(!mustSignIn) ? WelcomeScreen : content;
+  const Content = needsAccount && mustSignIn ? SignInScreen : signedInContent;
 
   return (
     <div className="flex h-screen flex-col">
@@ -71,6 +77,7 @@ export function MainWindow(): ReactElement {
           <Content />
         </Boundary>
       </main>
+      <WhereDialog />
       <Notice />
       <DropOverlay />
     </div>

@@ -12,6 +12,7 @@ import { type ReactElement, useState } from "react";
 import { countOf } from "../../shared/format.ts";
 import type { Status } from "../../shared/status.ts";
 import { finished, needingAttention, sumOf, underWay, unended } from "../../shared/transfer.ts";
+import { UploadToMenu } from "../destinations/upload-to-menu.tsx";
 import { useStatus } from "../engine/queries.ts";
 import { useCommand } from "../engine/use-command.ts";
 import { Button } from "../ui/button.tsx";
@@ -54,6 +55,7 @@ export function QueueActions({ selection }: { selection: JobSelection }): ReactE
       <Button icon={FolderSimpleIcon} onPress={() => command("app.pickAndUpload", { pick: "folders" })}>
         {roomy("Upload folder")}
       </Button>
+      <UploadToMenu />
       <div className="ml-auto flex gap-2">
         <Button
           icon={can.resume ? PlayIcon : PauseIcon}

@@ -1,6 +1,7 @@
 import { Effect } from "effect";
 import { countOf } from "../../../shared/format.ts";
 import { refusal } from "../../../shared/problem.ts";
+import type { SendItems } from "../../../shared/window-channels.ts";
 import { connect } from "../../engine/connection.ts";
 import { readSendItems, thisProcess } from "../../engine/send-items.ts";
 import { isTorrentFile } from "../../remote/names.ts";
@@ -24,6 +25,18 @@ const wakeApp = Effect.fnUntraced(function* (env: Environment) {
   }[yield* startApp(env, app)];
 });
 
+/** Leaves the items for the app to ask about. Null if it is not to ask, or there is no app that could. */
+const leaveForApp = Effect.fnUntraced(function* (env: Environment, items: SendItems) {
+  if (env.PUTAWAY_MAY_ASK !== "1" || !hasDisplay(env)) return null;
+  const { addWaitingSend, idOfLaunch, mustAskWhere } = yield* Effect.promise(
+    () => import("../../engine/waiting-sends.ts"),
+  );
+  const app = (yield* mustAskWhere(env, items)) ? yield* findApp(env) : null;
+  if (!app) return null;
+  yield* addWaitingSend(env, { ...items, id: idOfLaunch(thisProcess) });
+  return yield* startApp(env, app);
+});
+
 export const send: (
   items: ReadonlyArray<string>,
   flags: { to?: string; downloadTo?: string },
@@ -40,6 +53,17 @@ export const send: (
       "--download-to is for links, and there is none.",
       'Leave it out, or use "putaway download".',
     );
+
+  const asking =
+    (flags.to ?? flags.downloadTo) === undefined ? yield* leaveForApp(env, { paths, links }) : null;
+  if (asking === "failed") {
+    warn(`The desktop app did not start. Open Putaway to choose a folder for ${countOf(count, "item")}.`);
+    return exitCodes.incomplete;
+  }
+  if (asking) {
+    say(`Choose a folder for ${countOf(count, "item")} in Putaway's window.`);
+    return problems.length > 0 ? exitCodes.incomplete : exitCodes.done;
+  }
 
   // The home is given up again before the app starts, which wants to own it.
   const status = yield* Effect.scoped(

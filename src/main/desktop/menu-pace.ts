@@ -1,0 +1,30 @@
+/** A tray menu as two texts that differ whenever it does. */
+export interface MenuContent {
+  /** What can be chosen, and the state that the icon shows. */
+  readonly choices: string;
+  /** What changes all through a batch: counts, times and recent files. */
+  readonly figures: string;
+}
+
+export interface ShownMenu extends MenuContent {
+  readonly setAt: number;
+  /** Null while it is closed, as far as the system tells. */
+  readonly openedAt: number | null;
+}
+
+/** In case the system never says that it closed. */
+const longestOpenMillis = 60_000;
+
+/** Linux does not say when a tray's menu is open, so there any replacement may close it under the pointer. */
+const figuresMillisOn = (platform: NodeJS.Platform) => (platform === "linux" ? 15_000 : 1000);
+
+/** Replacing a menu closes it if it is open. Gives the time from which that is worth it, or null if nothing differs. */
+export function replaceMenuAt(
+  shown: ShownMenu,
+  wanted: MenuContent,
+  platform: NodeJS.Platform,
+): number | null {
+  if (shown.choices === wanted.choices && shown.figures === wanted.figures) return null;
+  if (shown.openedAt !== null) return shown.openedAt + longestOpenMillis;
+  return shown.setAt + (shown.choices === wanted.choices ? figuresMillisOn(platform) : 0);
+}
