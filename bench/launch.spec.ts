@@ -13,7 +13,7 @@ const probe = fileURLToPath(new URL("./launch-probe.cjs", import.meta.url));
 
 /** A home that has been used before, with this many pairs in sync. */
 async function homeWith(count: number) {
-  const putaway = await Putaway.create({ latency: 40 });
+  const putaway = await Putaway.create({ network: { latencyMs: 40 } });
   await putaway.launch();
   for (let index = 0; index < count; index++) {
     const [local, remote] = [putaway.path(`pair ${index}`), `pair ${index}`];

@@ -3,7 +3,7 @@ import { replaceMenuAt } from "../../src/main/desktop/menu-pace.ts";
 import { describeProgress } from "../../src/main/desktop/tray-figures.ts";
 import { Totals } from "../../src/shared/transfer.ts";
 
-const shown = { choices: "Pause", figures: "9 left", setAt: 1000, openedAt: null };
+const shown = { choices: "Pause", figures: "9 left", setAt: 1000, choicesSince: -60_000, openedAt: null };
 
 test("figures replace the menu at a pace, new choices at once, and nothing does while it is open", () => {
   const [counted, paused] = [
@@ -13,6 +13,7 @@ test("figures replace the menu at a pace, new choices at once, and nothing does 
   expect(replaceMenuAt(shown, shown, "win32")).toBeNull();
   expect(replaceMenuAt(shown, counted, "win32")).toBe(2000);
   expect(replaceMenuAt(shown, counted, "linux")).toBe(16_000);
+  expect(replaceMenuAt({ ...shown, choicesSince: -3000 }, counted, "linux")).toBe(5000);
   expect(replaceMenuAt(shown, paused, "linux")).toBe(1000);
   expect(replaceMenuAt({ ...shown, openedAt: 5000 }, paused, "darwin")).toBe(65_000);
 });

@@ -38,7 +38,7 @@ export const showTray = Effect.fnUntraced(function* (
   const clock = yield* Clock.Clock;
   const now = () => steadyMillisOf(clock);
   let icon: Activity | undefined;
-  let shown: ShownMenu = { choices: "", figures: "", setAt: 0, openedAt: null };
+  let shown: ShownMenu = { choices: "", figures: "", setAt: 0, choicesSince: 0, openedAt: null };
 
   function setMenu(template: MenuItemConstructorOptions[], content: MenuContent): void {
     const menu = Menu.buildFromTemplate(template)
@@ -48,7 +48,8 @@ export const showTray = Effect.fnUntraced(function* (
       .on("menu-will-close", () => {
         shown = { ...shown, openedAt: null };
       });
-    shown = { ...content, setAt: now(), openedAt: null };
+    const choicesSince = content.choices === shown.choices ? shown.choicesSince : now();
+    shown = { ...content, setAt: now(), choicesSince, openedAt: null };
     tray.setContextMenu(menu);
   }
 

@@ -19,7 +19,7 @@ function Choice({ folder, isUnderPointer }: { folder?: string; isUnderPointer: b
     <div
       data-drop-choice
       data-drop-folder={folder}
-      className={`pointer-events-auto flex h-16 min-w-0 grow basis-36 items-center justify-center gap-2 px-3 sm:h-24 sm:basis-0 ${zone(isUnderPointer)}`}
+      className={`pointer-events-auto flex h-18 min-w-0 grow basis-36 items-center justify-center gap-2 px-3 sm:h-24 sm:basis-0 ${zone(isUnderPointer)}`}
     >
       <Glyph aria-hidden size={20} className="shrink-0 text-muted" />
       <p className="min-w-0">

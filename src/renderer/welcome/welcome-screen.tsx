@@ -30,7 +30,7 @@ export function WelcomeScreen(): ReactElement {
   }
 
   return (
-    <div className="m-auto flex w-full max-w-md flex-col gap-3 px-4 py-4 sm:py-6">
+    <div className="mx-auto flex w-full max-w-md flex-col gap-3 px-4 py-4 sm:my-auto">
       <div>
         <h1 ref={heading} tabIndex={-1} className="text-title font-semibold tracking-tight outline-none">
           Set up Putaway
@@ -43,7 +43,7 @@ export function WelcomeScreen(): ReactElement {
           hint={
             folders.length > 0
               ? `Added: ${folders.map(pairName).join(", ")}.`
-              : "Back it up, or keep both sides the same."
+              : "A backup, or a two-way sync."
           }
         >
           <Button onPress={() => setAdding(true)}>Add folder…</Button>
