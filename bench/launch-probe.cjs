@@ -1,5 +1,6 @@
 // Loaded into the app ahead of its own code. Playwright would attach too late, and slow the start that is measured.
-const say = (fact, at = Date.now()) => console.log(`probe ${fact} ${at}`);
+const say = (fact, millis) => console.log(`probe ${fact} ${millis}`);
+const reached = (stage, at = Date.now()) => say(stage, at - Number(process.env.PROBE_BEGAN));
 
 /** Runs in the page. Usable is: the buttons are painted, and the engine has answered a call made after that. */
 async function whenUsable() {
@@ -10,23 +11,28 @@ async function whenUsable() {
   return Date.now();
 }
 
+/** Also gives the longest that a call took meanwhile, which is how long a click could go unanswered. */
 async function whenInSync() {
-  const pairs = async () => (await window.putaway.call({ channel: "status", payload: {} })).value.folders;
-  while ((await pairs()).some(({ state }) => state !== "up-to-date"))
-    await new Promise((resolve) => setTimeout(resolve, 100));
-  return Date.now();
+  for (let slowest = 0; ; await new Promise((resolve) => setTimeout(resolve, 100))) {
+    const askedAt = Date.now();
+    const { value } = await window.putaway.call({ channel: "status", payload: {} });
+    slowest = Math.max(slowest, Date.now() - askedAt);
+    if (value.folders.every(({ state }) => state === "up-to-date")) return [Date.now(), slowest];
+  }
 }
 
 // Electron's own modules are there only once its start-up script has run.
 process.nextTick(() => {
   const { app } = require("electron");
-  app.once("ready", () => say("ready"));
+  app.once("ready", () => reached("ready"));
   app.once("browser-window-created", (_, { webContents }) => {
-    say("window");
+    reached("window");
     webContents.once("did-finish-load", async () => {
-      say("loaded");
-      say("usable", await webContents.executeJavaScript(`(${whenUsable})()`));
-      say("in-sync", await webContents.executeJavaScript(`(${whenInSync})()`));
+      reached("loaded");
+      reached("usable", await webContents.executeJavaScript(`(${whenUsable})()`));
+      const [inSyncAt, slowest] = await webContents.executeJavaScript(`(${whenInSync})()`);
+      reached("in-sync", inSyncAt);
+      say("slowest-answer", slowest);
       app.quit();
     });
   });

@@ -28,15 +28,14 @@ async function homeWith(count: number) {
   return putaway;
 }
 
-/** Milliseconds from starting the process to each thing that the probe reports. */
+/** Starts the app, which the probe quits, and gives the probe's figures in milliseconds. */
 async function timeLaunch({ env }: Putaway): Promise<Record<string, number>> {
   const [program, ...args] = appCommand();
-  const began = Date.now();
   const { stdout } = await promisify(execFile)(program, args, {
-    env: { ...env, NODE_OPTIONS: `--require ${JSON.stringify(probe)}` },
+    env: { ...env, PROBE_BEGAN: String(Date.now()), NODE_OPTIONS: `--require ${JSON.stringify(probe)}` },
   });
   const facts = [...stdout.matchAll(/^probe (\S+) (\d+)/gm)];
-  return Object.fromEntries(facts.map(([, fact, at]) => [fact, Number(at) - began]));
+  return Object.fromEntries(facts.map(([, fact, millis]) => [fact, Number(millis)]));
 }
 
 function summary(times: number[]) {
@@ -54,7 +53,7 @@ test("from launch to a usable window, without pairs and with eight", async () =>
   } finally {
     for (const { home } of cases) await home.dispose();
   }
-  console.log(`Milliseconds from the start of the process: median of ${runs} (least to most)`);
+  console.log(`Milliseconds, as the median of ${runs} (least to most)`);
   for (const { count, launches } of cases) {
     const figures = Object.keys(launches[0]).map(
       (fact) => `${fact} ${summary(launches.map((launch) => launch[fact]))}`,

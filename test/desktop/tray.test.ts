@@ -12,7 +12,7 @@ test("figures replace the menu at a pace, new choices at once, and nothing does 
   ];
   expect(replaceMenuAt(shown, shown, "win32")).toBeNull();
   expect(replaceMenuAt(shown, counted, "win32")).toBe(2000);
-  expect(replaceMenuAt(shown, counted, "linux")).toBe(16_000);
+  expect(replaceMenuAt(shown, counted, "linux")).toBe(31_000);
   expect(replaceMenuAt({ ...shown, choicesSince: -3000 }, counted, "linux")).toBe(5000);
   expect(replaceMenuAt(shown, paused, "linux")).toBe(1000);
   expect(replaceMenuAt({ ...shown, openedAt: 5000 }, paused, "darwin")).toBe(65_000);

@@ -17,7 +17,7 @@ export interface ShownMenu extends MenuContent {
 /** In case the system never says that it closed. */
 const longestOpenMillis = 60_000;
 
-const [shortestRestMillis, longestRestMillis] = [1000, 15_000];
+const [shortestRestMillis, longestRestMillis] = [1000, 30_000];
 
 /**
  * Linux does not say when a tray's menu is open, so there any replacement may close it under the pointer. The first
