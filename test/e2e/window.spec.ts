@@ -49,6 +49,11 @@ test("the window keeps its place, comes back from a lost screen, and only its fi
     x: screen.x + Math.floor((screen.width - 700) / 2),
     width: 700,
   });
+  await putaway.app.evaluate(({ BrowserWindow, screen }) => {
+    BrowserWindow.getAllWindows()[0].setPosition(20_000, 80);
+    screen.emit("display-removed");
+  });
+  await expect.poll(async () => (await bounds(putaway)).x).toBeLessThan(screen.x + screen.width);
   const afterRestart = await watchSystem(putaway);
   await closeAndReopen(putaway);
   await afterRestart.shows({ notices: [] });
