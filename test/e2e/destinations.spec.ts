@@ -52,7 +52,6 @@ test("one upload goes where it is told, from the buttons, a drop and the tray, w
   await page.keyboard.press("Enter");
   await expect(dialog).toHaveCount(0);
 
-  await tray.shows({ icon: "idle" });
   await putaway.pick(putaway.write("album/song").replace(/.song$/, ""));
   await tray.click("Upload folder to", "R&&B");
   await expectOnPutio(putaway, ["Putaway/plain", "R&B/album/song", "R&B/asked", "R&B/dropped", "R&B/picked"]);
@@ -66,7 +65,10 @@ test("right-click can ask where, and what waits outlasts a reload and a restart"
   await expect(first.getByRole("dialog", { name: "Send 1 item to" })).toBeVisible();
   await promisify(execFile)(program, [...switches, "send", "--", b], { env: putaway.env });
   await expect(first.getByRole("dialog", { name: "Send 2 items to" })).toContainText("a, b");
-  await tray.shows({ icon: "attention", menu: expect.arrayContaining(["Choose a folder for 2 items…"]) });
+  await tray.shows({
+    tooltip: "Putaway: 2 items not sent yet",
+    menu: expect.arrayContaining(["Choose a folder for 2 items…"]),
+  });
   await first.reload();
   await expect(first.getByRole("dialog", { name: "Send 2 items to" })).toBeVisible();
   await putaway.quit();

@@ -101,6 +101,8 @@ export class Putaway {
     await this.start(options);
     this.page = await this.app.firstWindow();
     await this.page.waitForLoadState();
+    // The window opens before the engine is up.
+    await this.call("app.start");
     return this.page;
   }
 
