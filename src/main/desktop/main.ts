@@ -51,7 +51,8 @@ if (unusable) {
   app.on("window-all-closed", () => {});
   app.on("before-quit", (event) => {
     event.preventDefault();
-    running.interruptUnsafe();
+    // Finalizers run at once, and must not do so in the middle of whatever code asked to quit.
+    setImmediate(() => running.interruptUnsafe());
   });
 } else {
   exitAfter(queueDirectly(launch));
