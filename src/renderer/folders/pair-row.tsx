@@ -16,6 +16,7 @@ import { pairName } from "../../shared/pair-notice.ts";
 import { describeExclusions, isOnlyLooking } from "../../shared/pair-wording.ts";
 import { useCommand } from "../engine/use-command.ts";
 import { UndoStatuses } from "../history/undo-status.tsx";
+import { BurstProgress } from "../transfers/burst-progress.tsx";
 import { Banner } from "../ui/banner.tsx";
 import { Button, IconButton } from "../ui/button.tsx";
 import { Confirm } from "../ui/confirm.tsx";
@@ -111,6 +112,7 @@ export function PairRow({ pair, takesFocus, isWanted, onRemoved }: Props): React
         <PairPlaces local={pair.local} remote={pair.remote} />
         {exclusions && <p className="text-xs text-muted wrap-anywhere">{exclusions}</p>}
         <PairState pair={pair} />
+        <BurstProgress id={id} />
         {problem && <Banner tone="danger" {...problem} />}
         {held && (
           <HeldChanges

@@ -1,6 +1,5 @@
 import { type ReactElement, useState } from "react";
 import { Boundary } from "../ui/boundary.tsx";
-import { IntegrationOffer } from "./integration-offer.tsx";
 import { JobFilters, type JobSelection } from "./job-filters.tsx";
 import { JobList } from "./job-list.tsx";
 import { LinkField } from "./link-field.tsx";
@@ -16,7 +15,6 @@ export function TransfersScreen(): ReactElement {
   return (
     <>
       <div className="flex flex-col gap-3 border-b border-divider px-4 pt-4 pb-3 sm:px-6">
-        <IntegrationOffer />
         <Summary />
         <QueueActions selection={selection} />
         <LinkField />
