@@ -24,24 +24,23 @@ test("screenshots", async ({ putaway, emulator }) => {
   await shoot("sign-in");
   await page.getByLabel("OAuth token").fill(emulator.token);
   await button(page, "Sign in").click();
-  await button(page, "Dismiss").click();
 
-  await upload(putaway, file("Packing list.pdf", 1), file("Harbour at dusk.jpg", 6));
-  await page.getByRole("radio", { name: "Finished 2" }).waitFor({ state: "attached" });
+  for (let number = 1; number <= 48; number++)
+    putaway.write(`Scans/Page ${number}.png`, Buffer.alloc(90_000));
+  await upload(putaway, putaway.path("Scans"));
+  await row(page, "Scans").getByText("Uploaded").waitFor();
+  await upload(putaway, file("Harbour at dusk.jpg", 6));
+  await row(page, "Harbour at dusk.jpg").getByText("Uploaded").waitFor();
 
   emulator.network = { ...emulator.network, streamBytesPerSecond: 4 * MiB };
   const cuts = emulator.inject({ method: "PATCH", times: Infinity, action: { type: "cut-before" } });
   await upload(putaway, file("Field recording 04.flac", 38));
   await row(page, "Field recording 04.flac").getByText("attempt 5 of 7").waitFor();
   cuts.remove();
-  await upload(
-    putaway,
-    file("Coast road, day 1.mkv", 180),
-    file("Coast road, day 2.mkv", 96),
-    file("Negatives.zip", 64),
-  );
-  await row(page, "Coast road, day 1.mkv")
-    .getByText(/Uploading · [3-9]\d\.\d MiB of/)
+  for (let day = 1; day <= 12; day++) file(`Coast road/Day ${day}.mkv`, 12);
+  await upload(putaway, putaway.path("Coast road"));
+  await row(page, "Coast road")
+    .getByText(/[2-9] of 12 files/)
     .waitFor();
   await shoot("sheet");
 

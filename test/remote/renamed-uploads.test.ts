@@ -189,3 +189,10 @@ test.each(["at-once", "null-briefly"])(
     expect(namesOf(h, "ours")).toEqual(["a.txt"]);
   },
 );
+
+test("a resumed upload gives way to an equal file that took its name meanwhile", async () => {
+  const h = await startClash({ takenName: "duplicate" }, { type: "cut-before" }, "ours");
+  await h.send(["a.txt"], sending);
+  await h.settle();
+  expect([h.there(), h.account.trashed().length]).toEqual([[["a.txt", "ours"]], 1]);
+});

@@ -29,6 +29,8 @@ export interface Outcome {
   readonly displaced: ReadonlyArray<string>;
   /** What the races in races.ts did, by text. */
   readonly swept: ReadonlyArray<string>;
+  /** Paths on put.io at which only the user's own files are left. A pair would tidy them, and an upload may not. */
+  readonly usersDuplicates: ReadonlyArray<string>;
   /** Whether put.io stores an upload in the root when its folder is deleted under it. */
   readonly mayLandInRoot: boolean;
   readonly locals: LocalContents[];
@@ -79,7 +81,8 @@ function strays(outcome: Outcome) {
       const earlier = files
         .slice(0, index)
         .filter(({ path, text }) => text === file.text && !path.startsWith("../"));
-      if (earlier.some(({ path }) => path === file.path)) return [`duplicate: ${side} ${show(file)}`];
+      if (earlier.some(({ path }) => path === file.path))
+        return outcome.usersDuplicates.includes(file.path) ? [] : [`duplicate: ${side} ${show(file)}`];
       if (file.text === "") return [];
       const version = outcome.versions.get(file.text);
       if (!version)

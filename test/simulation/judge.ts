@@ -63,6 +63,7 @@ export async function judge(world: World) {
     movedAway: user.versions.movedAway,
     displaced,
     swept: races.swept,
+    usersDuplicates: isSending(mode) ? races.usersDuplicates() : [],
     mayLandInRoot: emulator.behaviour.parentDeleted === "lands-in-root",
     locals,
     remote: contentsOf(remote),
@@ -74,6 +75,7 @@ export async function judge(world: World) {
       journal.count("ends with a damaged upload that a user moved", file.path);
     if (hasLandedInRoot(outcome, file)) journal.count("ends with an upload in the root", file.path);
   }
+  for (const path of outcome.usersDuplicates) journal.count("ends with a user's own duplicate", path);
   for (const text of outcome.swept) journal.count("ends with a file trashed with its folder", text);
   for (const { name, files } of [...locals, outcome.remote])
     journal.note(`${name} ends with ${files.map(({ path, text }) => `${path} = ${text}`).join(", ")}`);

@@ -1,6 +1,8 @@
 import type { Emulator, RequestInfo } from "../../src/emulator/index.ts";
 import { type StoredFile, subtree } from "../../src/emulator/store/entry.ts";
+import { groupBy } from "../../src/shared/group-by.ts";
 import type { TestClock } from "../support/clock.ts";
+import { remoteRoot } from "./places.ts";
 
 const textOf = ({ content }: StoredFile) => Buffer.from(content.bytes ?? []).toString("latin1");
 
@@ -13,8 +15,10 @@ export function watchRaces({ account, requests, behaviour }: Emulator, clock: Te
   const arrivals = new Map<number, { at: number; answered: RequestInfo[] }>();
   /** Texts that went to the trash inside a folder that the engine had found empty. */
   const swept: string[] = [];
+  const madeByUser = new Set<number>();
 
   account.tree.listeners.add(({ type, entry, actor }) => {
+    if (type === "file_create" && actor === "website") madeByUser.add(entry.id);
     if (actor === "website") {
       arrivals.set(entry.id, { at: clock.now(), answered: requests.filter(({ status }) => status) });
     } else if (type === "file_delete" && entry.kind === "folder") {
@@ -30,5 +34,11 @@ export function watchRaces({ account, requests, behaviour }: Emulator, clock: Te
     }
   });
 
-  return { swept };
+  /** Paths that several files have, all of them the user's: they wrote over an upload that had come beside theirs. */
+  const usersDuplicates = () =>
+    [...groupBy(account.files(), ({ path }) => path)]
+      .filter(([, files]) => files.length > 1 && files.every(({ id }) => madeByUser.has(id)))
+      .map(([path]) => path.slice(remoteRoot.length + 1).normalize());
+
+  return { swept, usersDuplicates };
 }

@@ -101,6 +101,10 @@ export const makeVerifyUpload = Effect.fnUntraced(function* (
     return yield* keepReceipt(upload, stays);
   });
 
+  /** An upload that was resumed is not read back, and has left the most time for another file to take its name. */
+  const namesakesAfterPause = (parentId: FileId, { name }: RemoteFile) =>
+    Effect.map(remote.listAfresh(parentId), ({ files }) => files().filter((other) => other.name === name));
+
   const verifyFound = Effect.fnUntraced(function* (upload: EndedUpload, namesakes: RemoteFile[]) {
     const { attempt, answer, content } = upload;
     const { parentId, name, temporaryName, misses } = upload.checkpoint;
@@ -155,7 +159,11 @@ export const makeVerifyUpload = Effect.fnUntraced(function* (
     if (file.parentId !== parentId) return yield* keepReceipt(upload, file);
     if (justSent && !isRespelling(name, file.name))
       yield* saveArrival(file.id, file.crc32, { renamedTo: file.name });
-    return yield* resolveName(upload, file, namesakes);
+    return yield* resolveName(
+      upload,
+      file,
+      justSent ? namesakes : yield* namesakesAfterPause(parentId, file),
+    );
   });
 
   return Effect.fnUntraced(function* (upload) {
