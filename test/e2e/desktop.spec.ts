@@ -98,7 +98,7 @@ test("the app shows a headless owner's queue, and takes over when it leaves", as
     expect((await status(putaway)).owner).toBe("daemon");
 
     daemon.kill();
-    await system.shows({ icon: "idle", notices: ["Sent to put.io: 1 item sent (1 B)."] });
+    await system.shows({ icon: "idle", notices: ["a is on put.io: 1 B, in Putaway."] });
     expect([(await status(putaway)).owner, remotePaths(putaway)]).toEqual(["app", ["Putaway/a"]]);
   } finally {
     daemon.kill("SIGKILL");
@@ -141,7 +141,7 @@ test("the tray offers every action, and icon, sleep and notifications follow the
   await click("Resume");
   await shows({ icon: "working", tooltip: expect.stringMatching(/^Putaway: 2 files left/), isAwake: true });
   release();
-  const sent = "Sent to put.io: 2 items sent (4 B).";
+  const sent = expect.stringMatching(/^Sent to put.io: (R&B|b) and 1 more: 2 items sent \(4 B\)\.$/);
   await shows({ icon: "idle", tooltip: "Putaway: Up to date", isAwake: false, notices: [sent] });
 
   await click("Recent uploads", "R&&B");
@@ -168,7 +168,7 @@ test("the tray offers every action, and icon, sleep and notifications follow the
     notices: [
       sent,
       "Film has arrived: It is on put.io.",
-      "1 item did not reach put.io: Open Putaway to see why.",
+      "missing did not reach put.io: No such file or folder. Check the path, and that its drive is connected.",
     ],
   });
   await Promise.all([putaway.app.waitForEvent("close"), click("Quit").catch(() => {})]);

@@ -13,7 +13,7 @@ const names = (page, options = {}) =>
     page
       .getByRole("listbox", { name: "Files" })
       .getByRole("option", options)
-      .evaluateAll((rows) => rows.map((row) => row.querySelector("bdi").textContent)),
+      .evaluateAll((rows) => rows.map((row) => row.querySelector("[dir=auto]").textContent)),
   );
 const press = async (page, ...keys) => {
   for (const key of keys) await page.keyboard.press(key);

@@ -168,12 +168,14 @@ test("the sheet tells downloads, moves and deletes apart", async ({ putaway, emu
   emulator.account.write("Notes/down.txt", "123");
   const { page } = await launchPaired(putaway, "two-way", ["old.txt", "here.txt", "there.txt"]);
   await goTo(page, "Transfers");
+  await button(row(page, "Notes"), "Show files").click();
   await expect(row(page, "down.txt")).toContainText(`To ${shown(putaway, "Notes")}Downloaded · 3 B`);
   await expect(page.getByText("4 transfers done")).toBeVisible();
   await fromMenu(page, "Clear finished");
 
   renameSync(putaway.path("Notes/old.txt"), putaway.path("Notes/new.txt"));
   rmSync(putaway.path("Notes/here.txt"));
+  await button(row(page, "Notes"), "Show files").click();
   await expect(row(page, "old.txt")).toContainText("To new.txtMoved");
   await expect(row(page, "here.txt")).toContainText("From NotesDeleted on put.io");
   await expect(row(page, "here.txt").getByRole("button")).toHaveCount(0);
