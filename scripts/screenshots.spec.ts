@@ -1,6 +1,6 @@
 import { rmSync } from "node:fs";
 import { stockAccount } from "../src/main/cli/sample-files.ts";
-import { test } from "../test/support/app.ts";
+import { expect, test } from "../test/support/app.ts";
 import { magnetOf } from "../test/support/links.ts";
 import { button, goTo, inBothThemes, row, upload } from "../test/support/sheet.ts";
 
@@ -24,6 +24,7 @@ test("screenshots", async ({ putaway, emulator }) => {
   await shoot("sign-in");
   await page.getByLabel("OAuth token").fill(emulator.token);
   await button(page, "Sign in").click();
+  await button(page, "Dismiss").click();
 
   for (let number = 1; number <= 48; number++)
     putaway.write(`Scans/Page ${number}.png`, Buffer.alloc(90_000));
@@ -49,7 +50,13 @@ test("screenshots", async ({ putaway, emulator }) => {
 
   await putaway.call("queue.cancel");
   await putaway.call("settings.update", { concurrency: 16, downloadLinksTo: putaway.path("../Films") });
-  await putaway.call("queue.clearFinished");
+  // A cancelled upload is cleared only once put.io has dropped it.
+  await expect
+    .poll(async () => {
+      await putaway.call("queue.clearFinished");
+      return (await putaway.call("jobs.export", { filter: "all", search: "" })).value.jobs;
+    })
+    .toEqual([]);
 
   await goTo(page, "Transfers");
   const { fetcher, transfers } = emulator.account;

@@ -121,6 +121,8 @@ test("a conflict is told of, shown and settled, and its loser is in History", as
   await button(pair, "Resume").click();
   await goTo(page, "Transfers");
   await expect(headline(page)).toHaveText("1 conflict to settle");
+  const markedTab = page.getByRole("link", { name: "Folders needs attention" });
+  await expect(markedTab).toBeVisible();
   await system.shows({
     icon: "attention",
     notices: [expect.stringMatching(/^Notes has 1 conflict to settle/)],
@@ -136,6 +138,7 @@ test("a conflict is told of, shown and settled, and its loser is in History", as
   await expect(pair).toContainText("Up to date");
   await page.keyboard.press("Escape");
   await expect(pair).toBeFocused();
+  await expect(markedTab).toHaveCount(0);
   await expect.poll(() => remotePaths(putaway)).toEqual(["Notes/plan.txt"]);
   const texts = [readFileSync(putaway.path("Notes/plan.txt")), emulator.account.read("Notes/plan.txt")];
   expect(texts.map(String)).toEqual(["mine", "mine"]);

@@ -136,6 +136,20 @@ test("clearing finished files does not set a folder's progress back", async () =
   expect(await namesOf(h, { open: [album.id] })).toEqual(["[album]", "000"]);
 });
 
+test("clearing does not make a folder whole that has cancelled files", async () => {
+  const h = await startHarness();
+  writeMany(h, "album", 3);
+  await h.ask("queue.pause", {});
+  await h.upload(["album"]);
+  await h.ask("queue.cancel", { ids: [(await h.jobs())[0].id] });
+  await h.ask("queue.clearFinished", {});
+  await h.ask("queue.resume", {});
+  await h.settle();
+  expect((await groupsOf(h)).map(countsOf)).toEqual([{ transferred: 2, cancelled: 1 }]);
+  await h.ask("queue.clearFinished", {});
+  expect(await rowsOf(h)).toEqual([]);
+});
+
 test("many files sent together are one row, also when they come a launch at a time", async () => {
   const h = await startHarness();
   await h.ask("queue.pause", {});

@@ -106,7 +106,7 @@ export class Jobs extends Context.Service<
     /** Drops the report that a folder was unreadable or missing, now that it has been read. */
     forgetFailure(place: JobPlace): Effect.Effect<void, LedgerError>;
     sendFirst(id: JobId): Effect.Effect<void, LedgerError>;
-    /** A cancelled job stays until what it left on put.io is removed. */
+    /** A cancelled job stays until what it left on put.io is removed, and while its group stays, which would end as whole. */
     readonly clearFinished: Effect.Effect<number, LedgerError>;
     revision(): number;
   }
@@ -118,6 +118,7 @@ export class Jobs extends Context.Service<
 }
 
 const pageSize = 250;
+const isClearable = "section = 4 AND checkpoint IS NULL AND leftovers IS NULL";
 const endStates: ReadonlyArray<TransferState> = ["done", "failed", "cancelled"];
 
 const decodeSteppable = rowDecoder(Schema.Array(Schema.Struct({ id: JobId, transfer: Schema.String })));
@@ -215,11 +216,18 @@ function makeJobs() {
     });
 
     const clearFinished = Effect.gen(function* () {
+      const staying = yield* database.read((sql) =>
+        sql(`SELECT id FROM job_groups WHERE batch_id IN (SELECT batch_id FROM sources)
+          OR EXISTS (SELECT 1 FROM jobs WHERE group_id = job_groups.id AND NOT (${isClearable}))`)
+          .pluck()
+          .all(),
+      );
       const clearPage = database.commit((sql) => {
         revision += 1;
-        return sql(`DELETE FROM jobs WHERE id IN
-          (SELECT id FROM jobs WHERE section = 4 AND checkpoint IS NULL AND leftovers IS NULL LIMIT 1000)`).run()
-          .changes;
+        return sql(`DELETE FROM jobs WHERE id IN (SELECT id FROM jobs WHERE ${isClearable}
+          AND (state = 'done' OR coalesce(group_id, 0) NOT IN (SELECT value FROM json_each(?))) LIMIT 1000)`).run(
+          JSON.stringify(staying),
+        ).changes;
       });
       let cleared = 0;
       for (let page = yield* clearPage; page > 0; page = yield* clearPage) cleared += page;

@@ -1,6 +1,6 @@
 import { WarningCircleIcon } from "@phosphor-icons/react";
 import type { ComponentType, ReactElement } from "react";
-import { pairNeedsAttention } from "../../shared/pair-wording.ts";
+import { pairNeedsALook } from "../../shared/pair-wording.ts";
 import { needsSignIn } from "../../shared/status.ts";
 import { Screen } from "../../shared/window-channels.ts";
 import { AccountBadge } from "../account/account-badge.tsx";
@@ -33,7 +33,7 @@ const screens: Record<Screen, { title: string; content: ComponentType; needsAcco
 export function MainWindow(): ReactElement {
   const screen = useScreen();
   const mustSignIn = useStatus(needsSignIn);
-  const hasFlaggedPair = useStatus(({ folders }) => folders.some(pairNeedsAttention));
+  const hasFlaggedPair = useStatus(({ folders }) => folders.some(pairNeedsALook));
   useTokenNotice(mustSignIn);
   usePastedLinks();
   useReportShown();
