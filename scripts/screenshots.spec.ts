@@ -7,6 +7,7 @@ import { button, goTo, inBothThemes, row, upload } from "../test/support/sheet.t
 const MiB = 2 ** 20;
 
 test("screenshots", async ({ putaway, emulator }) => {
+  test.setTimeout(240_000);
   const page = await putaway.launch({
     signedIn: false,
     settings: { concurrency: 2 },
@@ -50,12 +51,15 @@ test("screenshots", async ({ putaway, emulator }) => {
 
   await putaway.call("queue.cancel");
   await putaway.call("settings.update", { concurrency: 16, downloadLinksTo: putaway.path("../Films") });
-  // A cancelled upload is cleared only once put.io has dropped it.
+  // A cancelled upload is cleared only once put.io has dropped it, and a locked one is tried again in a minute.
   await expect
-    .poll(async () => {
-      await putaway.call("queue.clearFinished");
-      return (await putaway.call("jobs.export", { filter: "all", search: "" })).value.jobs;
-    })
+    .poll(
+      async () => {
+        await putaway.call("queue.clearFinished");
+        return (await putaway.call("jobs.export", { filter: "all", search: "" })).value.jobs;
+      },
+      { timeout: 90_000 },
+    )
     .toEqual([]);
 
   await goTo(page, "Transfers");
