@@ -4,3 +4,7 @@ import { Schema } from "effect";
 export const FullPath = Schema.String.check(
   Schema.isPattern(/^(\/|[a-z]:[\\/]|\\\\)[^\0]*$/i, { message: "Write the full path, with no ~" }),
 );
+
+/** The last part of a local path, on any system. */
+export const baseNameOf = (path: string): string =>
+  path.split(path.startsWith("/") ? "/" : /[\\/]/).findLast(Boolean) ?? path;

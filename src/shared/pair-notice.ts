@@ -1,11 +1,10 @@
+import { baseNameOf } from "./full-path.ts";
 import type { Notice } from "./notice.ts";
 import type { PairStatus } from "./pair.ts";
 import { conflictsToSettle, describeHeld } from "./pair-wording.ts";
 import { describeProblem } from "./problem.ts";
 
-/** The last part of the local path, on any system. */
-export const pairName = ({ local }: { local: string }): string =>
-  local.split(local.startsWith("/") ? "/" : /[\\/]/).findLast(Boolean) ?? local;
+export const pairName = ({ local }: { local: string }): string => baseNameOf(local);
 
 function newsOf(pair: PairStatus, was: PairStatus | undefined): Notice[] {
   const name = pairName(pair);

@@ -1,7 +1,7 @@
 import { Result, Schema } from "effect";
 import { countOf, formatBytes } from "./format.ts";
 import { readableBy } from "./readable-by.ts";
-import { parseRemotePath } from "./remote-path.ts";
+import { isAtOrBelow, parseRemotePath } from "./remote-path.ts";
 import { Amount } from "./transfer.ts";
 
 /** Reads a path below a pair's folder. The result has "/" between names, and none at either end. */
@@ -14,12 +14,16 @@ export function parseSubfolder(text: string): Result.Result<string, string> {
 
 export const SubfolderPath = Schema.String.check(readableBy(parseSubfolder));
 
-export const isWithin = (path: string, top: string): boolean => path === top || path.startsWith(`${top}/`);
+/** Those of `after` that `before` did not leave out. */
+export const newlyExcluded = (
+  before: ReadonlyArray<string> = [],
+  after: ReadonlyArray<string> = [],
+): string[] => after.filter((path) => !before.some((top) => isAtOrBelow(path, top)));
 
 /** Tidy and in order, without those that another covers. */
 export function tidyExclusions(typed: ReadonlyArray<string>): string[] {
   const paths = [...new Set(typed.map((path) => Result.getOrThrow(parseSubfolder(path))))].sort();
-  return paths.filter((path) => !paths.some((top) => top !== path && isWithin(path, top)));
+  return paths.filter((path) => !paths.some((top) => top !== path && isAtOrBelow(path, top)));
 }
 
 /** A folder inside a pair, on either side or both. */

@@ -19,3 +19,5 @@ export function splitRemote(path: string): { folder: string; name: string } {
   const slash = path.lastIndexOf("/");
   return { folder: path.slice(0, Math.max(0, slash)), name: path.slice(slash + 1) };
 }
+
+export const isAtOrBelow = (path: string, top: string): boolean => path === top || path.startsWith(`${top}/`);

@@ -1,7 +1,7 @@
 import { dirname } from "node:path/posix";
-import { isAtOrBelow } from "../../src/main/sync/keys.ts";
 import type { OnConflict } from "../../src/shared/job.ts";
 import type { SyncMode } from "../../src/shared/pair.ts";
+import { isAtOrBelow } from "../../src/shared/remote-path.ts";
 import type { File } from "./places.ts";
 import type { Version } from "./user/versions.ts";
 

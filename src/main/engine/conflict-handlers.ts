@@ -10,14 +10,14 @@ import { findConflict, readConflictKey } from "../sync/conflicts/find-conflict.t
 import { resolveConflict } from "../sync/conflicts/resolve-conflict.ts";
 import { parentOf } from "../sync/keys.ts";
 import { type ActivePair, viewOf } from "../sync/pairs/active-pair.ts";
-import { Supervisor } from "../sync/pairs/supervisor.ts";
+import type { Supervisor } from "../sync/pairs/supervisor.ts";
 import { adoptRules } from "../sync/scan/adopt-rules.ts";
 import { readRules } from "../sync/scan/ignore-rules.ts";
 import { scanLocal } from "../sync/scan/scan-local.ts";
 import type { ScanNeeds } from "../sync/scan/scan-pair.ts";
 import { isBlocked } from "../system/blocked.ts";
 import type { HandlersOf } from "./handlers.ts";
-import { enterPair, findPair, inAccountOf, refuseIfStopped } from "./pair-settings.ts";
+import { findPair, inAccountOf, whilePairIsStopped } from "./pair-settings.ts";
 
 type Needs = SettingsStore | Supervisor | ScanNeeds | History | Undos;
 
@@ -43,7 +43,6 @@ export const conflictHandlers: Effect.Effect<
   never,
   Needs
 > = Effect.gen(function* () {
-  const supervisor = yield* Supervisor;
   const withServices = Effect.provideContext(yield* Effect.context<Needs>());
 
   return {
@@ -58,8 +57,7 @@ export const conflictHandlers: Effect.Effect<
     }, withServices),
 
     "folders.resolve": ({ id, copy, stamp, keep }) => {
-      const resolve = Effect.gen(function* () {
-        const active = yield* enterPair(yield* findPair(id));
+      const resolve = Effect.fnUntraced(function* (active: ActivePair) {
         active.rules = yield* readRules(active.pair);
         yield* adoptRules(active, active.rules);
         const found = yield* findConflict(active, copy);
@@ -74,7 +72,7 @@ export const conflictHandlers: Effect.Effect<
         yield* recount(active, parentOf(copy));
         return { keptAs, undoId };
       });
-      return withServices(refuseIfStopped(supervisor.whileStopped(id, resolve)));
+      return withServices(whilePairIsStopped(id, resolve));
     },
   };
 });

@@ -13,7 +13,7 @@ import { PairStates } from "../ledger/pair-states.ts";
 import { SyncJobs } from "../ledger/sync-jobs.ts";
 import type { Undos } from "../ledger/undos.ts";
 import { Session } from "../putio/session.ts";
-import { SettingsStore } from "../settings/settings-store.ts";
+import type { SettingsStore } from "../settings/settings-store.ts";
 import { type JobsNeeds, withdraw } from "../sync/actions/pair-jobs.ts";
 import { removeParts } from "../sync/actions/part-files.ts";
 import { sweepStaging } from "../sync/delivery/assemble.ts";
@@ -25,16 +25,16 @@ import { newPairId, preview } from "../sync/pairs/preview.ts";
 import { waitingIn } from "../sync/pairs/report.ts";
 import { identifyRoot, markRoot, removeMarker } from "../sync/pairs/root.ts";
 import { Supervisor } from "../sync/pairs/supervisor.ts";
-import { adoptRules } from "../sync/scan/adopt-rules.ts";
-import { ignoreFileName, ignoreRulesOf, readIgnoreText, readRules } from "../sync/scan/ignore-rules.ts";
+import { adoptCurrentRules } from "../sync/scan/adopt-rules.ts";
+import { ignoreFileName, readIgnoreText } from "../sync/scan/ignore-rules.ts";
 import type { ScanNeeds } from "../sync/scan/scan-pair.ts";
 import { Controls } from "../transfers/queue/controls.ts";
 import type { Turns } from "../transfers/queue/turns.ts";
 import { conflictHandlers } from "./conflict-handlers.ts";
-import { type HandlersOf, knownAccount, pairWithId } from "./handlers.ts";
+import { type HandlersOf, knownAccount } from "./handlers.ts";
 import { checkChoice, findRemoteFolder, prepareStaging, requireSubfolders } from "./pair-checks.ts";
 import { applyChange, checkChange } from "./pair-edits.ts";
-import { changePairs, inAccountOf, refuseIfStopped, requireNoOverlap } from "./pair-settings.ts";
+import { changePairs, findPair, inAccountOf, refuseIfStopped, requireNoOverlap } from "./pair-settings.ts";
 import { subfolderHandlers } from "./subfolder-handlers.ts";
 
 const maxListed = 500;
@@ -46,7 +46,6 @@ export const folderHandlers: Effect.Effect<
   never,
   Needs | Controls | History | Undos
 > = Effect.gen(function* () {
-  const settings = yield* SettingsStore;
   const supervisor = yield* Supervisor;
   const states = yield* PairStates;
   const syncJobs = yield* SyncJobs;
@@ -55,7 +54,7 @@ export const folderHandlers: Effect.Effect<
   const services = yield* Effect.context<Needs>();
 
   const account = knownAccount(session);
-  const find = (id: PairId) => pairWithId(settings.current().folders, id);
+  const find = (id: PairId) => Effect.provideContext(findPair(id), services);
   const change = (edit: Parameters<typeof changePairs>[0]) =>
     Effect.provideContext(changePairs(edit), services);
 
@@ -190,9 +189,7 @@ export const folderHandlers: Effect.Effect<
       // An empty mount point in the root's place must not get the rules.
       yield* refuseIfStopped(requireRoot(pair));
       yield* replaceFile(join(pair.local, ignoreFileName), text, 0o644);
-      // At once, since a pair that is paused or offline makes no pass.
-      const rules = yield* Effect.orElseSucceed(readRules(pair), () => ignoreRulesOf("", pair.exclude));
-      yield* Effect.provideContext(adoptRules(yield* view(pair), rules), services);
+      yield* Effect.provideContext(adoptCurrentRules(yield* view(pair)), services);
       supervisor.request("full-pass", id);
       return {};
     }),

@@ -1,7 +1,7 @@
 import { Effect, Struct } from "effect";
 import type { Pair } from "../../shared/pair.ts";
 import { type PairChange, withChange } from "../../shared/pair-change.ts";
-import { isWithin } from "../../shared/pair-subfolders.ts";
+import { newlyExcluded } from "../../shared/pair-subfolders.ts";
 import { type Refusal, refusal } from "../../shared/problem.ts";
 import type { DownloadRecords } from "../ledger/download-records.ts";
 import { Jobs } from "../ledger/jobs.ts";
@@ -27,9 +27,8 @@ import {
 } from "../sync/pairs/root.ts";
 import type { Supervisor } from "../sync/pairs/supervisor.ts";
 import { policyOf } from "../sync/planner/policy.ts";
-import { adoptRules } from "../sync/scan/adopt-rules.ts";
+import { adoptCurrentRules } from "../sync/scan/adopt-rules.ts";
 import { exclusionTest } from "../sync/scan/exclusions.ts";
-import { ignoreRulesOf, readRules } from "../sync/scan/ignore-rules.ts";
 import type { JobError } from "../transfers/errors.ts";
 import type { Turns } from "../transfers/queue/turns.ts";
 import { checkChoice, findRemoteFolder, prepareStaging, requireSubfolders } from "./pair-checks.ts";
@@ -70,7 +69,7 @@ export const checkChange = Effect.fnUntraced(function* (
   const atPath = inAccountOf(before, interactively(findRemoteFolder(after.remote)));
   const hasNewRemote =
     after.remote !== before.remote && (remoteRoot === null || (yield* atPath) !== remoteRoot);
-  const added = (after.exclude ?? []).filter((path) => !before.exclude?.some((top) => isWithin(path, top)));
+  const added = newlyExcluded(before.exclude, after.exclude);
   const knownRoot =
     hasNewRemote || remoteRoot === null ? atPath : inAccountOf(before, Effect.succeed(remoteRoot));
   yield* requireSubfolders(after.local, knownRoot, added);
@@ -129,9 +128,7 @@ export const applyChange = Effect.fnUntraced(function* (
   if (keepsTrees(revision)) yield* states.assign(view.batchId, [after]);
   if (hasMoved) yield* removeOldMarker(before, after);
 
-  // At once, since a pair that is paused or offline makes no pass.
-  const rules = yield* Effect.orElseSucceed(readRules(after), () => ignoreRulesOf("", after.exclude));
-  yield* adoptRules(yield* viewOf(after), rules);
+  yield* adoptCurrentRules(yield* viewOf(after));
   const { batchId, report } = yield* states.open(after);
   yield* states.setReport(batchId, { ...report, problem: null, held: null });
   return yield* findPair(after.id);

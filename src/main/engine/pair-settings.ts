@@ -3,7 +3,6 @@ import type { PairId } from "../../shared/ids.ts";
 import type { Pair } from "../../shared/pair.ts";
 import { overlapBetween } from "../../shared/pair-overlap.ts";
 import { Refusal, refusal } from "../../shared/problem.ts";
-import type { LedgerError } from "../ledger/errors.ts";
 import type { PairStates } from "../ledger/pair-states.ts";
 import { Session } from "../putio/session.ts";
 import { SettingsStore } from "../settings/settings-store.ts";
@@ -60,12 +59,16 @@ export const inAccountOf = Effect.fnUntraced(function* <A, E, R>(
   return yield* session.pinned(() => work);
 });
 
-/** For work on a pair's files outside its loop. It proves the folder first. */
-export const enterPair = Effect.fnUntraced(function* (
-  pair: Pair,
-): Effect.fn.Return<ActivePair, PairStopped | LedgerError, PairStates> {
-  const active = yield* viewOf(pair);
-  yield* requirePairedRoot(active);
-  active.foldsCase = yield* foldsCase(pair);
-  return active;
-});
+/** Stops a pair for work on its files. It proves the folder first. */
+export const whilePairIsStopped = <A, R>(
+  id: PairId,
+  work: (active: ActivePair) => Effect.Effect<A, JobError | Refusal | PairStopped, R>,
+): Effect.Effect<A, JobError | Refusal, R | Supervisor | SettingsStore | PairStates> => {
+  const enter = Effect.gen(function* () {
+    const active = yield* viewOf(yield* findPair(id));
+    yield* requirePairedRoot(active);
+    active.foldsCase = yield* foldsCase(active.pair);
+    return yield* work(active);
+  });
+  return refuseIfStopped(Supervisor.use(({ whileStopped }) => whileStopped(id, enter)));
+};

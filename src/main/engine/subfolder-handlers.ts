@@ -8,15 +8,15 @@ import { interactively } from "../putio/client.ts";
 import type { Session } from "../putio/session.ts";
 import type { Remote } from "../remote/remote.ts";
 import type { SettingsStore } from "../settings/settings-store.ts";
-import { viewOf } from "../sync/pairs/active-pair.ts";
-import { Supervisor } from "../sync/pairs/supervisor.ts";
+import { type ActivePair, viewOf } from "../sync/pairs/active-pair.ts";
+import type { Supervisor } from "../sync/pairs/supervisor.ts";
 import { adoptRules } from "../sync/scan/adopt-rules.ts";
 import { ignoreRulesOf, readIgnoreFile, readRules } from "../sync/scan/ignore-rules.ts";
 import { listSubfolders } from "../sync/subfolders/list-subfolders.ts";
 import { trashCopies } from "../sync/subfolders/trash-copies.ts";
 import { type HandlersOf, tidyRemote } from "./handlers.ts";
 import { findRemoteFolder } from "./pair-checks.ts";
-import { enterPair, findPair, inAccountOf, refuseIfStopped } from "./pair-settings.ts";
+import { findPair, inAccountOf, whilePairIsStopped } from "./pair-settings.ts";
 
 type Needs = SettingsStore | Supervisor | PairStates | Remote | Session | History;
 
@@ -25,7 +25,6 @@ export const subfolderHandlers: Effect.Effect<
   never,
   Needs
 > = Effect.gen(function* () {
-  const supervisor = yield* Supervisor;
   const withServices = Effect.provideContext(yield* Effect.context<Needs>());
 
   return {
@@ -43,8 +42,7 @@ export const subfolderHandlers: Effect.Effect<
     ),
 
     "folders.trashExcluded": ({ id, paths }) => {
-      const trash = Effect.gen(function* () {
-        const active = yield* enterPair(yield* findPair(id));
+      const trash = Effect.fnUntraced(function* (active: ActivePair) {
         const { pair } = active;
         if (!active.policy.writes.local) return yield* cannotFetch(pair.mode);
         const [rules, subfolders] = [yield* readRules(pair), tidyExclusions(paths)];
@@ -63,7 +61,7 @@ export const subfolderHandlers: Effect.Effect<
         });
         return yield* inAccountOf(pair, interactively(ask));
       });
-      return withServices(refuseIfStopped(supervisor.whileStopped(id, trash)));
+      return withServices(whilePairIsStopped(id, trash));
     },
   };
 });

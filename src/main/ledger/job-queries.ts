@@ -123,9 +123,7 @@ function makeQueries(database: Database["Service"]): JobQueries["Service"] {
     database.read((sql) => decodeJobs(sql(`${selectJobs} ${clauses}`).all(parameters)));
 
   const totalsBy = (query: string, batch: number) =>
-    database.read((sql) => {
-      return totalsOf(sql(query).all({ batch }));
-    });
+    database.read((sql) => totalsOf(sql(query).all({ batch })));
 
   return {
     next: (lowestPriority, pool) =>

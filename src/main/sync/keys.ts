@@ -20,8 +20,6 @@ export function ancestorsOf(key: string): string[] {
   return ancestors;
 }
 
-export const isAtOrBelow = (key: string, top: string): boolean => key === top || key.startsWith(`${top}/`);
-
 export const isBelowAny = (key: string, tops: ReadonlySet<string>): boolean =>
   tops.size > 0 && ancestorsOf(key).some((ancestor) => tops.has(ancestor));
 

@@ -1,8 +1,9 @@
 import { CaretDownIcon, FileIcon, FolderSimpleIcon } from "@phosphor-icons/react";
 import type { ReactElement } from "react";
-import { Menu, MenuItem, MenuTrigger, Popover } from "react-aria-components";
+import { MenuTrigger, Popover } from "react-aria-components";
 import { useCommand } from "../engine/use-command.ts";
 import { Button } from "../ui/button.tsx";
+import { ActionMenu } from "../ui/menu.tsx";
 
 const picks = [
   { pick: "files", label: "Upload files to…", icon: FileIcon },
@@ -12,6 +13,10 @@ const picks = [
 /** Two items, since the pickers of Windows and Linux take files or folders, and never both. */
 export function UploadToMenu(): ReactElement {
   const command = useCommand();
+  const actions = picks.map(({ pick, ...shown }) => ({
+    ...shown,
+    run: () => command("app.pickAndUpload", { pick, askWhere: true }),
+  }));
   return (
     <MenuTrigger>
       <Button aria-label="Upload to…">
@@ -22,19 +27,7 @@ export function UploadToMenu(): ReactElement {
         <CaretDownIcon aria-hidden size={12} weight="bold" className="-ml-1" />
       </Button>
       <Popover placement="bottom start" offset={4} className="rounded-lg border bg-app shadow-lg">
-        <Menu className="p-1 outline-none">
-          {picks.map(({ pick, label, icon: Glyph }) => (
-            <MenuItem
-              key={pick}
-              textValue={label}
-              onAction={() => command("app.pickAndUpload", { pick, askWhere: true })}
-              className="flex h-9 items-center gap-2.5 rounded-md px-2.5 -outline-offset-2 data-focused:bg-hover"
-            >
-              <Glyph aria-hidden size={16} className="text-muted" />
-              {label}
-            </MenuItem>
-          ))}
-        </Menu>
+        <ActionMenu actions={actions} />
       </Popover>
     </MenuTrigger>
   );

@@ -1,13 +1,11 @@
 import { countOf } from "../../shared/format.ts";
+import { baseNameOf } from "../../shared/full-path.ts";
 import { isLink, nameOfLink } from "../../shared/link.ts";
 import { folderLabel } from "../../shared/recent-folders.ts";
 
 const maxNamed = 3;
 
-const nameOf = (item: string) =>
-  isLink(item)
-    ? nameOfLink(item)
-    : (item.split(item.startsWith("/") ? "/" : /[\\/]/).findLast(Boolean) ?? item);
+const nameOf = (item: string) => (isLink(item) ? nameOfLink(item) : baseNameOf(item));
 
 export function namesOf(items: ReadonlyArray<string>): string {
   const named = items.slice(0, maxNamed).map(nameOf).join(", ");

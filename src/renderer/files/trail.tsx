@@ -1,8 +1,8 @@
 import { CaretRightIcon } from "@phosphor-icons/react";
 import type { ReactElement } from "react";
 import { Breadcrumb, Breadcrumbs, Link } from "react-aria-components";
+import { folderLabel } from "../../shared/recent-folders.ts";
 import type { RemoteItem } from "../../shared/remote-item.ts";
-import { folderLabel } from "../remote-folders/folder-label.ts";
 
 /** The way from the root to the open folder. Each step takes drops. */
 export function Trail({

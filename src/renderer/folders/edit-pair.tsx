@@ -3,7 +3,7 @@ import { type ReactElement, useState } from "react";
 import type { Pair, PairChoice } from "../../shared/pair.ts";
 import { changeBetween, fetchesFiles, type PairChange, withChange } from "../../shared/pair-change.ts";
 import { pairName } from "../../shared/pair-notice.ts";
-import { describeTrashed, isWithin } from "../../shared/pair-subfolders.ts";
+import { describeTrashed, newlyExcluded } from "../../shared/pair-subfolders.ts";
 import { ask } from "../engine/bridge.ts";
 import { useCommand } from "../engine/use-command.ts";
 import { SwitchSetting } from "../settings/layout.tsx";
@@ -25,7 +25,7 @@ function Save({ pair, change, onBack, onSaved }: SaveProps): ReactElement {
   const [command, notify] = [useCommand(), useNotify()];
   const [trashesCopies, setTrashesCopies] = useState(false);
   const choice = withChange(pair, change);
-  const paths = (change.exclude ?? []).filter((path) => !pair.exclude?.some((top) => isWithin(path, top)));
+  const paths = newlyExcluded(pair.exclude, change.exclude);
   const preview = useQuery({
     queryKey: ["changed-pass", id, change],
     queryFn: () => ask("folders.previewChange", { id, ...change, maxSteps }),

@@ -1,7 +1,7 @@
 import { CloudIcon, DesktopIcon } from "@phosphor-icons/react";
 import type { ReactElement } from "react";
 import type { PairChoice } from "../../shared/pair.ts";
-import { folderLabel } from "../remote-folders/folder-label.ts";
+import { folderLabel } from "../../shared/recent-folders.ts";
 import { shortPath } from "../ui/short-path.ts";
 
 export function PairPlaces({ local, remote }: Pick<PairChoice, "local" | "remote">): ReactElement {

@@ -4,7 +4,8 @@ import { type ReactElement, useState } from "react";
 import { Button as AriaButton } from "react-aria-components";
 import { formatBytes } from "../../shared/format.ts";
 import type { PairId } from "../../shared/ids.ts";
-import { isWithin, type Subfolder, tidyExclusions } from "../../shared/pair-subfolders.ts";
+import { type Subfolder, tidyExclusions } from "../../shared/pair-subfolders.ts";
+import { isAtOrBelow } from "../../shared/remote-path.ts";
 import { ask } from "../engine/bridge.ts";
 import { problemOf } from "../engine/problem-of.ts";
 import { Banner } from "../ui/banner.tsx";
@@ -72,13 +73,13 @@ function Row({
   const { name, path } = subfolder;
   const [isOpen, setOpen] = useState(false);
   const Caret = isOpen ? CaretDownIcon : CaretRightIcon;
-  const top = exclude.find((excluded) => isWithin(path, excluded));
-  const isPartly = top === undefined && exclude.some((excluded) => isWithin(excluded, path));
+  const top = exclude.find((excluded) => isAtOrBelow(path, excluded));
+  const isPartly = top === undefined && exclude.some((excluded) => isAtOrBelow(excluded, path));
   const besideTheWay = [...choice.besideTheWay, ...siblings.filter((sibling) => sibling !== path)];
 
   function tick(isTicked: boolean): void {
-    const others = exclude.filter((excluded) => excluded !== top && !isWithin(excluded, path));
-    const instead = top === undefined ? [] : besideTheWay.filter((beside) => isWithin(beside, top));
+    const others = exclude.filter((excluded) => excluded !== top && !isAtOrBelow(excluded, path));
+    const instead = top === undefined ? [] : besideTheWay.filter((beside) => isAtOrBelow(beside, top));
     onChange(tidyExclusions([...others, ...(isTicked ? instead : [path])]));
   }
 

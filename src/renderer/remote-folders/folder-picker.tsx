@@ -1,10 +1,10 @@
 import { ArrowUpIcon } from "@phosphor-icons/react";
 import { Result } from "effect";
 import { type ReactElement, useRef, useState } from "react";
+import { folderLabel } from "../../shared/recent-folders.ts";
 import { parseRemotePath, splitRemote } from "../../shared/remote-path.ts";
 import { Button, IconButton } from "../ui/button.tsx";
 import { Dialog, DialogButtons } from "../ui/dialog.tsx";
-import { folderLabel } from "./folder-label.ts";
 import { FolderList } from "./folder-list.tsx";
 import { NewFolderForm } from "./new-folder-form.tsx";
 

@@ -1,7 +1,7 @@
 import type { ReactElement } from "react";
 import { useState } from "react";
+import { folderLabel } from "../../shared/recent-folders.ts";
 import { useCommand } from "../engine/use-command.ts";
-import { folderLabel } from "../remote-folders/folder-label.ts";
 import { FolderPicker } from "../remote-folders/folder-picker.tsx";
 import { shortPath } from "../ui/short-path.ts";
 import { Section } from "./layout.tsx";

@@ -1,8 +1,8 @@
 import { Result, Schema } from "effect";
 import { type ReactElement, useState } from "react";
 import type { OnConflict } from "../../shared/job.ts";
+import { folderLabel } from "../../shared/recent-folders.ts";
 import { Concurrency, maxConcurrency } from "../../shared/settings.ts";
-import { folderLabel } from "../remote-folders/folder-label.ts";
 import { FolderPicker } from "../remote-folders/folder-picker.tsx";
 import { Button } from "../ui/button.tsx";
 import { Segmented } from "../ui/segmented.tsx";

@@ -1,8 +1,8 @@
 import { CheckCircleIcon, MagnifyingGlassIcon, TrayArrowUpIcon, TrayIcon } from "@phosphor-icons/react";
 import type { ComponentProps, ReactElement } from "react";
 import type { JobFilter } from "../../shared/job.ts";
+import { folderLabel } from "../../shared/recent-folders.ts";
 import { useApp } from "../engine/queries.ts";
-import { folderLabel } from "../remote-folders/folder-label.ts";
 import { EmptyState } from "../ui/empty-state.tsx";
 import type { JobSelection } from "./job-filters.tsx";
 

@@ -1,7 +1,7 @@
 import type { Job } from "../../shared/job.ts";
 import type { JobGroup } from "../../shared/job-group.ts";
+import { folderLabel } from "../../shared/recent-folders.ts";
 import { joinRemote } from "../../shared/remote-path.ts";
-import { folderLabel } from "../remote-folders/folder-label.ts";
 import { shortPath } from "../ui/short-path.ts";
 
 const folderAbove = (path: string) =>

@@ -12,7 +12,7 @@ interface Action {
 
 const popoverStyle = "min-w-48 overflow-y-auto rounded-lg border bg-app shadow-lg";
 
-function Actions({
+export function ActionMenu({
   actions,
   ...props
 }: { actions: ReadonlyArray<Action> } & MenuProps<object>): ReactElement {
@@ -59,7 +59,7 @@ export function ContextMenu({
         offset={2}
         className={popoverStyle}
       >
-        <Actions actions={actions} aria-label={label} autoFocus="first" onClose={onClose} />
+        <ActionMenu actions={actions} aria-label={label} autoFocus="first" onClose={onClose} />
       </Popover>
     </>
   );
@@ -76,7 +76,7 @@ export function MoreMenu({
     <MenuTrigger>
       <IconButton variant={variant} icon={DotsThreeIcon} label="More actions" />
       <Popover placement="bottom end" offset={4} className={popoverStyle}>
-        <Actions actions={actions} />
+        <ActionMenu actions={actions} />
       </Popover>
     </MenuTrigger>
   );

@@ -1,4 +1,5 @@
-import { ancestorsOf, isAtOrBelow, parentOf } from "../../../src/main/sync/keys.ts";
+import { ancestorsOf, parentOf } from "../../../src/main/sync/keys.ts";
+import { isAtOrBelow } from "../../../src/shared/remote-path.ts";
 import type { File, Place } from "../places.ts";
 import type { Ignoring } from "./ignoring.ts";
 import type { Privacy } from "./privacy.ts";

@@ -1,6 +1,6 @@
 import { basename } from "node:path/posix";
-import { isAtOrBelow } from "../../../src/main/sync/keys.ts";
 import { ignoreFileName } from "../../../src/main/sync/scan/ignore-rules.ts";
+import { isAtOrBelow } from "../../../src/shared/remote-path.ts";
 import type { File, Place } from "../places.ts";
 import type { Versions } from "./versions.ts";
 

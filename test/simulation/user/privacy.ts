@@ -1,4 +1,4 @@
-import { isAtOrBelow } from "../../../src/main/sync/keys.ts";
+import { isAtOrBelow } from "../../../src/shared/remote-path.ts";
 import type { LocalPlace } from "../disks/local-place.ts";
 import type { File, Place } from "../places.ts";
 import type { Versions } from "./versions.ts";

@@ -1,8 +1,9 @@
 import { Effect } from "effect";
 import type { Pair } from "../../../shared/pair.ts";
 import { cannotFetch, fetchesFiles, type PairChange, withChange } from "../../../shared/pair-change.ts";
-import { describeTrashed, isWithin } from "../../../shared/pair-subfolders.ts";
+import { describeTrashed } from "../../../shared/pair-subfolders.ts";
 import { refusal } from "../../../shared/problem.ts";
+import { isAtOrBelow } from "../../../shared/remote-path.ts";
 import { connectBriefly } from "../connect-briefly.ts";
 import { exitCodes } from "../exit-code.ts";
 import { say, sayJson } from "../output.ts";
@@ -95,16 +96,16 @@ export const includeSubfolders: (local: string, typed: string[], flags: { json?:
     const connection = yield* connectBriefly;
     const { id, exclude = [], local: root } = yield* findPair(connection, local);
     const paths = yield* pathsIn(root, typed);
-    const remaining = exclude.filter((excluded) => !paths.some((path) => isWithin(excluded, path)));
+    const remaining = exclude.filter((excluded) => !paths.some((path) => isAtOrBelow(excluded, path)));
     for (const path of paths) {
-      const above = remaining.find((top) => isWithin(path, top));
+      const above = remaining.find((top) => isAtOrBelow(path, top));
       if (above !== undefined)
         return yield* refusal(
           "usage",
           `"${path}" lies in "${above}", which is excluded as a whole.`,
           `Include "${above}", then exclude what you do not want in it.`,
         );
-      if (!exclude.some((excluded) => isWithin(excluded, path)))
+      if (!exclude.some((excluded) => isAtOrBelow(excluded, path)))
         return yield* refusal("usage", `"${path}" is not excluded.`, '"putaway folder list" shows what is.');
     }
     const pair = yield* connection.ask("folders.set", { id, exclude: remaining });

@@ -1,6 +1,7 @@
 import { Effect } from "effect";
+import { isAtOrBelow } from "../../../shared/remote-path.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
-import { isAtOrBelow, parentOf } from "../keys.ts";
+import { parentOf } from "../keys.ts";
 import type { PairWriter } from "../pairs/active-pair.ts";
 import { keysOf, type Operation } from "../planner/operation.ts";
 import { type Result, recordOutcome } from "../planner/outcome.ts";

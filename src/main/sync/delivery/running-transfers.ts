@@ -1,6 +1,7 @@
 import { Clock, Effect } from "effect";
 import type { FileId } from "../../../shared/ids.ts";
 import type { Pair } from "../../../shared/pair.ts";
+import { isAtOrBelow } from "../../../shared/remote-path.ts";
 import { isUnderWayOnPutio } from "../../../shared/remote-transfer.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
 import { toJob } from "../../ledger/job-record.ts";
@@ -11,7 +12,7 @@ import type { SeenTransfer } from "../../putio/seen-transfer.ts";
 import { transferLagMillis } from "../../putio/seen-transfer.ts";
 import type { RemoteTransfers } from "../../putio/transfers.ts";
 import { Remote } from "../../remote/remote.ts";
-import { isAtOrBelow, topOf } from "../keys.ts";
+import { topOf } from "../keys.ts";
 import type { PairView, PairWriter } from "../pairs/active-pair.ts";
 import { remoteIdOf } from "../scan/nodes.ts";
 import { keyOf } from "../watch/remote-changes.ts";

@@ -1,7 +1,8 @@
 import type { JobId } from "../../../shared/ids.ts";
+import { isAtOrBelow } from "../../../shared/remote-path.ts";
 import { type OpenJob, signatureOf } from "../../ledger/sync-jobs.ts";
 import type { Action, Entries } from "../../ledger/sync-record.ts";
-import { isAtOrBelow, isAtOrBelowAny, isBelowAny } from "../keys.ts";
+import { isAtOrBelowAny, isBelowAny } from "../keys.ts";
 import type { Guards } from "./guards.ts";
 import { isAction, isStructural, keysOf } from "./operation.ts";
 import type { PlanInput } from "./situation.ts";

@@ -1,5 +1,6 @@
+import { isAtOrBelow } from "../../../shared/remote-path.ts";
 import { Side } from "../../ledger/sync-record.ts";
-import { ancestorsOf, isAtOrBelow, isAtOrBelowAny, isBelowAny } from "../keys.ts";
+import { ancestorsOf, isAtOrBelowAny, isBelowAny } from "../keys.ts";
 import { interimKeyOf, unrecordedInterimNames } from "./interim-names.ts";
 import { type Matches, matchFiles, matchFolders } from "./move-matching.ts";
 import { type Operation, opposite } from "./operation.ts";

@@ -1,5 +1,5 @@
+import { isAtOrBelow } from "../../../shared/remote-path.ts";
 import type { Agreement, Entries, Entry, Node, Side } from "../../ledger/sync-record.ts";
-import { isAtOrBelow } from "../keys.ts";
 import { agreementOf, sameContent } from "./compare.ts";
 import type { Operation } from "./operation.ts";
 import { isNewlyOutOfSight } from "./sight.ts";

@@ -6,7 +6,7 @@ import { recordAgreements } from "../actions/agreements.ts";
 import type { PairWriter } from "../pairs/active-pair.ts";
 import type { Operation } from "../planner/operation.ts";
 import { exclusionTest } from "./exclusions.ts";
-import { type IgnoreRules, isSameRules } from "./ignore-rules.ts";
+import { type IgnoreRules, ignoreRulesOf, isSameRules, readRules } from "./ignore-rules.ts";
 import { localPathOf } from "./local-paths.ts";
 
 /**
@@ -32,3 +32,10 @@ export const adoptRules = Effect.fnUntraced(function* (
   yield* recordAgreements(active, operations);
   yield* states.setRules(active.batchId, rules);
 });
+
+/** Right after a change, since a pair that is paused or offline makes no pass. */
+export const adoptCurrentRules = (active: PairWriter): Effect.Effect<void, LedgerError, PairStates> =>
+  Effect.flatMap(
+    Effect.orElseSucceed(readRules(active.pair), () => ignoreRulesOf("", active.pair.exclude)),
+    (rules) => adoptRules(active, rules),
+  );

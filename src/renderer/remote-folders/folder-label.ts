@@ -1,1 +1,0 @@
-export { folderLabel } from "../../shared/recent-folders.ts";
