@@ -34,7 +34,10 @@ export interface SyncTrees {
   readonly agreedSample: Query<Entries>;
   /** Some of the agreed files that were here when the folder was last read. */
   readonly localSample: Query<Entries>;
-  /** Loads these keys, lets `change` work on them, and commits the difference. */
+  /**
+   * Loads these keys, lets `change` work on them, and commits the difference. Where a side no longer has a folder,
+   * its nodes and skips below go too, since no scan would come across them again.
+   */
   edit(
     keys: { at: ReadonlyArray<string>; below?: ReadonlyArray<string> },
     change: (entries: Entries) => void,
@@ -54,8 +57,8 @@ export interface SyncTrees {
   readonly skips: Query<ReadonlyArray<Skip>>;
   skipsIn(side: Side, folder: string): Query<ReadonlyArray<Skip>>;
   setSkips(side: Side, folder: string, skips: ReadonlyArray<Skip>): Query<void>;
-  /** Takes the skips in and below a folder along with it, or with null drops them. */
-  moveSkips(side: Side, folder: string, to: string | null): Query<void>;
+  /** Takes the skips in and below a folder along with it. */
+  moveSkips(side: Side, folder: string, to: string): Query<void>;
   readonly standIns: StandIns;
   readonly deliveries: Deliveries;
 
@@ -145,6 +148,19 @@ export function syncTreesOf(database: Database["Service"], batch: BatchId): Sync
     );
   }
 
+  function clearBelow(sql: Sql, side: Side, folder: string): void {
+    dropDigests(sql, `side = '${side}' AND ${inOrBelow}`, folder);
+    sql(`DELETE FROM sync_skips WHERE batch_id = @batch AND side = @side AND ${inOrBelow}`).run({
+      batch,
+      side,
+      folder,
+    });
+    for (const [key, entry] of collect(select(sql, `${side} IS NOT NULL AND ${inOrBelow}`, { folder }))) {
+      const rest = { ...entry, [side]: null };
+      store(sql, key, entry, rest.local || rest.remote || rest.agreed ? rest : undefined);
+    }
+  }
+
   const editing: SyncTrees["editing"] =
     ({ at, below = [] }, change) =>
     (sql) => {
@@ -156,6 +172,9 @@ export function syncTreesOf(database: Database["Service"], batch: BatchId): Sync
       for (const [key, entry] of before) if (!after.has(key)) store(sql, key, entry, undefined);
       for (const [key, entry] of after)
         if (entry !== before.get(key)) store(sql, key, before.get(key), entry);
+      for (const [key, entry] of before)
+        for (const side of Side.literals)
+          if (entry[side]?.isFolder && !after.get(key)?.[side]?.isFolder) clearBelow(sql, side, key);
     };
 
   const readInPages = Effect.fnUntraced(function* (source: string) {
@@ -264,17 +283,9 @@ export function syncTreesOf(database: Database["Service"], batch: BatchId): Sync
       }),
     moveSkips: (side, folder, to) =>
       write((sql) => {
-        for (const top of to === null ? [folder] : [folder, to]) dropDigests(sql, inOrBelow, top);
-        const change =
-          to === null
-            ? "DELETE FROM sync_skips"
-            : "UPDATE sync_skips SET parent = @to || substr(parent, length(@folder) + 1)";
-        sql(`${change} WHERE batch_id = @batch AND side = @side AND ${inOrBelow}`).run({
-          batch,
-          side,
-          folder,
-          to,
-        });
+        for (const top of [folder, to]) dropDigests(sql, inOrBelow, top);
+        sql(`UPDATE sync_skips SET parent = @to || substr(parent, length(@folder) + 1)
+          WHERE batch_id = @batch AND side = @side AND ${inOrBelow}`).run({ batch, side, folder, to });
       }),
     standIns: standInsOf(database, batch),
     deliveries: deliveriesOf(database, batch),

@@ -43,7 +43,6 @@ const removeFolder = Effect.fnUntraced(function* (active: JobContext, key: strin
       return yield* outdated();
   for (const name of names) yield* discardLitter(active, join(path, name));
   yield* Effect.catchIf(rmdir(path), ({ code }) => code === "ENOTEMPTY", outdated);
-  if (names.length > 0) yield* active.trees.moveSkips("local", key, null);
 });
 
 export const deleteLocally = Effect.fnUntraced(function* (

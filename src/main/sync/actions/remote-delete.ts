@@ -84,7 +84,6 @@ export const deleteRemotely = Effect.fnUntraced(function* (
     ? remote.trash(id, (request) => Effect.andThen(check, request))
     : trashRemoteFile(active, { key, node, change: "deleted" }, check);
   yield* Effect.catchTag(trash, "AlreadyGone", () => Effect.void);
-  if (node.isFolder) yield* active.trees.moveSkips("remote", key, null);
   if (node.isFolder && drainsRemote) yield* deliveries.forgetDrained(id);
   yield* active.lock.exclusive(record(active, action));
 });

@@ -3,7 +3,6 @@ import { Effect } from "effect";
 import type { LedgerError } from "../../ledger/errors.ts";
 import { isSameNode, type Node, type Side, type Skip } from "../../ledger/sync-record.ts";
 import type { SyncTrees } from "../../ledger/sync-trees.ts";
-import { isBelowAny } from "../keys.ts";
 import { patchEntry } from "../planner/outcome.ts";
 
 /** One folder of one side, as a scan read it. */
@@ -79,17 +78,10 @@ export const updateTree = Effect.fnUntraced(function* (
   }
 
   if (changes.size > 0) {
-    const lostFolders = new Set(
-      [...changes].flatMap(([key, node]) => (known.get(key)?.isFolder && !node?.isFolder ? [key] : [])),
-    );
-    // First, since no later scan would come across them.
-    for (const key of lostFolders) yield* trees.moveSkips(side, key, null);
-    yield* trees.edit({ at: [...changes.keys()], below: [...lostFolders] }, (entries) => {
+    yield* trees.edit({ at: [...changes.keys()] }, (entries) => {
       const isLoss = ([key, node]: [string, Node | null]) =>
-        (node === null || lostFolders.has(key)) && entries.get(key)?.agreed;
+        (node === null || (known.get(key)?.isFolder && !node.isFolder)) && entries.get(key)?.agreed;
       if ([...changes].some(isLoss)) findings.vanishedFrom.add(folder);
-      for (const key of [...entries.keys()])
-        if (isBelowAny(key, lostFolders)) patchEntry(entries, key, { [side]: null });
       for (const [key, node] of changes) patchEntry(entries, key, { [side]: node });
     });
     findings.hasChanges = true;
