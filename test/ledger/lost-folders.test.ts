@@ -21,6 +21,8 @@ test.each([
       rows.set("a", entry(folder, folder)).set("a/both", entry(file, file));
       rows.set("a/deep", entry(null, folder)).set("a/deep/f", entry(null, file));
       rows.set("ab", entry(null, folder)).set("ab/f", entry(null, file));
+      // These sort just before and just after what is in the folder.
+      rows.set("a.b/f", entry(null, file)).set("a0/f", entry(null, file));
     });
     const skips = [skipIn("local", "a"), skipIn("remote", "a/deep"), skipIn("remote", "ab")];
     for (const skip of skips) yield* trees.setSkips(skip.side, skip.parent, [skip]);
@@ -32,6 +34,8 @@ test.each([
       "a/both": entry(file, null),
       ab: entry(null, folder),
       "ab/f": entry(null, file),
+      "a.b/f": entry(null, file),
+      "a0/f": entry(null, file),
     });
     expect(yield* trees.skips).toEqual([skips[0], skips[2]]);
   }).pipe(Effect.provide(Layer.provide(Database.layer(""), Changes.layer)), Effect.runPromise),

@@ -72,6 +72,9 @@ export interface Entry {
 /** Entries by key: the path below the pair's root, in Unicode form C, with "/" between names. */
 export type Entries = Map<string, Entry>;
 
+/** Such an entry is not kept. */
+export const isVacant = ({ local, remote, agreed }: Entry): boolean => !local && !remote && !agreed;
+
 /** A settled entry needs no operation, unless its pair deletes what has come down. */
 export const isSettled = ({ local, remote, agreed }: Entry): boolean =>
   agreed !== null &&

@@ -13,6 +13,7 @@ import {
   type Entry,
   isSameNode,
   isSettled,
+  isVacant,
   Node,
   Side,
   Skip,
@@ -69,9 +70,9 @@ export interface SyncTrees {
 
 const pageSize = 1000;
 const columns = "parent, name, local, remote, agreed";
-// "0" follows "/", so this is the folder and everything in it.
+// "0" follows "/", so this is the folder and everything in it. The outer range lets SQLite use its index.
 const inOrBelow =
-  "(parent = @folder OR parent BETWEEN @folder || '/' AND @folder || '0' AND parent <> @folder || '0')";
+  "parent >= @folder AND parent < @folder || '0' AND (parent = @folder OR parent >= @folder || '/')";
 const isConflict = `instr(name, ' (conflict ')
   AND name GLOB '* (conflict * [0-9][0-9][0-9][0-9]-[0-9][0-9]-[0-9][0-9]*)*'
   AND (local IS NOT NULL OR remote IS NOT NULL AND agreed IS NULL)`;
@@ -157,7 +158,7 @@ export function syncTreesOf(database: Database["Service"], batch: BatchId): Sync
     });
     for (const [key, entry] of collect(select(sql, `${side} IS NOT NULL AND ${inOrBelow}`, { folder }))) {
       const rest = { ...entry, [side]: null };
-      store(sql, key, entry, rest.local || rest.remote || rest.agreed ? rest : undefined);
+      store(sql, key, entry, isVacant(rest) ? undefined : rest);
     }
   }
 

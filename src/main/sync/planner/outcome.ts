@@ -1,5 +1,12 @@
 import { isAtOrBelow } from "../../../shared/remote-path.ts";
-import type { Agreement, Entries, Entry, Node, Side } from "../../ledger/sync-record.ts";
+import {
+  type Agreement,
+  type Entries,
+  type Entry,
+  isVacant,
+  type Node,
+  type Side,
+} from "../../ledger/sync-record.ts";
 import { agreementOf, sameContent } from "./compare.ts";
 import type { Operation } from "./operation.ts";
 import { isNewlyOutOfSight } from "./sight.ts";
@@ -11,8 +18,8 @@ const nothing: Entry = { local: null, remote: null, agreed: null };
 
 export function patchEntry(entries: Entries, key: string, change: Partial<Entry>): void {
   const entry = { ...(entries.get(key) ?? nothing), ...change };
-  if (entry.local || entry.remote || entry.agreed) entries.set(key, entry);
-  else entries.delete(key);
+  if (isVacant(entry)) entries.delete(key);
+  else entries.set(key, entry);
 }
 
 function agree(entries: Entries, key: string, consent: Agreement["consent"] = null): void {
