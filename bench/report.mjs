@@ -1,3 +1,5 @@
+import { workloads } from "./workloads.mjs";
+
 const cell = (value, digits) => (value === undefined ? "" : value.toFixed(digits));
 
 /** `results` is { workload: { client: { seconds, requests, rateLimited, cpu, memory } } }. */
@@ -22,6 +24,13 @@ export function verdicts(results) {
   const ours = (workload, figure) => results[workload]?.putaway[figure];
   const speedUp = (workload, client) => results[workload]?.[client]?.seconds / ours(workload, "seconds");
   const growth = (workload, figure) => ours(`${workload} x10`, figure) / ours(workload, figure);
+  const shareOfLink = (name) => {
+    const { tree, emulator } = workloads[name];
+    const bytes = tree.sizes.reduce((sum, size) => sum + size);
+    return (100 * bytes) / emulator.network.linkBytesPerSecond / ours(name, "seconds");
+  };
+  const worst = (workload, figure) =>
+    Math.max(ours(workload, figure), results[workload]?.["putaway, rescan"][figure]);
   const targets = [
     ["small against tuned rclone", speedUp("small", "rclone tuned"), "at least", 5],
     ["batch against default rclone", speedUp("batch", "rclone default"), "at least", 2],
@@ -34,14 +43,31 @@ export function verdicts(results) {
     ],
     ["rescan against tuned rclone", speedUp("rescan", "rclone tuned"), "at least", 2.5],
     ["rescan, requests", ours("rescan", "requests"), "at most", 40],
-    ...["download small", "download batch"].map((name) => [
+    ...["download small", "download batch", "download large"].map((name) => [
       `${name} against tuned rclone`,
       speedUp(name, "rclone tuned"),
       "at least",
       1,
     ]),
+    ...["season", "film", "film with extras", "album", "clips"].map((name) => [
+      `${name}, percent of the link`,
+      shareOfLink(name),
+      "at least",
+      85,
+    ]),
+    ["tiny against the released version", speedUp("tiny", "released"), "at least", 2],
+    ["save during backup, seconds", ours("save during backup", "seconds"), "at most", 4],
+    ["first pairing against tuned rclone", speedUp("first pairing", "rclone tuned"), "at least", 2],
+    ["first pairing, peak MiB", worst("first pairing", "memory"), "at most", 170],
+    ["first pairing x10, peak MiB", worst("first pairing x10", "memory"), "at most", 300],
+    ...["first pairing", "first pairing x10"].map((name) => [
+      `${name}, longest stall in ms`,
+      worst(name, "stall"),
+      "at most",
+      200,
+    ]),
     ...["small", "batch", "large"].map((name) => [`${name}, peak MiB`, ours(name, "memory"), "at most", 130]),
-    ...["small", "large", "rescan"].map((name) => [
+    ...["small", "large", "rescan", "first pairing"].map((name) => [
       `${name} x10, growth in time`,
       growth(name, "seconds"),
       "at most",
@@ -75,7 +101,9 @@ export function chart(results) {
   const shapes = [];
   let y = 14;
   for (const [workload, all] of Object.entries(results)) {
-    const clients = Object.entries(all).filter(([client]) => client !== "one at a time");
+    const clients = Object.entries(all).filter(
+      ([client]) => !["one at a time", "putaway, rescan"].includes(client),
+    );
     if (!all["rclone tuned"]) continue;
     const longest = Math.max(...clients.map(([, { seconds }]) => seconds));
     shapes.push(`<text x="16" y="${y + 14}" font-weight="600">${workload}</text>`);

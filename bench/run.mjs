@@ -1,14 +1,15 @@
 // Usage: npm run bench [-- [--only-putaway] [--runs N] [--profile FOLDER] [workload]...]
 import { execFileSync, fork } from "node:child_process";
 import { once } from "node:events";
-import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { cache, root } from "../scripts/lib/project.mjs";
+import { isolated, jobs } from "./jobs.mjs";
 import { measure, median } from "./measure.mjs";
 import { chart, table, verdicts } from "./report.mjs";
-import { manifestOf, modified, writeTree } from "./trees.mjs";
+import { modified, writeTree } from "./trees.mjs";
 import { workloads } from "./workloads.mjs";
 
 const { values: flags, positionals } = parseArgs({
@@ -22,18 +23,12 @@ if (unknown) throw new Error(`There is no workload "${unknown}". Choose from: ${
 const profiling = flags.profile ? ["--cpu-prof", `--cpu-prof-dir=${flags.profile}`] : [];
 const putaway = [process.execPath, ...profiling, join(root, "bin/putaway.js")];
 const scratch = realpathSync(mkdtempSync(join(tmpdir(), "putaway-bench-")));
-const isolated = (home) => ({
-  PATH: process.env.PATH,
-  HOME: home,
-  PUTAWAY_HOME: home,
-  PUTAWAY_KEYCHAIN: "off",
-});
 
 async function startServer() {
   const outDir = join(cache, "bench");
   const { build } = await import("vite");
   await build({ root, configFile: false, logLevel: "warn", build: { ssr: "bench/server.ts", outDir } });
-  const child = fork(join(outDir, "server.js"));
+  const child = fork(join(outDir, "server.js"), { execArgv: ["--max-old-space-size=4096"] });
   return {
     call: async (name, input) => {
       child.send({ name, input });
@@ -43,78 +38,23 @@ async function startServer() {
   };
 }
 
-function commandOf(client, job, folder) {
-  if (client.startsWith("rclone")) {
-    const tuning = client === "rclone tuned" ? ["--transfers", "16", "--checkers", "16"] : [];
-    return [
-      "rclone",
-      "copy",
-      ...(job === "download" ? ["p:data", folder] : [folder, "p:data"]),
-      ...tuning,
-      ...(job === "rescan" ? ["--exclude", "/.putaway-*"] : []),
-    ];
-  }
-  if (job !== "upload") return [...putaway, "sync", "--once"];
-  return [
-    ...putaway,
-    "upload",
-    folder,
-    "--to",
-    "/",
-    ...(client === "one at a time" ? ["--concurrency", "1"] : []),
-  ];
-}
-
-async function runWorkload(server, { job, tree, emulator, clients: allClients, runs: usualRuns = 3 }) {
+async function runWorkload(
+  server,
+  { job, tree, emulator, clients: allClients, runs: usualRuns = 3, ...options },
+) {
   const work = mkdtempSync(join(scratch, "work-"));
   const source = join(work, "data");
   const { paths, manifest } = writeTree(source, tree);
   // Otherwise the first client would share the disk with the writing of its own input.
   execFileSync("sync");
-  const start = () =>
+  const start = ({ isSeeded }) =>
     server.call("start", {
       options: emulator,
-      seed: job === "upload" ? undefined : { folder: source, paths, modified },
+      seed: isSeeded ? { folder: source, paths, modified } : undefined,
     });
-  const pair = (folder, mode, env) =>
-    measure([...putaway, "folder", "add", folder, "--to", "data", "--mode", mode], env);
+  const runOnce = await jobs[job]({ ...options, server, putaway, work, source, paths, manifest, start });
 
-  let shared = job === "upload" ? null : await start();
-  const pairedHome = join(work, "home");
-  if (job === "rescan") {
-    const env = { ...isolated(pairedHome), ...shared.putaway };
-    await pair(source, "backup", env);
-    await measure(commandOf("putaway", job), env);
-  }
-
-  async function runOnce(client) {
-    if (job === "upload") shared = await start();
-    const own = mkdtempSync(join(work, "run-"));
-    const folder = job === "download" ? join(own, "data") : source;
-    const isRclone = client.startsWith("rclone");
-    const env = isRclone
-      ? shared.rclone
-      : { ...isolated(job === "rescan" ? pairedHome : join(own, "home")), ...shared.putaway };
-    if (job === "download") mkdirSync(folder);
-    if (job === "download" && !isRclone) await pair(folder, "download", env);
-
-    await server.call("resetStats");
-    const figures = await measure(commandOf(client, job, folder), env);
-    const { requests, rateLimited, violations } = await server.call("stats");
-
-    const arrived =
-      job === "download"
-        ? manifestOf(folder)
-        : (await server.call("files")).map((line) => line.replace(/^data\//, ""));
-    const found = arrived.sort();
-    if (found.join("\n") !== manifest.join("\n"))
-      throw new Error(`${client} did not deliver the files whole.`);
-    if (!isRclone && violations.length > 0) throw new Error(violations.join("\n"));
-    rmSync(own, { recursive: true });
-    return { ...figures, requests, rateLimited };
-  }
-
-  const clients = flags["only-putaway"] ? ["putaway"] : allClients;
+  const clients = allClients.filter((client) => !flags["only-putaway"] || client.startsWith("putaway"));
   const samples = Object.fromEntries(clients.map((client) => [client, []]));
   for (let run = 0; run < Number(flags.runs ?? usualRuns); run++) {
     // In turn, so that a slow minute falls on all of them. The baseline only waits on latency, and runs once.

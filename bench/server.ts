@@ -37,7 +37,11 @@ const calls = {
   },
   resetStats: () => running?.emulator.resetStats(),
   stats: () => ({ ...running?.emulator.stats, violations: running?.emulator.violations }),
-  files: () => running?.emulator.account.files().map(({ path, size, crc32 }) => `${path} ${size} ${crc32}`),
+  files: () =>
+    running?.emulator.account
+      .files()
+      .map(({ path, size, crc32 }) => `${path.replace(/^data\//, "")} ${size} ${crc32}`),
+  holds: (path: string) => running?.emulator.account.find(`data/${path}`) !== undefined,
 };
 
 process.on("message", async ({ name, input }: { name: keyof typeof calls; input: never }) => {

@@ -84,6 +84,8 @@ export const behaviourChoices = {
   expiredDownloadStatus: [403, 404, 410],
   downloadHost: ["same", "other"],
   downloadRedirect: [false, true],
+  maxParallelDownloads: amounts(0, 4),
+  crowdedDownloadStatus: [503, 429, 403],
   range: ["honoured", "ignored"],
   emptyDownloadStatus: [200, 204, 404],
 

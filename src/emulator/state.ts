@@ -23,6 +23,7 @@ export interface Stats {
   /** Bodies of uploads as received, whether or not they were kept. */
   uploadedBytes: number;
   downloadedBytes: number;
+  downloadsInFlight: number;
   uploadsInFlight: number;
   peakUploadsInFlight: number;
   requestsInFlight: number;
@@ -103,6 +104,7 @@ export class State implements World {
       requests: 0,
       uploadedBytes: 0,
       downloadedBytes: 0,
+      downloadsInFlight: 0,
       uploadsInFlight: 0,
       peakUploadsInFlight: 0,
       requestsInFlight: 0,

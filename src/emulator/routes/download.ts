@@ -1,4 +1,5 @@
 import { createHmac } from "node:crypto";
+import { exceeds } from "../behaviour.ts";
 import { ApiError, badRequest, forbidden, notEmulated, notFound } from "../errors.ts";
 import type { Reply } from "../http/exchange.ts";
 import { parseInteger } from "../http/params.ts";
@@ -36,6 +37,14 @@ function contentReply(bytes: Buffer, rangeHeader: string | undefined): Reply {
   };
 }
 
+function takeConnection({ state, behaviour, exchange }: OpenCall): void {
+  const { stats } = state;
+  if (exceeds(stats.downloadsInFlight + 1, behaviour.maxParallelDownloads))
+    throw new ApiError(behaviour.crowdedDownloadStatus, null, "Too many downloads at once.");
+  stats.downloadsInFlight++;
+  void exchange.closed.then(() => stats.downloadsInFlight--);
+}
+
 function download(call: OpenCall): Reply {
   const { state, behaviour, exchange, query, segment } = call;
   if (exchange.header("authorization") !== undefined || "oauth_token" in query) {
@@ -54,6 +63,7 @@ function download(call: OpenCall): Reply {
   if (!file.content.bytes) throw notEmulated("the content of a file larger than keepContentUpTo");
   if (file.size === 0 && behaviour.emptyDownloadStatus !== 200)
     return { status: behaviour.emptyDownloadStatus };
+  takeConnection(call);
   return contentReply(
     file.content.bytes,
     behaviour.range === "honoured" ? exchange.header("range") : undefined,

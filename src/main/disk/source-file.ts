@@ -25,8 +25,8 @@ export interface SourceFile {
   readonly read: RangeReader["read"];
   /** Reads the file, unless it has been read whole already. */
   readonly crc32: Effect.Effect<string, ReadError>;
-  /** Fails unless the file still has that checksum. It is read again only if it was touched. */
-  readonly confirm: Effect.Effect<void, ReadError>;
+  /** Takes the checksum that its ranges add up to, and fails unless it still has that. It is read again only if it was touched. */
+  confirmAs(crc32: string): Effect.Effect<void, ReadError>;
 }
 
 /** A time far in the future is a wrong clock, not a write in progress. */
@@ -68,9 +68,10 @@ export function sourceOf(file: OpenFile, firstRead?: FirstRead): SourceFile {
       Effect.suspend(() => (known === null ? readWhole : Effect.void)),
       () => known ?? formatCrc32(0),
     ),
-    confirm: Effect.flatMap(file.stat, (now) =>
-      isGrowing || versionOf(now) !== versionOf(stats) ? readWhole : Effect.void,
-    ),
+    confirmAs: Effect.fnUntraced(function* (crc32) {
+      yield* atEnd(crc32, stats);
+      if (isGrowing || versionOf(yield* file.stat) !== versionOf(stats)) yield* readWhole;
+    }),
   };
 }
 

@@ -1,7 +1,7 @@
 import { Effect, type Scope } from "effect";
 import { errorCode, outwaitLock } from "../system/local-error.ts";
 import { type Call, call, type Opened, open, rename, tryLstat, tryUnlink } from "./calls.ts";
-import { O_CREAT, O_NOFOLLOW, O_RDWR } from "./disk.ts";
+import { type Handle, O_CREAT, O_NOFOLLOW, O_RDWR } from "./disk.ts";
 
 /** Without this, a power cut could undo a rename that the ledger remembers, which would then read as a delete. */
 export const flushFolder = (path: string): Effect.Effect<void> =>
@@ -17,6 +17,45 @@ export const flushFile = ({ use }: Pick<Opened, "use">, modifiedAt: Date | null 
     if (modifiedAt) await file.utimes(modifiedAt, modifiedAt).catch(() => {});
     await file.sync();
   });
+
+export async function writeWhole(file: Handle, pieces: Buffer[], position: number): Promise<void> {
+  const length = pieces.reduce((sum, piece) => sum + piece.length, 0);
+  let written = (await file.writev(pieces, position)).bytesWritten;
+  // A short write is how a disk says that it is filling up. Writing the rest brings out the error.
+  while (written < length) {
+    written += (await file.write(Buffer.concat(pieces), written, length - written, position + written))
+      .bytesWritten;
+  }
+}
+
+/** Sends a long file to the disk while more of it is written, so that its last flush has little left to do. */
+interface EarlyFlush {
+  wrote(bytes: number): void;
+  /** Fails if any of them did. The system reports a lost write only once, and the last flush would not. */
+  readonly finished: Call;
+}
+
+const earlyFlushBytes = 16 * 1024 * 1024;
+/** Each holds one of Node's four file threads, so they go one at a time. */
+let isFlushingEarly = false;
+
+export function makeEarlyFlush({ handle, use }: Opened): EarlyFlush {
+  let unflushed = 0;
+  let flushes: Promise<unknown> = Promise.resolve();
+  return {
+    wrote: (bytes) => {
+      unflushed += bytes;
+      if (unflushed < earlyFlushBytes || isFlushingEarly) return;
+      [unflushed, isFlushingEarly] = [0, true];
+      const flush = handle.datasync().finally(() => {
+        isFlushingEarly = false;
+      });
+      flushes = Promise.all([flushes, flush]).then(() => {});
+      flushes.catch(() => {});
+    },
+    finished: Effect.asVoid(use(() => flushes)),
+  };
+}
 
 /** Made anew, so that a symbolic link under this name cannot lead the write elsewhere. */
 export const createFile = (path: string, mode?: number): Call<Opened, Scope.Scope> =>

@@ -31,7 +31,7 @@ const confirm = (holds: boolean, otherwise: string): Effect.Effect<void, Refusal
 const fetchFrom = Effect.fnUntraced(function* (id: FileId, from: number) {
   const pieces: Buffer[] = [];
   let start = 0;
-  yield* (yield* Downloads).fetch(id, { start: from }, ({ isWholeFile, read }) =>
+  yield* (yield* Downloads).open(id).fetch(from > 0 ? { start: from } : null, ({ isWholeFile, read }) =>
     Effect.gen(function* () {
       start = isWholeFile ? 0 : from;
       for (let piece = yield* read; piece !== null; piece = yield* read) pieces.push(piece);

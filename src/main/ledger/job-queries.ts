@@ -1,10 +1,11 @@
 import { Context, Effect, Layer, Schema } from "effect";
-import { type BatchId, GroupId, JobId, type UserId } from "../../shared/ids.ts";
+import { BatchId, GroupId, JobId, type UserId } from "../../shared/ids.ts";
 import type { JobFilter } from "../../shared/job.ts";
 import { Totals } from "../../shared/transfer.ts";
 import { Database, rowDecoder } from "./database.ts";
 import type { LedgerError } from "./errors.ts";
 import { decodeJobs, type JobRecord, linkJobs, selectJobs } from "./job-record.ts";
+import { isReshapingLane } from "./priorities.ts";
 
 type Rows = Effect.Effect<ReadonlyArray<JobRecord>, LedgerError>;
 
@@ -16,18 +17,21 @@ const BegunJob = Schema.Struct({
 });
 type BegunJob = typeof BegunJob.Type;
 
+const Lane = Schema.Struct({ batchId: BatchId, priority: Schema.Int, isReshaping: Schema.BooleanFromBit });
+/** The jobs that one plan of a pair has queued. */
+export type Lane = typeof Lane.Type;
+
 /** Reads of the queue. Each is bounded, so memory does not grow with it. */
 export class JobQueries extends Context.Service<
   JobQueries,
   {
-    /**
-     * The queued job to start next, among those of at least this priority. None if `pool` has no room for it.
-     * A pair's large file must leave `keptFree` streams.
-     */
+    /** The queued job to start next, among those whose priority lies in this range. */
     next(
-      lowestPriority: number,
-      pool: { busy: number; concurrency: number; keptFree: number },
+      priorities: { lowest: number; highest: number },
+      pool: { oldestBatch: number; concurrency: number },
     ): Effect.Effect<JobRecord | undefined, LedgerError>;
+    /** Those that have jobs queued, highest priority first. */
+    readonly lanes: Effect.Effect<ReadonlyArray<Lane>, LedgerError>;
     /** Where the next sent files of this account go. */
     upcomingFolders(
       lowestPriority: number,
@@ -83,7 +87,7 @@ const isLarge = "size >= 16777216";
 /** Jobs for one place take turns, and one that has begun an upload goes before one that would begin another. */
 const mayStart = `section = 3 AND NOT EXISTS (SELECT 1 FROM jobs WHERE target = queued.target AND (tally = 'active'
   OR (checkpoint IS NOT NULL AND queued.checkpoint IS NULL AND sync_key IS NULL AND tally IN ('queued', 'waiting')
-    AND priority >= @lowestPriority)))`;
+    AND priority >= @oldestBatch)))`;
 /**
  * Among the most urgent jobs, half the pool takes the largest files first, so that none is left running alone at
  * the end. The rest takes the others in order, so that they are not stuck behind those.
@@ -98,13 +102,21 @@ const nextJob = `
     head.id)
   FROM (SELECT id, urgency, batch_id,
       (SELECT count(*) FROM jobs INDEXED BY jobs_by_state WHERE state IN ${runningStates} AND ${isLarge}) AS largeRunning
-    FROM jobs AS queued WHERE ${mayStart} AND urgency >= @lowestPriority ORDER BY urgency DESC, id LIMIT 1) AS head
+    FROM jobs AS queued WHERE ${mayStart} AND urgency BETWEEN @lowest AND @highest ORDER BY urgency DESC, id LIMIT 1) AS head
   JOIN batches ON batches.id = head.batch_id`;
 
-const hasRoom = `coalesce(concurrency, @concurrency) > @busy + iif(is_sync AND ${isLarge}, @keptFree, 0)`;
+const firstBelow = (priority: string) =>
+  `SELECT id FROM jobs INDEXED BY jobs_in_order WHERE section = 3 AND urgency < ${priority} ORDER BY urgency DESC, id LIMIT 1`;
+/** Steps from each lane to the next, without reading the jobs in between. */
+const queuedLanes = `
+  WITH RECURSIVE lanes AS (
+    SELECT batch_id, urgency FROM jobs WHERE id = (${firstBelow("1")})
+    UNION ALL SELECT jobs.batch_id, jobs.urgency FROM lanes JOIN jobs ON id = (${firstBelow("lanes.urgency")}))
+  SELECT batch_id AS batchId, urgency AS priority, ${isReshapingLane} AS isReshaping FROM lanes`;
 
 export const searchText = (search: string): string => search.trim().normalize().toLowerCase();
 
+const decodeLanes = rowDecoder(Schema.Array(Lane));
 const decodeIds = rowDecoder(Schema.Array(JobId));
 const decodeBegun = rowDecoder(Schema.Array(BegunJob));
 const decodePaths = rowDecoder(Schema.Array(Schema.String));
@@ -126,14 +138,9 @@ function makeQueries(database: Database["Service"]): JobQueries["Service"] {
     database.read((sql) => totalsOf(sql(query).all({ batch })));
 
   return {
-    next: (lowestPriority, pool) =>
-      Effect.map(
-        rows(`WHERE jobs.id = (${nextJob}) AND ${hasRoom}`, {
-          lowestPriority,
-          ...pool,
-        }),
-        ([job]) => job,
-      ),
+    next: (priorities, pool) =>
+      Effect.map(rows(`WHERE jobs.id = (${nextJob})`, { ...priorities, ...pool }), ([job]) => job),
+    lanes: database.read((sql) => decodeLanes(sql(queuedLanes).all())),
     upcomingFolders: (lowestPriority, account) =>
       database.read((sql) =>
         decodePaths(

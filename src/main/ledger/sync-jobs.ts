@@ -4,6 +4,7 @@ import { TransferState } from "../../shared/transfer.ts";
 import { Database, jsonColumn, rowDecoder } from "./database.ts";
 import type { LedgerError } from "./errors.ts";
 import { dropEmptyGroups } from "./grouping.ts";
+import { isReshapingLane } from "./priorities.ts";
 import { Action } from "./sync-record.ts";
 
 const OpenJob = Schema.Struct({
@@ -93,7 +94,7 @@ function makeSyncJobs(database: Database["Service"]): SyncJobs["Service"] {
       database.read(
         (sql) =>
           sql(`SELECT 1 FROM jobs INDEXED BY jobs_in_order
-            WHERE section IN (0, 3) AND urgency = 0 AND tally IN ('queued', 'active') AND batch_id = ? LIMIT 1`).get(
+            WHERE section IN (0, 3) AND ${isReshapingLane} AND tally IN ('queued', 'active') AND batch_id = ? LIMIT 1`).get(
             batch,
           ) !== undefined,
       ),

@@ -1,9 +1,17 @@
-import { Context, Effect, Layer, Schema } from "effect";
+import { Clock, Context, Effect, Layer, Schema } from "effect";
 import type { FileId } from "../../shared/ids.ts";
 import type { Client } from "./client.ts";
+import { makeConnectionLimit } from "./connection-limit.ts";
 import { Endpoints, isLoopback } from "./endpoints.ts";
-import { BadReply, ForeignAddress, maxRedirects, type PutioError, RateLimited } from "./errors.ts";
-import { Gate } from "./gate.ts";
+import {
+  BadReply,
+  ForeignAddress,
+  maxRedirects,
+  NetworkError,
+  type PutioError,
+  RateLimited,
+} from "./errors.ts";
+import { Gate, namesWait } from "./gate.ts";
 import { makeRest } from "./rest.ts";
 import { type HttpReply, Transport } from "./transport.ts";
 
@@ -13,17 +21,18 @@ export interface DownloadBody {
   readonly read: HttpReply["read"];
 }
 
-export class Downloads extends Context.Service<
-  Downloads,
-  {
-    /** Asks for a fresh URL each time, since one works only for a while and from one address. */
-    fetch<E>(
-      id: FileId,
-      range: { start: number; end?: number },
-      consume: (body: DownloadBody) => Effect.Effect<void, E>,
-    ): Effect.Effect<void, E | PutioError>;
-  }
->()("putaway/Downloads") {
+/** One file's bytes. Its requests share a URL until one is turned down, as a URL works only for a while and from one address. */
+export interface Download {
+  /** With a null `range`, none is asked for. */
+  fetch<E>(
+    range: { start: number; end?: number } | null,
+    consume: (body: DownloadBody) => Effect.Effect<void, E>,
+  ): Effect.Effect<void, E | PutioError>;
+}
+
+export class Downloads extends Context.Service<Downloads, { open(id: FileId): Download }>()(
+  "putaway/Downloads",
+) {
   static readonly layer: Layer.Layer<Downloads, never, Client | Endpoints | Transport | Gate> = Layer.effect(
     Downloads,
     Effect.suspend(makeDownloads),
@@ -31,6 +40,12 @@ export class Downloads extends Context.Service<
 }
 
 const operation = "download";
+
+/** How often a request is made again, with a fresh URL or fewer beside it, before its job hears of the refusal. */
+const retriesInPlace = 3;
+const expiredStatuses = [403, 404, 410];
+/** What servers answer to a connection too many. */
+const crowdedStatuses = [403, 429, 503, 509];
 
 const DownloadUrl = Schema.Struct({ url: Schema.String });
 export const malformedDownload = (): BadReply => new BadReply({ operation, reason: "malformed" });
@@ -52,37 +67,75 @@ function makeDownloads() {
       return isAllowed ? Effect.succeed(url) : Effect.fail(new ForeignAddress({ host: url.host }));
     }
 
-    const fetch = Effect.fnUntraced(function* <E>(
-      id: FileId,
-      { start, end }: { start: number; end?: number },
+    const connections = makeConnectionLimit(yield* Clock.Clock);
+
+    /** Follows redirects, and gives the reply that was not the file, if that is what came. */
+    const request = Effect.fnUntraced(function* <E>(
+      address: string,
+      range: Parameters<Download["fetch"]>[0],
       consume: (body: DownloadBody) => Effect.Effect<void, E>,
     ) {
-      /** Gives the next address if the reply is a redirect. */
-      const receive = Effect.fnUntraced(function* ({ status, headers, read }: HttpReply) {
-        if ([301, 302, 303, 307, 308].includes(status) && headers.location) return headers.location;
-        if (status === 429) return yield* Effect.andThen(gate.rateLimited(headers), new RateLimited());
-        const isTheRest = status === 206 && headers["content-range"]?.startsWith(`bytes ${start}-`);
-        if (status !== 200 && !isTheRest) return yield* malformedDownload();
-        yield* consume({ isWholeFile: !isTheRest, read });
-        return null;
-      });
-
-      let url = new URL(api);
-      let next: string | null = (yield* rest(DownloadUrl, { operation, path: `/files/${id}/url` })).url;
-      for (let redirects = 0; next !== null; redirects++) {
-        if (redirects > maxRedirects) return yield* new BadReply({ operation, reason: "too-many-redirects" });
-        url = yield* resolve(next, url);
-        const headers: Record<string, string> =
-          start > 0 || end !== undefined
-            ? { Range: `bytes=${start}-${end === undefined ? "" : end - 1}` }
-            : {};
-        next = yield* gate.diagnosing(
+      const headers: Record<string, string> = range
+        ? { Range: `bytes=${range.start}-${range.end === undefined ? "" : range.end - 1}` }
+        : {};
+      const receive = (reply: HttpReply) => {
+        const isTheRest =
+          reply.status === 206 && reply.headers["content-range"]?.startsWith(`bytes ${range?.start ?? 0}-`);
+        return reply.status === 200 || isTheRest
+          ? Effect.as(consume({ isWholeFile: !isTheRest, read: reply.read }), null)
+          : Effect.succeed(reply);
+      };
+      let url = yield* resolve(address, new URL(api));
+      for (let redirects = 0; redirects <= maxRedirects; redirects++) {
+        const other = yield* gate.diagnosing(
           api,
           gate.pass(transport.exchange({ method: "GET", url, headers }, receive)),
         );
+        if (!other?.headers.location || ![301, 302, 303, 307, 308].includes(other.status)) return other;
+        url = yield* resolve(other.headers.location, url);
       }
+      return yield* new BadReply({ operation, reason: "too-many-redirects" });
     });
 
-    return Downloads.of({ fetch });
+    function open(id: FileId): Download {
+      let shared: string | null = null;
+      const fetch = Effect.fnUntraced(function* <E>(
+        range: Parameters<Download["fetch"]>[0],
+        consume: (body: DownloadBody) => Effect.Effect<void, E>,
+      ) {
+        for (let retries = retriesInPlace; ; retries--) {
+          const isReused = shared !== null;
+          const address = shared ?? (yield* rest(DownloadUrl, { operation, path: `/files/${id}/url` })).url;
+          shared = address;
+          let isAnswered = false;
+          const refusal = yield* request(address, range, (body) => {
+            isAnswered = true;
+            return consume(body);
+          }).pipe(
+            Effect.catchIf(
+              (error): error is NetworkError => error instanceof NetworkError && !isAnswered,
+              Effect.succeed,
+            ),
+            connections.use,
+          );
+          if (refusal === null) return;
+          const reply = refusal instanceof NetworkError ? null : refusal;
+          const mayHaveExpired = isReused && reply !== null && expiredStatuses.includes(reply.status);
+          if (mayHaveExpired && shared === address) shared = null;
+          const isCrowded = !mayHaveExpired && (reply === null || crowdedStatuses.includes(reply.status));
+          const goesAgain = retries > 0 && (mayHaveExpired || (isCrowded && (yield* connections.narrow)));
+          // Fewer connections are all the answer that a 429 needs, unless it says how long to wait.
+          if (reply?.status === 429 && (!goesAgain || namesWait(reply.headers)))
+            yield* gate.rateLimited(reply.headers);
+          if (goesAgain) continue;
+          if (retries === 0) yield* connections.lift;
+          if (refusal instanceof NetworkError) return yield* refusal;
+          return yield* refusal.status === 429 ? new RateLimited() : malformedDownload();
+        }
+      });
+      return { fetch };
+    }
+
+    return Downloads.of({ open });
   });
 }

@@ -53,6 +53,9 @@ export function rateLimitWait(headers: IncomingHttpHeaders, ourTime: number): nu
   return waits.length === 0 ? 60_000 : Math.min(3_600_000, Math.max(1000, ...waits));
 }
 
+export const namesWait = (headers: IncomingHttpHeaders): boolean =>
+  ["retry-after", "x-ratelimit-reset", "x-ratelimit-action"].some((name) => name in headers);
+
 function captchaUrlIn(headers: IncomingHttpHeaders): string | null {
   const id = headers["x-ratelimit-id"];
   return headers["x-ratelimit-action"] === "captcha-needed" && typeof id === "string"

@@ -5,10 +5,12 @@ import type { Pair } from "../../../shared/pair.ts";
 import { joinRemote } from "../../../shared/remote-path.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
 import { Jobs } from "../../ledger/jobs.ts";
+import { lanePriority } from "../../ledger/priorities.ts";
 import { type OpenJob, SyncJobs } from "../../ledger/sync-jobs.ts";
 import type { Action } from "../../ledger/sync-record.ts";
 import { Queue } from "../../transfers/queue/queue.ts";
 import { nameOf, parentOf } from "../keys.ts";
+import type { PairView } from "../pairs/active-pair.ts";
 import { isStructural } from "../planner/operation.ts";
 
 export type JobsNeeds = Jobs | SyncJobs | Queue;
@@ -16,32 +18,33 @@ type Work = Effect.Effect<void, LedgerError, JobsNeeds>;
 
 const pageSize = 250;
 
-/** Below anything that a person sent. Folders are made ahead of the files that need them. */
-const priorityOf = (action: Action): number =>
-  isStructural(action) ? 0 : action.type === "make-folder" ? -1 : -2;
-
 /** Where a job for this key is shown to be. */
 export const placeOf = (pair: Pair, key: string): { localPath: string; remoteFolder: string } => ({
   localPath: join(pair.local, key),
   remoteFolder: joinRemote(pair.remote, parentOf(key)),
 });
 
-const jobFor = (pair: Pair, action: Action) => ({
+const jobFor = (pair: Pair, action: Action, lane: number) => ({
   ...placeOf(pair, action.key),
   ...(action.type === "start-transfer" && { remoteFolder: pair.remote }),
   task: { kind: "sync" as const, action },
   syncKey: action.key,
-  priority: priorityOf(action),
+  priority: lanePriority(lane, { isReshaping: isStructural(action) }),
   name: nameOf(action.key),
   size: "size" in action ? action.size : action.type === "download" ? action.node.size : 0,
 });
 
-export const enqueue = (pair: Pair, batch: BatchId, actions: ReadonlyArray<Action>): Work =>
+/** They start in this order. Those of one `lane`, which is the ledger's revision at their plan, take turns with others. */
+export const enqueue = (
+  { pair, batchId }: Pick<PairView, "pair" | "batchId">,
+  lane: number,
+  actions: ReadonlyArray<Action>,
+): Work =>
   Effect.gen(function* () {
     for (const page of Arrays.chunksOf(actions, pageSize))
       yield* (yield* Jobs).addPlanned(
-        batch,
-        page.map((action) => jobFor(pair, action)),
+        batchId,
+        page.map((action) => jobFor(pair, action, lane)),
       );
   });
 

@@ -1,6 +1,7 @@
 import { Effect } from "effect";
 import type { JobId } from "../../../shared/ids.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
+import { Jobs } from "../../ledger/jobs.ts";
 import type { Links } from "../../ledger/links.ts";
 import { PairStates } from "../../ledger/pair-states.ts";
 import { SyncJobs } from "../../ledger/sync-jobs.ts";
@@ -118,7 +119,7 @@ export const queuePlan = Effect.fnUntraced(function* (
     if (holding && !isVanishing) yield* markAsked(active, holding, entries);
     yield* takeBack(plan.withdraw);
     if (plan.queue.length > 0) active.plannedAt = thisMoment();
-    yield* enqueue(pair, batchId, plan.queue);
+    yield* enqueue(active, (yield* Jobs).revision(), plan.queue);
     const gone = new Set(plan.withdraw);
     return { ...plan, unhashed, isProvisional, running, kept: jobs.filter((job) => !gone.has(job)) };
   }

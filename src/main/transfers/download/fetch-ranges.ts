@@ -1,87 +1,128 @@
-import { Data, Effect } from "effect";
-import type { FileId } from "../../../shared/ids.ts";
-import type { Range } from "../../disk/range-reader.ts";
-import { type DownloadBody, type Downloads, malformedDownload } from "../../putio/downloads.ts";
+import { Clock, Effect } from "effect";
+import { type Download, type DownloadBody, malformedDownload } from "../../putio/downloads.ts";
+import { steadyMillisOf } from "../../system/steady-time.ts";
 import type { JobError } from "../errors.ts";
 import type { Attempt } from "../queue/attempt.ts";
-import { rangesOf } from "../ranges.ts";
+import { inStreams } from "../queue/in-streams.ts";
+import { type Claim, splittableBytes } from "./coverage.ts";
 import type { PartFile } from "./part-file.ts";
-import { partLengthOf, type RangesLeft, type Section, sectionAt, slotBytes } from "./sections.ts";
 
-class RangeIgnored extends Data.TaggedError("RangeIgnored") {}
+const writeBytes = 256 * 1024;
+/** With the longest piece, this keeps every write within 256 MiB of the others. */
+const mostStreams = 16;
+/** About how long another request takes to reach its first byte. The next job may start this much before this one ends. */
+const leadMillis = 200;
 
-interface Plan {
-  readonly id: FileId;
-  readonly streams: number;
-  onWritten(bytes: number): void;
-}
+const isOneStreamsTrouble = ({ _tag }: JobError) =>
+  _tag === "NetworkError" || _tag === "BadReply" || _tag === "RateLimited";
 
-const fetchSection = Effect.fnUntraced(function* (
-  downloads: Downloads["Service"],
+/** Fetches what the part file lacks, on as many streams as are idle. A server that ignores ranges may leave it short. */
+export const fetchRanges = Effect.fnUntraced(function* (
   attempt: Attempt,
+  download: Download,
   part: PartFile,
-  { id, section, count, ...plan }: Plan & { section: Section; count: number },
-) {
-  const slots = Buffer.alloc(count * slotBytes);
-  yield* part.use((file) => file.truncate(partLengthOf(section, count)));
-  yield* part.use((file) => file.read(slots, 0, slots.length, section.end));
-  const ranges = rangesOf(section.end - section.start, count).map(({ start, end }) => ({
-    start: section.start + start,
-    end: section.start + end,
-  }));
-  const done = ranges.map(({ start, end }, index) =>
-    Math.min(end - start, Number(slots.readBigUInt64BE(index * slotBytes))),
-  );
-  const total = () => done.reduce((sum, bytes) => sum + bytes, section.start);
+  { size, onWritten }: { size: number; onWritten(bytes: number): void },
+): Effect.fn.Return<void, JobError> {
+  const clock = yield* Clock.Clock;
+  /** The first answer tells. */
+  let server: "unasked" | "takes-ranges" | "ignores-ranges" = "unasked";
+  /** After a stream that failed with nothing to show, no more are borrowed. */
+  let hasFailedInVain = false;
+  let streams = 0;
 
-  const fetchOne = ({ start, end }: Range, index: number) => {
-    const rest = { start: start + (done[index] ?? 0), end };
-    const written = (bytes: number) =>
-      part.use((file) => {
-        const reached = (done[index] ?? 0) + bytes;
-        done[index] = reached;
-        plan.onWritten(bytes);
-        slots.writeBigUInt64BE(BigInt(reached), index * slotBytes);
-        return file.write(slots, index * slotBytes, slotBytes, section.end + index * slotBytes);
-      });
-    const receive = Effect.fnUntraced(function* ({ isWholeFile, read }: DownloadBody) {
-      if (isWholeFile) return yield* new RangeIgnored();
-      yield* part.fill(rest, read, {
-        written: (bytes) => Effect.asVoid(Effect.uninterruptible(written(bytes))),
-      });
-      // A server may give less than was asked. The hole would fail the checksum, and cost every range.
-      if (done[index] !== end - start) return yield* malformedDownload();
-    });
-    return rest.start === end ? Effect.void : downloads.fetch(id, rest, receive);
-  };
+  /** Writes a body into a claim. Whatever came before a connection broke is kept. */
+  const fill = Effect.fnUntraced(function* (claim: Claim, { read }: DownloadBody, askForStreams: () => void) {
+    const began = steadyMillisOf(clock);
+    let pieces: Buffer[] = [];
 
-  yield* attempt.sendingFrom(total());
-  yield* Effect.tapError(Effect.forEach(ranges, fetchOne, { concurrency: plan.streams }), (error) =>
-    error._tag === "RangeIgnored" ? Effect.void : Effect.ignore(attempt.confirmed(total())),
-  );
-  yield* part.use((file) => file.truncate(section.end));
-});
-
-/** Fills the part file in several ranges at once. False if the server ignores ranges; the file is then empty. */
-export const fetchRanges = (
-  downloads: Downloads["Service"],
-  attempt: Attempt,
-  part: PartFile,
-  { section, begunRanges, size, ...plan }: Plan & RangesLeft & { size: number },
-): Effect.Effect<boolean, JobError> =>
-  Effect.gen(function* () {
-    const count = Math.max(2, plan.streams);
-    yield* fetchSection(downloads, attempt, part, { ...plan, section, count: begunRanges ?? count });
-    for (let next = section; next.end < size; ) {
-      next = sectionAt(next.end, size);
-      yield* fetchSection(downloads, attempt, part, { ...plan, section: next, count });
+    function judgePace(): void {
+      const elapsed = steadyMillisOf(clock) - began;
+      if (elapsed <= leadMillis) return;
+      const millisLeft = (elapsed * (claim.end - claim.received)) / (claim.received - claim.start);
+      const wasSlow = claim.isSlow;
+      claim.isSlow = millisLeft > 3 * leadMillis;
+      if (claim.isSlow && !wasSlow) askForStreams();
+      if (millisLeft < leadMillis && part.coverage().bytesWritten() + claim.end - claim.written === size)
+        attempt.leaveLine();
     }
-  }).pipe(
-    Effect.as(true),
-    Effect.catchTag("RangeIgnored", () =>
-      Effect.as(
-        part.use((file) => file.truncate(0)),
-        false,
+
+    const flush = Effect.suspend(() => {
+      const [batch, bytes] = [pieces, claim.received - claim.written];
+      pieces = [];
+      return batch.length === 0 ? Effect.void : Effect.map(part.write(claim, batch), () => onWritten(bytes));
+    });
+
+    const copy = Effect.gen(function* () {
+      for (let received = yield* read; received !== null; received = yield* read) {
+        yield* attempt.throttle.take(received.length);
+        // What runs past the end would overwrite the next range, or fill the disk.
+        const room = claim.end - claim.received;
+        const piece = received.length > room ? received.subarray(0, room) : received;
+        if (piece.length > 0) pieces.push(piece);
+        claim.received += piece.length;
+        attempt.moved(piece.length);
+        if (piece !== received) return;
+        judgePace();
+        if (claim.received - claim.written >= writeBytes) yield* flush;
+      }
+    });
+    yield* Effect.andThen(
+      Effect.onError(copy, () => Effect.ignore(flush)),
+      flush,
+    );
+  });
+
+  function fetchClaim(first: Claim, askForStreams: () => void): Effect.Effect<void, JobError> {
+    let claim = first;
+    const { start, end } = claim;
+    // A large file is asked for by range from its first byte, to learn whether the server takes ranges.
+    const range = end < size ? { start, end } : start > 0 || size >= splittableBytes ? { start } : null;
+
+    const receive = Effect.fnUntraced(function* (body: DownloadBody) {
+      if (server === "unasked") {
+        if (body.isWholeFile && part.coverage().bytesWritten() > 0) {
+          yield* part.empty;
+          claim = part.coverage().claim() ?? claim;
+        }
+        yield* attempt.sendingFrom(part.coverage().bytesWritten());
+        server = body.isWholeFile ? "ignores-ranges" : "takes-ranges";
+        if (!body.isWholeFile) askForStreams();
+      } else if (body.isWholeFile) return yield* malformedDownload();
+      yield* fill(claim, body, askForStreams);
+      // A range that ends early is good as far as it goes. A short whole reply may be some other page.
+      if (!body.isWholeFile && claim.written < claim.end) return yield* malformedDownload();
+    });
+
+    streams += 1;
+    return download.fetch(range, receive).pipe(
+      Effect.ensuring(
+        Effect.sync(() => {
+          streams -= 1;
+          part.coverage().release(claim);
+        }),
       ),
-    ),
+      Effect.catchIf(
+        (error) => streams > 0 && isOneStreamsTrouble(error),
+        () =>
+          Effect.sync(() => {
+            hasFailedInVain ||= claim.written === claim.start;
+          }),
+      ),
+    );
+  }
+
+  function next(running: number, askForStreams: () => void): Effect.Effect<void, JobError> | null {
+    const mayBorrow =
+      server === "takes-ranges" &&
+      size >= splittableBytes &&
+      running < mostStreams &&
+      !hasFailedInVain &&
+      !attempt.throttle.isReached();
+    const claim = (running === 0 ? server !== "ignores-ranges" : mayBorrow) ? part.coverage().claim() : null;
+    return claim && fetchClaim(claim, askForStreams);
+  }
+
+  yield* Effect.tapError(inStreams(attempt, { next, isRecallable: true }), () =>
+    Effect.ignore(attempt.confirmed(part.coverage().bytesWritten())),
   );
+});

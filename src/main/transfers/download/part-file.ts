@@ -1,77 +1,111 @@
-import { Effect, type Scope } from "effect";
-import type { Opened } from "../../disk/calls.ts";
-import type { Handle } from "../../disk/disk.ts";
-import type { Range } from "../../disk/range-reader.ts";
-import { openSource } from "../../disk/source-file.ts";
-import { openToFill } from "../../disk/write.ts";
-import type { NetworkError } from "../../putio/errors.ts";
-import type { HttpReply } from "../../putio/transport.ts";
+import { crc32 } from "node:zlib";
+import { Effect, type Scope, Semaphore } from "effect";
+import type { Call } from "../../disk/calls.ts";
+import { openFile, type ReadError } from "../../disk/open-file.ts";
+import { flushFile, makeEarlyFlush, openToFill, writeWhole } from "../../disk/write.ts";
 import type { LocalError } from "../../system/local-error.ts";
-import type { JobError } from "../errors.ts";
-import type { Attempt } from "../queue/attempt.ts";
+import { combineCrc32 } from "../crc32.ts";
+import { type Claim, type Coverage, makeCoverage, type Stretch } from "./coverage.ts";
+import { layoutOf, trailerBytes, trailerFor } from "./trailer.ts";
 
-/** The temporary file that a download fills. */
-export interface PartFile extends Opened {
-  /** Of all that it holds, read from the disk. */
-  readonly crc32: Effect.Effect<string, JobError>;
-  /** Writes a reply's body into a range. Whatever came before a connection broke is kept. */
-  fill<E>(
-    range: Range,
-    read: HttpReply["read"],
-    on: { piece?(piece: Buffer): void; written(bytes: number): Effect.Effect<void, E> },
-  ): Effect.Effect<void, E | LocalError | NetworkError>;
+/** The temporary file that a download fills, in any order. It keeps track of what it holds, also across a kill. */
+export interface PartFile {
+  coverage(): Coverage;
+  /** Adds to what a claim has written. */
+  write(claim: Claim, pieces: Buffer[]): Call;
+  readonly empty: Call;
+  /** Of all that it holds. Only what an earlier attempt wrote is read for that. */
+  readonly crc32: Effect.Effect<number, ReadError>;
+  /** Leaves just the content, and waits until that is on the disk. */
+  finish(modifiedAt: Date | null): Call;
 }
 
-const writeBytes = 256 * 1024;
+/** How far beyond a write the trailer is put, so that it seldom has to move. */
+const headroomBytes = 16 * 1024 * 1024;
+/** A kill loses no more than this. */
+const unlistedBytes = 1024 * 1024;
 
-async function writeWhole(file: Handle, pieces: Buffer[], position: number, length: number): Promise<void> {
-  let written = (await file.writev(pieces, position)).bytesWritten;
-  // A short write is how a disk says that it is filling up. Writing the rest brings out the error.
-  while (written < length) {
-    written += (await file.write(Buffer.concat(pieces), written, length - written, position + written))
-      .bytesWritten;
-  }
-}
+const readCrc32 = Effect.fnUntraced(function* (path: string, { start, end }: Stretch) {
+  let sum = 0;
+  const file = yield* openFile(path, { followLink: false });
+  yield* file.read(start, end, (piece) =>
+    Effect.sync(() => {
+      sum = crc32(piece, sum);
+    }),
+  );
+  return sum;
+}, Effect.scoped);
 
 export const openPartFile = Effect.fnUntraced(function* (
-  attempt: Attempt,
   path: string,
-  mode: number | null,
+  { size, mode }: { size: number; mode: number | null },
 ): Effect.fn.Return<PartFile, LocalError, Scope.Scope> {
   const opened = yield* openToFill(path, mode);
+  const earlyFlush = makeEarlyFlush(opened);
+  const length = Number((yield* opened.stat).size);
+  const tail = Buffer.alloc(Math.min(length, trailerBytes));
+  if (length > 0) yield* opened.use((file) => file.read(tail, 0, tail.length, length - tail.length));
+  const layout = layoutOf(tail, length, size);
 
-  const fill: PartFile["fill"] = Effect.fnUntraced(function* ({ start, end }, read, on) {
-    let position = start;
-    let pieces: Buffer[] = [];
-    let length = 0;
-    const flush = Effect.gen(function* () {
-      const [batch, bytes] = [pieces, length];
-      [pieces, length] = [[], 0];
-      // Were it left to finish by itself, it could land after the file has been truncated for another try.
-      yield* Effect.uninterruptible(opened.use((file) => writeWhole(file, batch, position, bytes)));
-      position += bytes;
-      yield* on.written(bytes);
-    });
+  let coverage = makeCoverage(size, layout?.ranges ?? []);
+  let trailerAt = layout?.trailerAt ?? null;
+  /** While there is no trailer. */
+  let endInOrder = length;
+  let unlisted = 0;
+  const trailerLock = Semaphore.makeUnsafe(1);
 
-    const readOrKeep = Effect.tapError(read, () => Effect.ignore(flush));
-    for (let received = yield* readOrKeep; received !== null; received = yield* readOrKeep) {
-      // What runs past the end would overwrite the next range, or fill the disk.
-      const room = end - position - length;
-      const piece = received.length > room ? received.subarray(0, room) : received;
-      yield* attempt.throttle.take(piece.length);
-      on.piece?.(piece);
-      pieces.push(piece);
-      length += piece.length;
-      attempt.moved(piece.length);
-      if (piece !== received) break;
-      if (length >= writeBytes) yield* flush;
-    }
-    yield* flush;
-  });
+  const empty = Effect.map(
+    opened.use((file) => file.truncate(0)),
+    () => {
+      [coverage, trailerAt, endInOrder] = [makeCoverage(size, []), null, 0];
+    },
+  );
+  if (!layout) yield* empty;
+
+  /** Brings the trailer up to date, and moves it out of the way of a write that ends at `beyond`. */
+  const saveTrailer = Effect.fnUntraced(function* (beyond: number) {
+    const at = trailerAt !== null && trailerAt >= beyond ? trailerAt : Math.min(size, beyond + headroomBytes);
+    unlisted = 0;
+    yield* opened.use((file) => writeWhole(file, [trailerFor(coverage.stretches())], at));
+    trailerAt = at;
+  }, trailerLock.withPermits(1));
+  yield* Effect.addFinalizer(() => (trailerAt === null ? Effect.void : Effect.ignore(saveTrailer(0))));
+
+  // Were it left to finish by itself, a write could land after the file has been emptied for another try.
+  const write = Effect.fnUntraced(function* (claim: Claim, pieces: Buffer[]) {
+    const bytes = pieces.reduce((sum, piece) => sum + piece.length, 0);
+    const [start, end] = [claim.written, claim.written + bytes];
+    const isInOrder = trailerAt === null && start === endInOrder;
+    if (!isInOrder && end > (trailerAt ?? 0)) yield* saveTrailer(end);
+    yield* opened.use((file) => writeWhole(file, pieces, start));
+    coverage.wrote(claim, pieces);
+    if (isInOrder) endInOrder = end;
+    earlyFlush.wrote(bytes);
+    unlisted += bytes;
+    if (trailerAt !== null && unlisted >= unlistedBytes) yield* saveTrailer(0);
+  }, Effect.uninterruptible);
 
   return {
-    ...opened,
-    fill,
-    crc32: Effect.scoped(Effect.flatMap(openSource(path, { followLink: false }), (part) => part.crc32)),
+    coverage: () => coverage,
+    write,
+    empty,
+    crc32: Effect.gen(function* () {
+      let sum = 0;
+      for (const stretch of coverage.stretches())
+        sum = combineCrc32(
+          sum,
+          stretch.crc32 ?? (yield* readCrc32(path, stretch)),
+          stretch.end - stretch.start,
+        );
+      return sum;
+    }),
+    finish: Effect.fnUntraced(function* (modifiedAt) {
+      if (trailerAt !== null) {
+        trailerAt = null;
+        yield* opened.use((file) => file.truncate(size));
+      }
+      yield* earlyFlush.finished;
+      yield* flushFile(opened, modifiedAt);
+    }),
   };
 });

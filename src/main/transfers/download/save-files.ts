@@ -1,12 +1,12 @@
-import type { Scope } from "effect";
 import { Effect } from "effect";
 import type { JobError } from "../errors.ts";
 import { FileError } from "../errors.ts";
 import type { Attempt } from "../queue/attempt.ts";
+import { forEachInStreams } from "../queue/in-streams.ts";
 import type { FileToSave, SaveNeeds } from "./save-file.ts";
 import { saveFile } from "./save-file.ts";
 
-const mostAtOnce = 8;
+const mostFailures = 16;
 
 /** Each file's view of an attempt that downloads many. Progress is reported for them all. */
 function sharing(attempt: Attempt): () => Attempt {
@@ -36,7 +36,7 @@ function sharing(attempt: Attempt): () => Attempt {
 export const saveFiles = Effect.fnUntraced(function* (
   attempt: Attempt,
   targets: ReadonlyArray<FileToSave>,
-): Effect.fn.Return<void, JobError, SaveNeeds | Scope.Scope> {
+): Effect.fn.Return<void, JobError, SaveNeeds> {
   yield* attempt.measured(targets.reduce((sum, { file }) => sum + file.size, 0));
   const attemptForFile = sharing(attempt);
   const failures: JobError[] = [];
@@ -57,13 +57,12 @@ export const saveFiles = Effect.fnUntraced(function* (
           error._tag === "NetworkError" ||
           error._tag === "BadReply" ||
           (error._tag === "ApiError" && error.status !== 402),
-        (error) => (failures.push(error) < mostAtOnce * 2 ? Effect.void : Effect.fail(error)),
+        (error) => (failures.push(error) < mostFailures ? Effect.void : Effect.fail(error)),
       ),
     );
   };
 
-  const streams = 1 + (yield* attempt.borrowStreams(Math.min(mostAtOnce, targets.length) - 1));
-  yield* Effect.forEach(targets, save, { concurrency: streams, discard: true });
+  yield* forEachInStreams(attempt, targets, save);
   const [failure] = failures;
   if (failure) return yield* failure;
-}, Effect.scoped);
+});

@@ -6,6 +6,7 @@ import type { JobRecord } from "../../ledger/job-record.ts";
 import type { Delivery } from "../../ledger/jobs.ts";
 import type { JobError } from "../errors.ts";
 import type { Throttle } from "./bandwidth.ts";
+import type { Borrower } from "./streams.ts";
 
 /** One try at one job, and everything a worker may tell the queue about it. */
 export interface Attempt {
@@ -23,8 +24,8 @@ export interface Attempt {
   readonly startOver: Effect.Effect<void, LedgerError>;
   /** This many are safely across. */
   confirmed(bytes: number): Effect.Effect<void, LedgerError>;
-  /** Up to this many more streams, if they are idle, until the scope closes. */
-  borrowStreams(wanted: number): Effect.Effect<number, never, Scope.Scope>;
+  /** For `inStreams`. */
+  borrowStreams(borrower: Borrower): Effect.Effect<() => void, never, Scope.Scope>;
   moved(bytes: number): void;
   /** The line is all but free of this job, so the next may start. */
   leaveLine(): void;

@@ -4,6 +4,8 @@ import { steadyMillisOf } from "../../system/steady-time.ts";
 export interface Throttle {
   /** The most to move at a time, so that a low limit is smooth rather than bursty. */
   grain(): number;
+  /** Whether anyone is waiting for the limit, so that more streams would bring nothing. */
+  isReached(): boolean;
   /** Waits until these bytes fit under the limit. */
   take(bytes: number): Effect.Effect<void>;
 }
@@ -20,6 +22,7 @@ export function makeThrottle(clock: Clock.Clock, limitAt: (now: number) => numbe
       const limit = limitAt(clock.currentTimeMillisUnsafe());
       return limit === 0 ? Number.POSITIVE_INFINITY : Math.max(1024, Math.floor(limit / 20));
     },
+    isReached: () => lastLimit > 0 && bookedUntil > steadyMillisOf(clock),
     take: (bytes) =>
       Effect.suspend(() => {
         const now = steadyMillisOf(clock);

@@ -1,5 +1,5 @@
 import { Context, Effect, Fiber, FiberHandle, FiberMap, Latch, Layer, Option, Semaphore } from "effect";
-import type { BatchId, JobId } from "../../../shared/ids.ts";
+import type { JobId } from "../../../shared/ids.ts";
 import type { Account } from "../../../shared/status.ts";
 import { Batches } from "../../ledger/batches.ts";
 import { Database } from "../../ledger/database.ts";
@@ -14,9 +14,9 @@ import { steadyMillis } from "../../system/steady-time.ts";
 import { type AwaitSpaceNeeds, awaitSpace } from "../upload/await-space.ts";
 import { readSent } from "../upload/walker.ts";
 import { makeDueJobs } from "./due-jobs.ts";
+import { makePicker } from "./picker.ts";
 import { Runner } from "./runner.ts";
 import { Streams } from "./streams.ts";
-import { evenedOut, keptFree } from "./width.ts";
 
 /** The bounded pool. It holds no list of its own: each free slot asks the ledger for the next job. */
 export class Queue extends Context.Service<
@@ -59,7 +59,6 @@ function makeQueue() {
   return Effect.gen(function* () {
     const database = yield* Database;
     const jobs = yield* Jobs;
-    const queries = yield* JobQueries;
     const batches = yield* Batches;
     const flags = yield* Flags;
     const gate = yield* Gate;
@@ -72,6 +71,7 @@ function makeQueue() {
 
     const running = yield* FiberMap.make<JobId>();
     const walking = yield* FiberHandle.make();
+    const picker = makePicker(yield* JobQueries, streams);
     const releaseDueJobs = makeDueJobs(jobs);
     const withheld = new Set<JobId>();
     const lock = Semaphore.makeUnsafe(1);
@@ -128,40 +128,26 @@ function makeQueue() {
       return account !== null && state === "open" && !isPaused;
     });
 
-    /** The work since the queue was last idle, and the batch that began it. */
-    let burst: { batchId: BatchId | null; takenBefore: number } = { batchId: null, takenBefore: 0 };
-
     const fill = Effect.fnUntraced(function* (oldestBatch: number) {
-      const { queued } = yield* queries.totals();
-      if (queued.files === 0) return;
-      if ((yield* FiberMap.size(running)) === 0) burst = { batchId: null, takenBefore: streams.taken() };
-      const concurrency = streams.limit();
-      // By all the files since the queue was last idle, so that the width holds from one round to the next.
-      const files = streams.taken() - burst.takenBefore + queued.files;
-      const evenWidth = evenedOut(concurrency, { files, meanBytes: queued.bytes / queued.files });
-
-      for (;;) {
-        const busy = streams.busy();
-        const job = yield* queries.next(oldestBatch, { busy, concurrency, keptFree: keptFree(concurrency) });
-        if (!job || withheld.has(job.id) || FiberMap.hasUnsafe(running, job.id)) return;
-        const most = job.concurrency ?? concurrency;
+      const nextJob = yield* picker.forRound(oldestBatch, yield* FiberMap.size(running));
+      for (let next = yield* nextJob; next; next = yield* nextJob) {
+        const { job } = next;
+        if (withheld.has(job.id) || FiberMap.hasUnsafe(running, job.id)) return;
+        const most = job.concurrency ?? streams.limit();
         // Jobs give their stream back before they end. A slow disk or server must not let those pile up.
-        if ((yield* FiberMap.size(running)) >= Math.max(busy, most) + most) return;
-        burst.batchId ??= job.batchId;
-        // What is sent later is not held back for the sake of an earlier batch's rounds.
-        if (busy >= evenWidth && job.batchId === burst.batchId && job.concurrency === null) return;
-        yield* gate.allow(job.concurrency ?? streams.limit());
+        if ((yield* FiberMap.size(running)) >= Math.max(streams.busy(), most) + most) return;
+        yield* gate.allow(most);
         const transfer = yield* jobs.step(job.id, { type: "START" });
         if (!transfer) continue;
         const giveBack = streams.take();
+        const leaveLane = next.start();
         // A ledger failure is on record as `trouble`, which the next round acts on.
         const fiber = yield* FiberMap.run(
           running,
           job.id,
           Effect.ignore(runner.run({ ...job, transfer }, giveBack)),
         );
-        fiber.addObserver(giveBack);
-        fiber.addObserver(afterJob);
+        for (const observer of [giveBack, leaveLane, afterJob]) fiber.addObserver(observer);
       }
     });
 
@@ -187,7 +173,7 @@ function makeQueue() {
       const began = yield* steadyMillis;
       const wait = yield* releaseDueJobs;
       yield* fill(oldestBatch);
-      streams.measure();
+      streams.balance();
       return wait === null ? null : began + wait;
     });
 

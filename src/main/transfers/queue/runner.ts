@@ -69,7 +69,7 @@ function makeRunner() {
       }),
       startOver: jobs.forgetProgress(job.id),
       confirmed: (bytes) => jobs.confirm(job.id, bytes),
-      borrowStreams: (wanted) => (wanted > 0 ? streams.borrow(wanted, job.concurrency) : Effect.succeed(0)),
+      borrowStreams: (borrower) => streams.lendTo(borrower, job.concurrency),
       moved: (bytes) => meter.advance(job.id, bytes),
       leaveLine: giveBackStream,
       awaitsAnswer: () => {

@@ -5,10 +5,20 @@ import { Meter } from "./meter.ts";
 import { Tuning } from "./tuning.ts";
 import { adapt, fullWidth, keptFree, windowMillis } from "./width.ts";
 
+/** A running transfer that can use more streams than its job's own. */
+export interface Borrower {
+  loans(): number;
+  /** Puts one more to work. False if it has no use for it just now. */
+  borrow(): boolean;
+  /** Stops one at once. Loans that cannot be recalled stay within half the pool, all together. */
+  readonly recall: (() => void) | null;
+}
+
 /** Counts the transfer streams in use, and decides how many there should be. */
 export class Streams extends Context.Service<
   Streams,
   {
+    /** Leaves out the loans that can be recalled at any moment. */
     busy(): number;
     /** At most the setting, and fewer while more bring no more speed. */
     limit(): number;
@@ -16,10 +26,10 @@ export class Streams extends Context.Service<
     take(): () => void;
     /** How many jobs have started so far. */
     taken(): number;
-    /** More for one large file, out of those that are idle. All such loans together stay within half the pool. */
-    borrow(wanted: number, limit: number | null): Effect.Effect<number, never, Scope.Scope>;
-    /** Called after each filling of the pool. */
-    measure(): void;
+    /** Offers idle streams to this transfer until the scope closes. Gives a way to say that its needs have changed. */
+    lendTo(borrower: Borrower, limit: number | null): Effect.Effect<() => void, never, Scope.Scope>;
+    /** Called after each filling of the pool: recalls the loans that jobs now need, and lends what is idle. */
+    balance(): void;
   }
 >()("putaway/Streams") {
   static readonly layer: Layer.Layer<Streams, never, Tuning | Meter | Changes> = Layer.effect(
@@ -35,9 +45,10 @@ function makeStreams() {
     const changes = yield* Changes;
     const clock = yield* Clock.Clock;
 
-    let busy = 0;
+    let jobs = 0;
     let taken = 0;
-    let lent = 0;
+    /** Each with its batch's own limit, if that has one. */
+    const borrowers = new Map<Borrower, number | null>();
     let ceiling = tuning.concurrency();
     let width = fullWidth(ceiling);
     let window: { readonly at: number; readonly moved: number } | null = null;
@@ -51,11 +62,20 @@ function makeStreams() {
       return width.streams;
     }
 
+    function lent(kind: "recallable" | "firm"): number {
+      let count = 0;
+      for (const { recall, loans } of borrowers.keys())
+        if ((recall !== null) === (kind === "recallable")) count += loans();
+      return count;
+    }
+    const busy = () => jobs + lent("firm");
+
     function measure(): void {
-      if (busy === 0) width = fullWidth(ceiling);
+      const inUse = busy() + lent("recallable");
+      if (inUse === 0) width = fullWidth(ceiling);
       const now = { at: steadyMillisOf(clock), moved: meter.moved() };
       // Only a window at this width says anything about it.
-      if (busy > limit() || busy < limit() - keptFree(limit())) window = null;
+      if (inUse > limit() || inUse < limit() - keptFree(limit())) window = null;
       else if (!window) window = now;
       else if (now.at - window.at >= windowMillis) {
         const speed = (now.moved - window.moved) / (now.at - window.at);
@@ -65,41 +85,47 @@ function makeStreams() {
       }
     }
 
-    function occupy(count: number): () => void {
-      let held = count;
-      busy += held;
-      return () => {
-        if (held === 0) return;
-        busy -= held;
-        held = 0;
-        changes.notify();
-      };
+    const roomFor = (borrower: Borrower): number => {
+      const most = borrowers.get(borrower) ?? limit();
+      const room = most - keptFree(most) - busy();
+      return borrower.recall
+        ? room - lent("recallable")
+        : Math.min(room, Math.floor(most / 2) - lent("firm"));
+    };
+    const fewestFirst = () => [...borrowers.keys()].sort((a, b) => a.loans() - b.loans());
+
+    function balance(): void {
+      while (fewestFirst().some((borrower) => roomFor(borrower) > 0 && borrower.borrow()));
+      for (;;) {
+        const debtor = fewestFirst().findLast((one) => one.recall && one.loans() > 0 && roomFor(one) < 0);
+        if (!debtor?.recall) break;
+        debtor.recall();
+      }
+      measure();
     }
 
     return Streams.of({
-      busy: () => busy,
+      busy,
       limit,
       take: () => {
-        taken += 1;
-        return occupy(1);
+        let isHeld = true;
+        [jobs, taken] = [jobs + 1, taken + 1];
+        return () => {
+          if (!isHeld) return;
+          [jobs, isHeld] = [jobs - 1, false];
+          changes.notify();
+        };
       },
       taken: () => taken,
-      borrow: (wanted, own) =>
+      lendTo: (borrower, own) =>
         Effect.acquireRelease(
           Effect.sync(() => {
-            const most = own ?? limit();
-            const idle = most - busy - keptFree(most);
-            const count = Math.max(0, Math.min(wanted, Math.floor(most / 2) - lent, idle));
-            lent += count;
-            return { count, giveBack: occupy(count) };
+            borrowers.set(borrower, own);
+            return changes.notify;
           }),
-          ({ count, giveBack }) =>
-            Effect.sync(() => {
-              lent -= count;
-              giveBack();
-            }),
-        ).pipe(Effect.map(({ count }) => count)),
-      measure,
+          () => Effect.sync(() => borrowers.delete(borrower)),
+        ),
+      balance,
     });
   });
 }

@@ -96,15 +96,14 @@ const isRefusalOfParts = (error: JobError) =>
 export const sendInParts: (
   upload: Sending,
   checkpoint: UploadCheckpoint,
-  streams: number,
 ) => Effect.Effect<Verified | null, JobError | PartsRefused, UploadNeeds> = Effect.fnUntraced(
-  function* (upload, checkpoint, streams) {
+  function* (upload, checkpoint) {
     const { attempt, source } = upload;
     const quota = yield* Quota;
     const explain = (error: JobError) =>
       Effect.catchIf(quota.explain(error, source.size), isRefusalOfParts, () => new PartsRefused());
     const live = liveCheckpointOf(attempt, checkpoint);
-    const urls = yield* Effect.catch(sendParts(attempt, source, { live, streams }), explain);
+    const urls = yield* Effect.catch(sendParts(attempt, source, live), explain);
     if (!urls) return null;
     yield* live.save({ parts: urls, isJoining: true, content: yield* contentOf(source) });
     const { url, answer } = yield* Effect.catch(

@@ -1,9 +1,12 @@
 import { Effect } from "effect";
 import type { RangeReader } from "../../disk/range-reader.ts";
 import type { SourceFile } from "../../disk/source-file.ts";
+import { formatCrc32 } from "../../putio/remote-file.ts";
 import { Tus } from "../../putio/tus.ts";
+import { combineCrc32 } from "../crc32.ts";
 import type { JobError } from "../errors.ts";
 import type { Attempt } from "../queue/attempt.ts";
+import { forEachInStreams } from "../queue/in-streams.ts";
 import { rangesOf } from "../ranges.ts";
 import type { LiveCheckpoint } from "./live-checkpoint.ts";
 import { sendBytes } from "./send-bytes.ts";
@@ -15,14 +18,12 @@ import { sendBytes } from "./send-bytes.ts";
 export const sendParts = Effect.fnUntraced(function* (
   attempt: Attempt,
   source: SourceFile,
-  { live, streams }: { live: LiveCheckpoint; streams: number },
+  live: LiveCheckpoint,
 ): Effect.fn.Return<string[] | null, JobError, Tus> {
   const tus = yield* Tus;
   const { parts = [], version, sent } = live.checkpoint();
   const urls = [...parts];
   const readers = rangesOf(source.size, urls.length).map(source.reader);
-  const inParallel = <A>(work: (reader: RangeReader, index: number) => Effect.Effect<A, JobError, Tus>) =>
-    Effect.forEach(readers, work, { concurrency: streams });
 
   /** Null if the part must be sent afresh. A server that holds more than the part is not holding ours. */
   const positionOf = Effect.fnUntraced(function* ({ range: { start, end } }: RangeReader, index: number) {
@@ -30,9 +31,9 @@ export const sendParts = Effect.fnUntraced(function* (
     const position = url ? yield* tus.position(url) : null;
     return position && position.offset <= end - start ? position : null;
   });
-  const positions = yield* inParallel(positionOf);
+  const positions = yield* Effect.forEach(readers, positionOf);
   const offsets = positions.map((position) => position?.offset ?? 0);
-  const proofs = yield* inParallel((reader, index) =>
+  const proofs = yield* Effect.forEach(readers, (reader, index) =>
     reader.skipTo(offsets[index] ?? 0, { version, sent: sent?.[index] ?? null }),
   );
   if (proofs.includes(false)) return null;
@@ -46,7 +47,7 @@ export const sendParts = Effect.fnUntraced(function* (
     urls[index] = url;
     if (!known) yield* live.save({ parts: [...urls] });
     const offset = offsets[index] ?? 0;
-    if (offset === length) return url;
+    if (offset === length) return;
 
     const reached = (position: number) =>
       Effect.suspend(() => {
@@ -56,13 +57,16 @@ export const sendParts = Effect.fnUntraced(function* (
     const beforePiece = () => live.announce(index, reader.soFar());
     yield* sendBytes(attempt, reader, { url, offset, beforeChunk: reached, beforePiece });
     yield* reached(length);
-    return url;
   });
 
-  // The checksum needs the bytes in order, so it reads the file once more alongside.
-  const [finished] = yield* Effect.all([inParallel(sendOne), source.crc32], { concurrency: 2 });
+  yield* forEachInStreams(attempt, readers, sendOne);
   // The parts ended at different times, and an edit may have come between them.
-  yield* inParallel((reader) => reader.confirm);
-  yield* source.confirm;
-  return finished;
+  let crc32 = 0;
+  for (const reader of readers) {
+    yield* reader.confirm;
+    const part = reader.soFar();
+    crc32 = combineCrc32(crc32, Number.parseInt(part.crc32, 16), part.bytes);
+  }
+  yield* source.confirmAs(formatCrc32(crc32));
+  return urls.filter((url) => url !== null);
 });

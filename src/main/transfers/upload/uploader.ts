@@ -13,7 +13,7 @@ import type { Verified } from "../../remote/verify-upload.ts";
 import { Blocked, isBlocked } from "../../system/blocked.ts";
 import { type JobError, notes } from "../errors.ts";
 import type { Finish } from "../queue/attempt.ts";
-import type { Tuning } from "../queue/tuning.ts";
+import { Tuning } from "../queue/tuning.ts";
 import { usefulRanges } from "../ranges.ts";
 import { beginWaiting, waitOf } from "./growing-file.ts";
 import { type Placement, type ReservedNames, reclaimName } from "./placement.ts";
@@ -75,11 +75,9 @@ const resume = Effect.fnUntraced(function* (upload: Upload, checkpoint: UploadCh
   if (checkpoint.arrived) return yield* verify(upload, checkpoint);
   const isNameFree = temporaryName ? Effect.succeed(true) : reclaimName({ parentId, name });
   if (checkpoint.parts) {
-    const { parts } = checkpoint;
     const joined = checkpoint.isJoining ? yield* verify(upload, checkpoint) : null;
     if (joined || !(yield* isNameFree)) return joined;
-    const streams = 1 + (yield* attempt.borrowStreams(parts.length - 1));
-    return yield* sendInParts(upload, { ...checkpoint, url: null, isJoining: false, misses: 0 }, streams);
+    return yield* sendInParts(upload, { ...checkpoint, url: null, isJoining: false, misses: 0 });
   }
   // Only an empty file can have come into being without a URL.
   if (url === null) return source.size === 0 ? yield* verify(upload, checkpoint) : null;
@@ -128,11 +126,10 @@ const sendAfresh = Effect.fnUntraced(function* (upload: Upload, refused: boolean
     yield* attempt.save({ ...begun, url });
     return yield* sendRest(upload, { ...begun, url }, { url, offset: 0 });
   });
-  const mostParts = usefulRanges(size);
-  const streams =
-    mostParts > 1 && (yield* (yield* Tus).joinsParts) ? 1 + (yield* attempt.borrowStreams(mostParts - 1)) : 1;
-  const verified = yield* streams > 1
-    ? sendInParts(upload, { ...planned, parts: Array(streams).fill(null) }, streams)
+  // Even if no stream is idle now, since one may be later.
+  const parts = (attempt.job.concurrency ?? (yield* Tuning).concurrency()) > 1 ? usefulRanges(size) : 1;
+  const verified = yield* parts > 1 && (yield* (yield* Tus).joinsParts)
+    ? sendInParts(upload, { ...planned, parts: Array(parts).fill(null) })
     : sendWhole;
   return verified ? sent(verified) : yield* new Blocked({ reason: "not-listed-yet" });
 }, Effect.scoped);
