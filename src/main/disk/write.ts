@@ -35,7 +35,7 @@ interface EarlyFlush {
   readonly finished: Call;
 }
 
-const earlyFlushBytes = 16 * 1024 * 1024;
+const earlyFlushBytes = 32 * 1024 * 1024;
 /** Each holds one of Node's four file threads, so they go one at a time. */
 let isFlushingEarly = false;
 

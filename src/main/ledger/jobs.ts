@@ -121,7 +121,8 @@ const pageSize = 250;
 const isClearable = "section = 4 AND checkpoint IS NULL AND leftovers IS NULL";
 const endStates: ReadonlyArray<TransferState> = ["done", "failed", "cancelled"];
 
-const decodeSteppable = rowDecoder(Schema.Array(Schema.Struct({ id: JobId, transfer: Schema.String })));
+const Steppable = Schema.Struct({ id: JobId, transfer: Schema.String, tally: Schema.String });
+const decodeSteppable = rowDecoder(Schema.Array(Steppable));
 const decodeBatchIds = rowDecoder(Schema.Array(BatchId));
 const decodeTime = rowDecoder(Schema.NullOr(Schema.String));
 const decodeRevision = rowDecoder(Schema.Int);
@@ -137,14 +138,20 @@ function makeJobs() {
       decodeRevision(sql("SELECT coalesce(max(revision), 0) FROM jobs").pluck().get()),
     );
 
-    function apply(sql: Sql, id: JobId, before: string, event: TransferEvent): Transfer | null {
-      const after = stepStored(before, event);
+    function apply(
+      sql: Sql,
+      { id, ...before }: typeof Steppable.Type,
+      event: TransferEvent,
+    ): Transfer | null {
+      const after = stepStored(before.transfer, event);
       if (!after) return null;
       if (event.type === "RETRY")
         sql(`UPDATE jobs SET retried_after = coalesce(transfer ->> '$.problem.code', state)
           WHERE id = ? AND state IN ('failed', 'cancelled')`).run(id);
       const endedAt = endStates.includes(after.value.state) ? clock.currentTimeMillisUnsafe() : null;
-      sql(`UPDATE jobs SET transfer = @transfer, state = @state, tally = @tally, next_retry_at = @nextRetryAt,
+      // Setting the tally, even to what it was, rewrites most indexes.
+      const tally = after.columns.tally === before.tally ? "" : "tally = @tally,";
+      sql(`UPDATE jobs SET transfer = @transfer, state = @state, ${tally} next_retry_at = @nextRetryAt,
         ended_at = @endedAt, revision = @revision WHERE id = @id`).run({
         id,
         ...after.columns,
@@ -160,8 +167,8 @@ function makeJobs() {
     }
 
     function step(sql: Sql, id: JobId, event: TransferEvent): Transfer | null {
-      const [job] = decodeSteppable(sql("SELECT id, transfer FROM jobs WHERE id = ?").all(id));
-      return job ? apply(sql, id, job.transfer, event) : null;
+      const [job] = decodeSteppable(sql("SELECT id, transfer, tally FROM jobs WHERE id = ?").all(id));
+      return job ? apply(sql, job, event) : null;
     }
 
     const { add, insert, inherit } = makeIntake(step, () => ++revision);
@@ -177,7 +184,7 @@ function makeJobs() {
         const pageAfter = (sql: Sql, id: number) =>
           decodeSteppable(
             sql(
-              `SELECT id, transfer FROM jobs WHERE state = '${state}' AND id > ? ORDER BY id LIMIT ${pageSize}`,
+              `SELECT id, transfer, tally FROM jobs WHERE state = '${state}' AND id > ? ORDER BY id LIMIT ${pageSize}`,
             ).all(id),
           );
         let next = (yield* database.read((sql) => pageAfter(sql, 0))).length > 0 ? 0 : undefined;
@@ -186,8 +193,7 @@ function makeJobs() {
           next = yield* database.commit((sql) => {
             const page = pageAfter(sql, after);
             changed += page.filter(
-              ({ id, transfer }) =>
-                (only?.(decodeTransfer(transfer)) ?? true) && apply(sql, id, transfer, event),
+              (job) => (only?.(decodeTransfer(job.transfer)) ?? true) && apply(sql, job, event),
             ).length;
             return page[pageSize - 1]?.id;
           });
@@ -207,9 +213,9 @@ function makeJobs() {
       const due = yield* nextDue;
       if (due === null || due > now) return due;
       yield* database.commit((sql) => {
-        const rows = sql("SELECT id, transfer FROM jobs WHERE next_retry_at <= ? LIMIT ?");
-        for (const { id, transfer } of decodeSteppable(rows.all(new Date(now).toISOString(), pageSize))) {
-          apply(sql, id, transfer, { type: "DUE" });
+        const rows = sql("SELECT id, transfer, tally FROM jobs WHERE next_retry_at <= ? LIMIT ?");
+        for (const job of decodeSteppable(rows.all(new Date(now).toISOString(), pageSize))) {
+          apply(sql, job, { type: "DUE" });
         }
       });
       return yield* nextDue;

@@ -15,10 +15,9 @@ import { Gate, namesWait } from "./gate.ts";
 import { makeRest } from "./rest.ts";
 import { type HttpReply, Transport } from "./transport.ts";
 
-export interface DownloadBody {
+export interface DownloadBody extends Pick<HttpReply, "read" | "recycle"> {
   /** The body starts at the first byte: no range was asked for, or the server ignored it. */
   readonly isWholeFile: boolean;
-  readonly read: HttpReply["read"];
 }
 
 /** One file's bytes. Its requests share a URL until one is turned down, as a URL works only for a while and from one address. */
@@ -82,14 +81,14 @@ function makeDownloads() {
         const isTheRest =
           reply.status === 206 && reply.headers["content-range"]?.startsWith(`bytes ${range?.start ?? 0}-`);
         return reply.status === 200 || isTheRest
-          ? Effect.as(consume({ isWholeFile: !isTheRest, read: reply.read }), null)
+          ? Effect.as(consume({ ...reply, isWholeFile: !isTheRest }), null)
           : Effect.succeed(reply);
       };
       let url = yield* resolve(address, new URL(api));
       for (let redirects = 0; redirects <= maxRedirects; redirects++) {
         const other = yield* gate.diagnosing(
           api,
-          gate.pass(transport.exchange({ method: "GET", url, headers }, receive)),
+          gate.pass(transport.exchange({ method: "GET", url, headers, isDownload: true }, receive)),
         );
         if (!other?.headers.location || ![301, 302, 303, 307, 308].includes(other.status)) return other;
         url = yield* resolve(other.headers.location, url);

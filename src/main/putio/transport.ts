@@ -4,7 +4,8 @@ import { Clock, Context, Deferred, Effect, Layer } from "effect";
 import { errorCode } from "../system/local-error.ts";
 import { steadyMillisOf } from "../system/steady-time.ts";
 import { type ConnectionOptions, makeAgents } from "./agents.ts";
-import { bodyReader } from "./body-reader.ts";
+import { blockStore } from "./blocks.ts";
+import { bodyReader, pieceList } from "./body-reader.ts";
 import { NetworkError } from "./errors.ts";
 import { direct, makeProxies, SystemProxy } from "./proxies.ts";
 
@@ -23,6 +24,8 @@ export interface HttpRequest<E = never> {
   readonly url: URL;
   readonly headers?: Readonly<Record<string, string>>;
   readonly body?: string | StreamedBody<E>;
+  /** The reply is a file's content, and its reader calls `recycle`. */
+  readonly isDownload?: boolean;
 }
 
 export interface HttpReply {
@@ -30,6 +33,8 @@ export interface HttpReply {
   readonly headers: IncomingHttpHeaders;
   /** The next piece of the body, or null at its end. */
   readonly read: Effect.Effect<Buffer | null, NetworkError>;
+  /** The pieces read so far are no longer needed, and may be overwritten. */
+  recycle(): void;
 }
 
 /**
@@ -81,7 +86,7 @@ function makeTransport() {
 
     function exchangeThrough<A, BodyError = never, ReadError = never>(
       proxy: string,
-      { method, url, headers, body }: HttpRequest<BodyError>,
+      { method, url, headers, body, isDownload }: HttpRequest<BodyError>,
       consume: (reply: HttpReply) => Effect.Effect<A, ReadError>,
     ): Effect.Effect<A, BodyError | ReadError | NetworkError> {
       const silence = silenceTimer(clock);
@@ -106,25 +111,39 @@ function makeTransport() {
             Deferred.doneUnsafe(arrival, Effect.succeed(message));
           });
 
+      let unsent = Number(headers?.["Content-Length"]);
+      /** A quick answer comes before the last write is reported. It is no early one, and the connection stays good. */
+      const isAllTaken = () => unsent === 0 && (response?.statusCode ?? 300) < 300;
+
       const converse = Effect.fnUntraced(function* (request: ClientRequest) {
         if (typeof body === "function") {
           // A failed write never resumes: the request's error, or the server's early answer, ends the race.
           const write = (piece: Buffer) =>
             silence.during(
-              Effect.callback<void>((resume) => void request.write(piece, (e) => e || resume(Effect.void))),
+              Effect.callback<void>((resume) => {
+                request.write(piece, (error) => error || resume(Effect.void));
+                unsent -= piece.length;
+                if (unsent === 0) request.end().once("response", () => isAllTaken() && resume(Effect.void));
+              }),
             );
-          yield* Effect.raceFirst(body(write), Deferred.await(arrival));
+          const earlyAnswer = Effect.flatMap(Deferred.await(arrival), () =>
+            isAllTaken() ? Effect.never : Effect.void,
+          );
+          yield* Effect.raceFirst(body(write), earlyAnswer);
         }
-        if (!response) request.end(typeof body === "string" ? body : undefined);
+        if (!response && !request.writableEnded) request.end(typeof body === "string" ? body : undefined);
         const message = yield* silence.during(Deferred.await(arrival));
-        const read = silence.during(bodyReader(message));
-        return yield* consume({ status: message.statusCode ?? 0, headers: message.headers, read });
+        const store = isDownload ? blockStore(message) : pieceList();
+        const read = silence.during(bodyReader(message, store));
+        const status = message.statusCode ?? 0;
+        return yield* consume({ status, headers: message.headers, read, recycle: store.recycle });
       });
 
       // Only a connection whose exchange ran to its end can carry another.
       const close = (request: ClientRequest) => {
-        if (!response?.complete || request.writableLength > 0) request.destroy();
-        else if (request.writableEnded) response.removeAllListeners("data").resume();
+        const isStillSending = typeof body === "function" && request.writableLength > 0 && !isAllTaken();
+        if (response?.complete && request.writableEnded && !isStillSending)
+          response.removeAllListeners("data").resume();
         else request.destroy();
       };
 

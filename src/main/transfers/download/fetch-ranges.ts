@@ -7,7 +7,8 @@ import { inStreams } from "../queue/in-streams.ts";
 import { type Claim, splittableBytes } from "./coverage.ts";
 import type { PartFile } from "./part-file.ts";
 
-const writeBytes = 256 * 1024;
+/** Waking a thread for each write is costly, so a long run is written in larger batches. */
+const writeBytes = ({ start, written }: Claim) => (written - start < 1024 * 1024 ? 256 * 1024 : 1024 * 1024);
 /** With the longest piece, this keeps every write within 256 MiB of the others. */
 const mostStreams = 16;
 /** About how long another request takes to reach its first byte. The next job may start this much before this one ends. */
@@ -31,7 +32,11 @@ export const fetchRanges = Effect.fnUntraced(function* (
   let streams = 0;
 
   /** Writes a body into a claim. Whatever came before a connection broke is kept. */
-  const fill = Effect.fnUntraced(function* (claim: Claim, { read }: DownloadBody, askForStreams: () => void) {
+  const fill = Effect.fnUntraced(function* (
+    claim: Claim,
+    { read, recycle }: DownloadBody,
+    askForStreams: () => void,
+  ) {
     const began = steadyMillisOf(clock);
     let pieces: Buffer[] = [];
 
@@ -53,23 +58,25 @@ export const fetchRanges = Effect.fnUntraced(function* (
     });
 
     const copy = Effect.gen(function* () {
-      for (let received = yield* read; received !== null; received = yield* read) {
-        yield* attempt.throttle.take(received.length);
+      for (let rest = yield* read; rest !== null; rest = rest.length > 0 ? rest : yield* read) {
+        const length = Math.min(rest.length, attempt.throttle.grain());
+        yield* attempt.throttle.take(length);
         // What runs past the end would overwrite the next range, or fill the disk.
-        const room = claim.end - claim.received;
-        const piece = received.length > room ? received.subarray(0, room) : received;
+        const piece = rest.subarray(0, Math.min(length, claim.end - claim.received));
         if (piece.length > 0) pieces.push(piece);
         claim.received += piece.length;
         attempt.moved(piece.length);
-        if (piece !== received) return;
+        if (piece.length < length) return;
+        rest = rest.subarray(length);
         judgePace();
-        if (claim.received - claim.written >= writeBytes) yield* flush;
+        if (claim.received - claim.written < writeBytes(claim) || rest.length > 0) continue;
+        yield* flush;
+        recycle();
       }
     });
-    yield* Effect.andThen(
-      Effect.onError(copy, () => Effect.ignore(flush)),
-      flush,
-    );
+    yield* Effect.onError(copy, () => Effect.ignore(flush));
+    yield* flush;
+    recycle();
   });
 
   function fetchClaim(first: Claim, askForStreams: () => void): Effect.Effect<void, JobError> {

@@ -20,10 +20,11 @@ export interface PartFile {
   finish(modifiedAt: Date | null): Call;
 }
 
+const MiB = 1024 * 1024;
 /** How far beyond a write the trailer is put, so that it seldom has to move. */
-const headroomBytes = 16 * 1024 * 1024;
-/** A kill loses no more than this. */
-const unlistedBytes = 1024 * 1024;
+const headroomBytes = 16 * MiB;
+/** How much may be written before the trailer lists it, which is what a kill can lose. */
+const mostUnlisted = (held: number) => Math.min(16 * MiB, Math.max(MiB, held / 32));
 
 const readCrc32 = Effect.fnUntraced(function* (path: string, { start, end }: Stretch) {
   let sum = 0;
@@ -82,7 +83,7 @@ export const openPartFile = Effect.fnUntraced(function* (
     if (isInOrder) endInOrder = end;
     earlyFlush.wrote(bytes);
     unlisted += bytes;
-    if (trailerAt !== null && unlisted >= unlistedBytes) yield* saveTrailer(0);
+    if (trailerAt !== null && unlisted >= mostUnlisted(coverage.bytesWritten())) yield* saveTrailer(0);
   }, Effect.uninterruptible);
 
   return {
