@@ -18,6 +18,8 @@ interface Parts {
   emulator: Emulator;
   stepper: Stepper;
   journal: Journal;
+  /** How many rows the engine plans at a time. */
+  pageSize: number;
 }
 
 export type Computer = Awaited<ReturnType<typeof startComputer>>;
@@ -27,7 +29,7 @@ export async function startComputer(
   name: string,
   root: string,
   traits: Traits,
-  { clock, emulator, stepper, journal }: Parts,
+  { clock, emulator, stepper, journal, pageSize }: Parts,
 ) {
   const [home, folder] = [join(root, name, "home"), join(root, name, remoteRoot)];
   mkdirSync(home, { recursive: true });
@@ -62,11 +64,11 @@ export async function startComputer(
     await stepper.flush(host);
     line.cut();
     await ioLanded();
-    life = makeProcess(clock, volume, env, journal.note);
+    life = makeProcess(clock, volume, env, journal.note, pageSize);
     ask = answerIn(await finish(life.start));
   }
 
-  let life = makeProcess(clock, volume, env, journal.note);
+  let life = makeProcess(clock, volume, env, journal.note, pageSize);
   const host = { name, address: `:${line.port}`, process: () => life, restart };
   stepper.hosts.push(host);
   let ask = answerIn(await finish(life.start));

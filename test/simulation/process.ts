@@ -4,6 +4,7 @@ import Database from "better-sqlite3";
 import { Clock, Context, Effect, Logger, Scheduler, Scope } from "effect";
 import { Disk } from "../../src/main/disk/disk.ts";
 import { startEngine } from "../../src/main/engine/engine.ts";
+import { PageSize } from "../../src/main/ledger/sync-trees.ts";
 import { engineChannels } from "../../src/shared/channels.ts";
 import { askThrough } from "../../src/shared/envelope.ts";
 import type { TestClock } from "../support/clock.ts";
@@ -37,6 +38,7 @@ export function makeProcess(
   volume: Volume,
   env: Record<string, string>,
   log: (line: string) => void,
+  pageSize: number,
 ) {
   const ready: { fiber: number; resume(): void }[] = [];
   // What the system would close for a killed process.
@@ -63,6 +65,7 @@ export function makeProcess(
   };
   const services = Context.make(Clock.Clock, clock.service).pipe(
     Context.add(Disk, disk),
+    Context.add(PageSize, pageSize),
     Context.add(Scheduler.Scheduler, scheduler),
     Context.add(Logger.CurrentLoggers, new Set([Logger.make(({ message }) => log(`log: ${message}`))])),
   );

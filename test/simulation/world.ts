@@ -53,8 +53,10 @@ export async function makeWorld(seed: number, setting: Setting, root: string, jo
   const clock = makeTestClock(Date.UTC(2026, 0, 15, 12));
   const emulator = await startEmulator({ now: clock.now, behaviour, trashEnabled: hasTrash });
   const stepper = makeStepper(clock, emulator, makeDice(seed, "steps"), journal);
+  const pageSize = makeDice(seed, "pages").pick([1, 3, 500]);
+  if (pageSize < 500) journal.count("plans in pieces");
   const start = (name: string, traits: Traits) =>
-    startComputer(name, root, traits, { clock, emulator, stepper, journal });
+    startComputer(name, root, traits, { clock, emulator, stepper, journal, pageSize });
   const computers: [Computer, ...Computer[]] = [await start("A", disks[0])];
   if (disks[1]) {
     journal.count("second computer");

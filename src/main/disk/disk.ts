@@ -6,7 +6,7 @@ import { plainFs } from "./plain-fs.ts";
 import { moveToSystemTrash } from "./system-trash.ts";
 import { watchNatively } from "./system-watch.ts";
 
-const { existsSync, fstatSync, lstatSync, promises: fs } = plainFs;
+const { closeSync, existsSync, fstatSync, lstatSync, openSync, readSync, promises: fs } = plainFs;
 
 export type { Dirent } from "node:fs";
 export type Stats = BigIntStats;
@@ -27,6 +27,8 @@ export interface Disk {
   opendir(path: string): Promise<Dir>;
   open(path: string, flags: string | number, mode?: number): Promise<Handle>;
   fstatSync(handle: Handle): Stats;
+  /** Opens a file, reads once from its start, and closes it. The stats are from after the read. */
+  readStartSync(path: string, buffer: Buffer): { bytesRead: number; stats: Stats };
   close(handle: Handle): Promise<void>;
   rename(from: string, to: string): Promise<void>;
   mkdir(path: string, mode?: number): Promise<void>;
@@ -58,6 +60,14 @@ export const realDisk: Disk = {
   opendir: (path) => fs.opendir(Buffer.from(path), { encoding: "buffer" as BufferEncoding, bufferSize: 256 }),
   open: fs.open,
   fstatSync: ({ fd }) => fstatSync(fd, { bigint: true }),
+  readStartSync: (path, buffer) => {
+    const fd = openSync(path, O_RDONLY | O_NONBLOCK | O_NOFOLLOW);
+    try {
+      return { bytesRead: readSync(fd, buffer, 0, buffer.length, 0), stats: fstatSync(fd, { bigint: true }) };
+    } finally {
+      closeSync(fd);
+    }
+  },
   close: async (handle) => handle[Symbol.asyncDispose](),
   rename: fs.rename,
   mkdir: async (path, mode) => void (await fs.mkdir(path, mode)),

@@ -30,8 +30,11 @@ export interface SourceFile {
 }
 
 /** A time far in the future is a wrong clock, not a write in progress. */
-export const isUnsettled = ({ modifiedAt }: SourceFile, now: number, settleMillis: number): boolean =>
-  Math.abs(now - modifiedAt.getTime()) < settleMillis;
+export const isUnsettled = (
+  { modifiedAt }: Pick<SourceFile, "modifiedAt">,
+  now: number,
+  settleMillis: number,
+): boolean => Math.abs(now - modifiedAt.getTime()) < settleMillis;
 
 /** The whole file, or with `firstRead` just the bytes that were read then, whatever is appended to them. */
 export function sourceOf(file: OpenFile, firstRead?: FirstRead): SourceFile {

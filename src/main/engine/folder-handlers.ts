@@ -10,11 +10,10 @@ import type { DownloadRecords } from "../ledger/download-records.ts";
 import type { History } from "../ledger/history.ts";
 import type { JobQueries } from "../ledger/job-queries.ts";
 import { PairStates } from "../ledger/pair-states.ts";
-import { SyncJobs } from "../ledger/sync-jobs.ts";
 import type { Undos } from "../ledger/undos.ts";
 import { Session } from "../putio/session.ts";
 import type { SettingsStore } from "../settings/settings-store.ts";
-import { type JobsNeeds, withdraw } from "../sync/actions/pair-jobs.ts";
+import { type JobsNeeds, withdrawAll } from "../sync/actions/pair-jobs.ts";
 import { removeParts } from "../sync/actions/part-files.ts";
 import { sweepStaging } from "../sync/delivery/assemble.ts";
 import { localizeSkip } from "../sync/errors.ts";
@@ -48,7 +47,6 @@ export const folderHandlers: Effect.Effect<
 > = Effect.gen(function* () {
   const supervisor = yield* Supervisor;
   const states = yield* PairStates;
-  const syncJobs = yield* SyncJobs;
   const session = yield* Session;
   const controls = yield* Controls;
   const services = yield* Effect.context<Needs>();
@@ -145,7 +143,7 @@ export const folderHandlers: Effect.Effect<
       yield* change((pairs) => pairs.filter((other) => other.id !== id));
       const state = yield* states.find(pair);
       if (state) {
-        yield* Effect.provideContext(Effect.flatMap(syncJobs.open(state.batchId), withdraw), services);
+        yield* Effect.provideContext(withdrawAll(state.batchId), services);
         yield* removeParts(yield* view(pair));
         yield* Effect.provideContext(sweepStaging(yield* view(pair), { isRemoved: true }), services);
         yield* states.drop(state.batchId);

@@ -53,6 +53,8 @@ export class PairStates extends Context.Service<
     assign(batch: BatchId, pairs: ReadonlyArray<Pair>): Effect.Effect<void, LedgerError>;
     readonly all: Effect.Effect<ReadonlyArray<PairState>, LedgerError>;
     drop(batch: BatchId): Effect.Effect<void, LedgerError>;
+    /** What a kill has left of a preview, or of a pair that was being dropped. */
+    readonly dropDisowned: Effect.Effect<void, LedgerError>;
     setRemoteRoot(batch: BatchId, id: FileId | null): Effect.Effect<void, LedgerError>;
     setReport(batch: BatchId, report: StoredReport): Effect.Effect<void, LedgerError>;
     /** False for trees from a release that did not record them, until `noteMountPointsKnown`. */
@@ -70,6 +72,8 @@ export class PairStates extends Context.Service<
   );
 }
 
+const pageSize = 2000;
+
 const decodeStates = rowDecoder(Schema.Array(PairState));
 const decodeBatchIds = rowDecoder(Schema.Array(BatchId));
 const decodeText = rowDecoder(Schema.UndefinedOr(Schema.String));
@@ -85,6 +89,10 @@ const find = (sql: Sql, pair: Pair): PairState | undefined =>
   decodeStates(
     sql(`${selectStates} WHERE pair_id = ? AND instr(fingerprint, ?)`).all(pair.id, fingerprintOf(pair)),
   )[0];
+
+/** No pair answers to these rows from then on. */
+const disown = (sql: Sql, batch: BatchId) =>
+  sql("UPDATE sync_pairs SET fingerprint = '' WHERE batch_id = ?").run(batch);
 
 function drop(sql: Sql, batch: BatchId): void {
   for (const table of [
@@ -121,6 +129,17 @@ function create(sql: Sql, pair: Pair, remoteRoot: FileId | null): PairState {
 
 function makePairStates(database: Database["Service"]): PairStates["Service"] {
   const { read, commit } = database;
+
+  const dropInPages = Effect.fnUntraced(function* (batch: BatchId) {
+    yield* commit((sql) => disown(sql, batch));
+    const dropPage = (sql: Sql) =>
+      sql(`DELETE FROM sync_entries WHERE (batch_id, parent, name) IN
+        (SELECT batch_id, parent, name FROM sync_entries WHERE batch_id = ? LIMIT ${pageSize})`).run(batch)
+        .changes;
+    while ((yield* commit(dropPage)) === pageSize);
+    yield* commit((sql) => drop(sql, batch));
+  });
+
   return {
     open: (pair) =>
       Effect.flatMap(
@@ -129,26 +148,50 @@ function makePairStates(database: Database["Service"]): PairStates["Service"] {
           found ? Effect.succeed(found) : commit((sql) => find(sql, pair) ?? create(sql, pair, null)),
       ),
     find: (pair) => read((sql) => find(sql, pair)),
-    openScratch: (pair, original) =>
-      commit((sql) => {
-        const scratch = create(sql, pair, original?.remoteRoot ?? null);
-        sql(`INSERT INTO sync_entries SELECT ?, parent, name, local, remote, agreed, settled, remote_id, remote_folder,
-          agreed_file FROM sync_entries WHERE batch_id = ?`).run(scratch.batchId, original?.batchId ?? null);
+    openScratch: Effect.fnUntraced(function* (pair, original) {
+      const scratch = yield* commit((sql) => {
+        const made = create(sql, pair, original?.remoteRoot ?? null);
+        disown(sql, made.batchId);
+        return made;
+      });
+      if (!original) return scratch;
+      const ids = { to: scratch.batchId, from: original.batchId };
+      const copyPage = (sql: Sql) =>
+        sql(`INSERT INTO sync_entries SELECT @to, parent, name, local, remote, agreed, settled, remote_id, remote_folder,
+            agreed_file FROM sync_entries WHERE batch_id = @from AND (parent, name) > (@parent, @name)
+          ORDER BY parent, name LIMIT ${pageSize}`).run({
+          ...ids,
+          parent: "",
+          name: "",
+          ...Object(
+            sql(
+              "SELECT parent, name FROM sync_entries WHERE batch_id = ? ORDER BY parent DESC, name DESC LIMIT 1",
+            ).get(ids.to),
+          ),
+        }).changes;
+      while ((yield* commit(copyPage)) === pageSize);
+      yield* commit((sql) => {
         sql(
-          "INSERT INTO sync_skips SELECT ?, side, parent, name, identity, reason FROM sync_skips WHERE batch_id = ?",
-        ).run(scratch.batchId, original?.batchId ?? null);
-        if (original)
-          sql(`UPDATE sync_pairs SET (knows_mount_points, ignore_rules) = (SELECT knows_mount_points, ignore_rules
-            FROM sync_pairs WHERE batch_id = ?) WHERE batch_id = ?`).run(original.batchId, scratch.batchId);
-        return scratch;
-      }),
+          "INSERT INTO sync_skips SELECT @to, side, parent, name, identity, reason FROM sync_skips WHERE batch_id = @from",
+        ).run(ids);
+        sql(`UPDATE sync_pairs SET (knows_mount_points, ignore_rules) = (SELECT knows_mount_points, ignore_rules
+          FROM sync_pairs WHERE batch_id = @from) WHERE batch_id = @to`).run(ids);
+      });
+      return scratch;
+    }),
     assign: (batch, pairs) =>
       commit((sql) => {
         const fingerprints = pairs.map(fingerprintOf).join("\n");
         sql("UPDATE sync_pairs SET fingerprint = ? WHERE batch_id = ?").run(fingerprints, batch);
       }),
     all: read((sql) => decodeStates(sql(selectStates).all())),
-    drop: (batch) => commit((sql) => drop(sql, batch)),
+    drop: dropInPages,
+    dropDisowned: Effect.flatMap(
+      read((sql) =>
+        decodeBatchIds(sql("SELECT batch_id FROM sync_pairs WHERE fingerprint = ''").pluck().all()),
+      ),
+      (batches) => Effect.forEach(batches, dropInPages, { discard: true }),
+    ),
     setRemoteRoot: (batch, id) =>
       commit((sql) => void sql("UPDATE sync_pairs SET remote_root = ? WHERE batch_id = ?").run(id, batch)),
     setReport: (batch, report) =>

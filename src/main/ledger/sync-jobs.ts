@@ -4,6 +4,7 @@ import { TransferState } from "../../shared/transfer.ts";
 import { Database, jsonColumn, rowDecoder } from "./database.ts";
 import type { LedgerError } from "./errors.ts";
 import { dropEmptyGroups } from "./grouping.ts";
+import { targetOf } from "./job-intake.ts";
 import { isReshapingLane } from "./priorities.ts";
 import { Action } from "./sync-record.ts";
 
@@ -43,8 +44,26 @@ export function resized(signature: string, size: number): string {
 export class SyncJobs extends Context.Service<
   SyncJobs,
   {
-    /** Every job of the pair that is not done. */
-    open(batch: BatchId): Effect.Effect<ReadonlyArray<OpenJob>, LedgerError>;
+    /** Passes on every job of the pair that is not done, a page at a time. */
+    forEachPage<E, R>(
+      batch: BatchId,
+      use: (page: ReadonlyArray<OpenJob>) => Effect.Effect<unknown, E, R>,
+    ): Effect.Effect<void, E | LedgerError, R>;
+    /**
+     * All of them at once. `withoutBacklog` leaves out the transfers that have not begun and whose row is new, which is
+     * to say on one side only and never agreed.
+     */
+    open(
+      batch: BatchId,
+      options?: { withoutBacklog: boolean },
+    ): Effect.Effect<ReadonlyArray<OpenJob>, LedgerError>;
+    /** Those that were planned for these keys. */
+    at(
+      owner: { batchId: BatchId; pair: { remote: string } },
+      keys: ReadonlyArray<string>,
+    ): Effect.Effect<ReadonlyArray<OpenJob>, LedgerError>;
+    /** Whether any is running, or has a checkpoint. */
+    hasBegun(batch: BatchId): Effect.Effect<boolean, LedgerError>;
     /** Whether a move, conflict rename or delete is queued or running. */
     isReshaping(batch: BatchId): Effect.Effect<boolean, LedgerError>;
     /** Batches that have open jobs. */
@@ -64,31 +83,71 @@ const historySize = 5000;
 const openJobs = "jobs INDEXED BY jobs_of_pairs WHERE sync_key IS NOT NULL AND state <> 'done'";
 
 const decodeSignature = rowDecoder(jsonColumn(Schema.Struct({ action: Action })));
+const decodeIds = rowDecoder(Schema.Array(JobId));
 const decodeOpen = rowDecoder(Schema.Array(OpenJob));
 const decodeBatchIds = rowDecoder(Schema.Array(BatchId));
 
+const selectOpen = `SELECT id, sync_key AS key, json_remove(task, '$.unrest') AS signature,
+    task ->> '$.action.type' AS type, state,
+    task ->> '$.action.to' AS "to", checkpoint IS NOT NULL AS hasCheckpoint,
+    checkpoint ->> '$.parentId' AS uploadsInto, checkpoint ->> '$.arrived.id' AS arrivedAs,
+    checkpoint ->> '$.source.identity' AS sourceIdentity, checkpoint ->> '$.source.size' AS sourceSize,
+    checkpoint -> '$.sent' IS NOT NULL AND checkpoint -> '$.content' IS NULL AS isMidway,
+    task -> '$.unrest' IS NOT NULL AS isChanging`;
+
+/** A job's name is the last of its key. */
+const isInBacklog = `tally NOT IN ('active', 'cancelled') AND checkpoint IS NULL AND task -> '$.unrest' IS NULL
+  AND task ->> '$.action.type' IN ('upload', 'download', 'make-folder')
+  AND EXISTS (SELECT 1 FROM sync_entries AS entries WHERE entries.batch_id = jobs.batch_id AND entries.name = jobs.name
+    AND parent = substr(sync_key, 1, max(0, length(sync_key) - length(jobs.name) - 1))
+    AND agreed IS NULL AND (local IS NULL OR remote IS NULL))`;
+
 function makeSyncJobs(database: Database["Service"]): SyncJobs["Service"] {
-  return {
-    open: Effect.fnUntraced(function* (batch) {
-      const jobs: OpenJob[] = [];
-      for (let after = 0; ; yield* Effect.yieldNow) {
-        const page = yield* database.read((sql) =>
-          decodeOpen(
-            sql(`SELECT id, sync_key AS key, json_remove(task, '$.unrest') AS signature,
-                task ->> '$.action.type' AS type, state,
-                task ->> '$.action.to' AS "to", checkpoint IS NOT NULL AS hasCheckpoint,
-                checkpoint ->> '$.parentId' AS uploadsInto, checkpoint ->> '$.arrived.id' AS arrivedAs,
-                checkpoint ->> '$.source.identity' AS sourceIdentity, checkpoint ->> '$.source.size' AS sourceSize,
-                checkpoint -> '$.sent' IS NOT NULL AND checkpoint -> '$.content' IS NULL AS isMidway,
-                task -> '$.unrest' IS NOT NULL AS isChanging
-              FROM ${openJobs} AND batch_id = ? AND id > ? ORDER BY id LIMIT ${pageSize}`).all(batch, after),
-          ),
+  const inPages = Effect.fnUntraced(function* <E, R>(
+    batch: BatchId,
+    condition: string,
+    use: (page: ReadonlyArray<OpenJob>) => Effect.Effect<unknown, E, R>,
+  ) {
+    const following = `FROM ${openJobs} AND batch_id = ? AND id > ?`;
+    for (let after = 0; ; yield* Effect.yieldNow) {
+      const { last, page } = yield* database.read((sql) => {
+        const [last] = decodeIds(
+          sql(`SELECT id ${following} ORDER BY id LIMIT 1 OFFSET ${pageSize - 1}`)
+            .pluck()
+            .all(batch, after),
         );
-        jobs.push(...page);
-        const last = page[pageSize - 1];
-        if (!last) return jobs;
-        after = last.id;
-      }
+        const rows = sql(`${selectOpen} ${following} AND id <= ? AND ${condition} ORDER BY id`);
+        return { last, page: decodeOpen(rows.all(batch, after, last ?? Number.MAX_SAFE_INTEGER)) };
+      });
+      yield* use(page);
+      if (last === undefined) return;
+      after = last;
+    }
+  });
+
+  return {
+    forEachPage: (batch, use) => inPages(batch, "TRUE", use),
+    open: Effect.fnUntraced(function* (batch, options) {
+      const jobs: OpenJob[] = [];
+      const condition = options?.withoutBacklog ? `NOT (${isInBacklog})` : "TRUE";
+      yield* inPages(batch, condition, (page) => Effect.sync(() => jobs.push(...page)));
+      return jobs;
+    }),
+    at: ({ batchId, pair }, keys) =>
+      database.read((sql) => {
+        const rows = sql(`${selectOpen} FROM jobs INDEXED BY jobs_by_target
+          WHERE target = ? AND batch_id = ? AND sync_key = ? AND state <> 'done'`);
+        const targetAt = (name: string) => targetOf({ localPath: "", remoteFolder: pair.remote, name });
+        return decodeOpen(keys.flatMap((key) => rows.all(targetAt(key), batchId, key)));
+      }),
+    hasBegun: Effect.fnUntraced(function* (batch) {
+      let found = false;
+      yield* inPages(batch, "(tally = 'active' OR checkpoint IS NOT NULL)", (page) =>
+        Effect.sync(() => {
+          found ||= page.length > 0;
+        }),
+      );
+      return found;
     }),
     isReshaping: (batch) =>
       database.read(

@@ -1,4 +1,4 @@
-import { Effect, Schema } from "effect";
+import { Context, Effect, Schema } from "effect";
 import type { BatchId } from "../../shared/ids.ts";
 import { joinRemote, splitRemote } from "../../shared/remote-path.ts";
 import type { Change } from "./database.ts";
@@ -21,14 +21,38 @@ import {
 
 type Query<A> = Effect.Effect<A, LedgerError>;
 
+/** Unsettled rows are where the trees differ. */
+const rowsWhere = {
+  all: "",
+  agreed: "AND agreed IS NOT NULL",
+  unsettled: "AND NOT settled",
+  "unsettled and agreed": "AND NOT settled AND agreed IS NOT NULL",
+  "never agreed": "AND NOT settled AND agreed IS NULL",
+  "never agreed, on both sides":
+    "AND NOT settled AND agreed IS NULL AND local IS NOT NULL AND remote IS NOT NULL",
+};
+type Rows = keyof typeof rowsWhere;
+
+/** How many rows are read, and planned, at a time. The simulation makes it small. */
+export const PageSize: Context.Reference<number> = Context.Reference("putaway/PageSize", {
+  defaultValue: () => 500,
+});
+
 /** One pair's local, remote and agreed trees, stored as a row for each path. */
 export interface SyncTrees {
   get(key: string): Query<Entry | undefined>;
   /** What one side holds in a folder, by key. */
   nodesIn(side: Side, folder: string): Query<ReadonlyMap<string, Node>>;
-  /** Where the trees differ. Read in pages, between which other work runs. */
-  readonly unsettled: Query<Entries>;
-  readonly all: Query<Entries>;
+  /** Passes on these rows a page at a time, a folder's before those below it. Other work runs between the pages. */
+  forEachPage<E, R>(
+    rows: Rows,
+    use: (page: Entries) => Effect.Effect<unknown, E, R>,
+  ): Effect.Effect<void, E | LedgerError, R>;
+  /** Those of these rows that `keep` wants, or all of them. */
+  filter(rows: Rows, keep?: (key: string, entry: Entry) => boolean): Query<Entries>;
+  /** Whether the rows that were never agreed fill more than a page. */
+  readonly hasManyNew: Query<boolean>;
+  at(keys: ReadonlyArray<string>): Query<Entries>;
   /** Every folder that is or was a mount point, and for each one settled file below it, if there is any. */
   readonly mountPoints: Query<Entries>;
   /** Some of the agreed files that put.io holds. */
@@ -68,11 +92,15 @@ export interface SyncTrees {
   hasDigest(side: Side, folder: string, digest: string): Query<boolean>;
 }
 
-const pageSize = 1000;
+type Place = { readonly parent: string; readonly name: string };
+
+const unsettledRows = "sync_entries INDEXED BY sync_unsettled WHERE batch_id = @batch AND NOT settled";
 const columns = "parent, name, local, remote, agreed";
 // "0" follows "/", so this is the folder and everything in it. The outer range lets SQLite use its index.
 const inOrBelow =
   "parent >= @folder AND parent < @folder || '0' AND (parent = @folder OR parent >= @folder || '/')";
+const selectByKey = `SELECT ${columns} FROM sync_entries WHERE batch_id = ? AND parent = ? AND name = ?`;
+const dropDigest = "DELETE FROM sync_digests WHERE batch_id = ? AND parent = ? AND side = ?";
 const isConflict = `instr(name, ' (conflict ')
   AND name GLOB '* (conflict * [0-9][0-9][0-9][0-9]-[0-9][0-9]-[0-9][0-9]*)*'
   AND (local IS NOT NULL OR remote IS NOT NULL AND agreed IS NULL)`;
@@ -116,37 +144,58 @@ export function syncTreesOf(database: Database["Service"], batch: BatchId): Sync
       batch,
       ...parameters,
     });
-  const selectOne = (sql: Sql, key: string) =>
-    select(sql, "parent = @folder AND name = @name", splitRemote(key));
+  const selectOne = (sql: Sql, key: string) => {
+    const { folder, name } = splitRemote(key);
+    return sql(selectByKey).all(batch, folder, name);
+  };
+
+  const selectEach = (sql: Sql, keys: ReadonlyArray<string>) => keys.flatMap((key) => selectOne(sql, key));
 
   const dropDigests = (sql: Sql, where: string, folder: string) =>
     sql(`DELETE FROM sync_digests WHERE batch_id = @batch AND ${where}`).run({ batch, folder });
 
   function store(sql: Sql, key: string, before: Entry | undefined, entry: Entry | undefined): void {
-    const place = { batch, ...splitRemote(key) };
+    const { folder, name } = splitRemote(key);
     for (const side of Side.literals)
-      if (!looksTheSame(before?.[side], entry?.[side]))
-        dropDigests(sql, `parent = @folder AND side = '${side}'`, place.folder);
+      if (!looksTheSame(before?.[side], entry?.[side])) sql(dropDigest).run(batch, folder, side);
     if (!entry) {
-      sql("DELETE FROM sync_entries WHERE batch_id = @batch AND parent = @folder AND name = @name").run(
-        place,
+      sql("DELETE FROM sync_entries WHERE batch_id = ? AND parent = ? AND name = ?").run(batch, folder, name);
+      return;
+    }
+    const [local, remote, agreed] = [entry.local, entry.remote, entry.agreed].map(
+      (tree) => tree && JSON.stringify(tree),
+    );
+    const [settled, agreedFile] = [Number(isSettled(entry)), Number(entry.agreed?.isFolder === false)];
+    // A row whose remote node stays need not leave and enter the indexes of those.
+    if (before && before.remote === entry.remote) {
+      sql(`UPDATE sync_entries SET local = ?, agreed = ?, settled = ?, agreed_file = ?
+        WHERE batch_id = ? AND parent = ? AND name = ?`).run(
+        local,
+        agreed,
+        settled,
+        agreedFile,
+        batch,
+        folder,
+        name,
       );
       return;
     }
-    const { local, remote, agreed } = entry;
-    sql(`REPLACE INTO sync_entries VALUES
-      (@batch, @folder, @name, @local, @remote, @agreed, @settled, @remoteId, @remoteFolder, @agreedFile)`).run(
-      {
-        ...place,
-        local: local && JSON.stringify(local),
-        remote: remote && JSON.stringify(remote),
-        agreed: agreed && JSON.stringify(agreed),
-        settled: Number(isSettled(entry)),
-        remoteId: remote?.identity ?? null,
-        remoteFolder: Number(remote?.isFolder === true),
-        agreedFile: Number(agreed?.isFolder === false),
-      },
-    );
+    const [remoteId, remoteFolder] = [
+      entry.remote?.identity ?? null,
+      Number(entry.remote?.isFolder === true),
+    ];
+    sql("REPLACE INTO sync_entries VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)").run([
+      batch,
+      folder,
+      name,
+      local,
+      remote,
+      agreed,
+      settled,
+      remoteId,
+      remoteFolder,
+      agreedFile,
+    ]);
   }
 
   function clearBelow(sql: Sql, side: Side, folder: string): void {
@@ -165,8 +214,7 @@ export function syncTreesOf(database: Database["Service"], batch: BatchId): Sync
   const editing: SyncTrees["editing"] =
     ({ at, below = [] }, change) =>
     (sql) => {
-      const before: Entries = new Map();
-      for (const key of at) collect(selectOne(sql, key), before);
+      const before = collect(selectEach(sql, at));
       for (const folder of below) collect(select(sql, inOrBelow, { folder }), before);
       const after = new Map(before);
       change(after);
@@ -178,20 +226,46 @@ export function syncTreesOf(database: Database["Service"], batch: BatchId): Sync
           if (entry[side]?.isFolder && !after.get(key)?.[side]?.isFolder) clearBelow(sql, side, key);
     };
 
-  const readInPages = Effect.fnUntraced(function* (source: string) {
-    const entries: Entries = new Map();
-    for (let after = { parent: "", name: "" }; ; ) {
-      const [last] = yield* read((sql) => {
-        const rows = sql(`SELECT ${columns} FROM ${source} AND (parent, name) > (@parent, @name)
-          ORDER BY parent, name LIMIT ${pageSize}`).all({ batch, ...after });
-        collect(rows, entries);
-        return decodeKeys(rows.slice(pageSize - 1));
+  /** Runs `step` on one stretch of keys after another, each of at most `length` rows. `within` selects those. */
+  const inStretches = Effect.fnUntraced(function* <A, E, R>(
+    { isUnsettled, length }: { isUnsettled: boolean; length: number },
+    query: (within: string) => string,
+    use: (rows: unknown[]) => Effect.Effect<A, E, R>,
+  ) {
+    const source = isUnsettled ? unsettledRows : "sync_entries WHERE batch_id = @batch";
+    const following = `${source} AND (parent, name) > (@parent, @name)`;
+    for (let after: Place | undefined = { parent: "", name: "" }; after; ) {
+      const parameters: object = { batch, ...after };
+      const { last, rows } = yield* read((sql) => {
+        const [end] = decodeKeys(
+          sql(`SELECT parent, name FROM ${following} ORDER BY parent, name LIMIT 1 OFFSET ${length - 1}`).all(
+            parameters,
+          ),
+        );
+        const within = end ? `${following} AND (parent, name) <= (@lastParent, @lastName)` : following;
+        return {
+          last: end,
+          rows: sql(query(within)).all({ ...parameters, lastParent: end?.parent, lastName: end?.name }),
+        };
       });
-      if (!last) return entries;
+      if (rows.length > 0) yield* use(rows);
       after = last;
-      yield* Effect.yieldNow;
+      if (after) yield* Effect.yieldNow;
     }
   });
+
+  const forEachPage: SyncTrees["forEachPage"] = (rows, use) =>
+    PageSize.use((length) =>
+      inStretches(
+        { isUnsettled: rowsWhere[rows].includes("settled"), length },
+        (within) => `SELECT ${columns} FROM ${within} ${rowsWhere[rows]} ORDER BY parent, name`,
+        (page) =>
+          Effect.flatMap(
+            read(() => collect(page)),
+            use,
+          ),
+      ),
+    );
 
   const selectSkips = "SELECT side, parent, name, identity, reason FROM sync_skips WHERE batch_id = @batch";
 
@@ -207,8 +281,24 @@ export function syncTreesOf(database: Database["Service"], batch: BatchId): Sync
             .get(batch, folder);
         return new Map(decodeNodes(nodes).map(([name, node]) => [joinRemote(folder, name), node]));
       }),
-    unsettled: readInPages("sync_entries INDEXED BY sync_unsettled WHERE batch_id = @batch AND NOT settled"),
-    all: readInPages("sync_entries WHERE batch_id = @batch"),
+    forEachPage,
+    filter: Effect.fnUntraced(function* (rows, keep = () => true) {
+      const kept: Entries = new Map();
+      yield* forEachPage(rows, (page) =>
+        Effect.sync(() => {
+          for (const [key, entry] of page) if (keep(key, entry)) kept.set(key, entry);
+        }),
+      );
+      return kept;
+    }),
+    hasManyNew: PageSize.use((length) =>
+      read(
+        (sql) =>
+          sql(`SELECT 1 FROM ${unsettledRows} AND agreed IS NULL LIMIT 1 OFFSET ${length}`).get({ batch }) !==
+          undefined,
+      ),
+    ),
+    at: (keys) => read((sql) => collect(selectEach(sql, keys))),
     mountPoints: read((sql) => {
       const entries = collect(
         sql(`SELECT ${columns} FROM sync_entries INDEXED BY sync_mount_points WHERE batch_id = ?
@@ -251,13 +341,23 @@ export function syncTreesOf(database: Database["Service"], batch: BatchId): Sync
           .get(batch),
       ),
     ),
-    counts: read((sql) =>
-      decodeCounts(
-        sql(`SELECT count(*) FILTER (WHERE agreed_file AND coalesce(local, remote) IS NOT NULL) AS agreedFiles,
-            count(*) FILTER (WHERE ${isConflict}) AS conflicts
-          FROM sync_entries WHERE batch_id = ?`).get(batch),
-      ),
-    ),
+    counts: Effect.gen(function* () {
+      const sum = { agreedFiles: 0, conflicts: 0 };
+      yield* inStretches(
+        { isUnsettled: false, length: 20_000 },
+        (
+          within,
+        ) => `SELECT count(*) FILTER (WHERE agreed_file AND coalesce(local, remote) IS NOT NULL) AS agreedFiles,
+          count(*) FILTER (WHERE ${isConflict}) AS conflicts FROM ${within}`,
+        ([row]) =>
+          read(() => {
+            const { agreedFiles, conflicts } = decodeCounts(row);
+            sum.agreedFiles += agreedFiles;
+            sum.conflicts += conflicts;
+          }),
+      );
+      return sum;
+    }),
     conflicts: (limit) =>
       read((sql) =>
         keysIn(

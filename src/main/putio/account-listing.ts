@@ -1,5 +1,5 @@
 import { Context, Effect, Layer, Schema } from "effect";
-import { FileId, rootFolderId } from "../../shared/ids.ts";
+import { FileId } from "../../shared/ids.ts";
 import type { Client } from "./client.ts";
 import type { Endpoints } from "./endpoints.ts";
 import type { PutioError } from "./errors.ts";
@@ -8,13 +8,16 @@ import { type RemoteFile, toRemoteFile } from "./remote-file.ts";
 import { makeRest } from "./rest.ts";
 import { FileObject } from "./schemas.ts";
 
-type FilesByFolder = ReadonlyMap<FileId | null, ReadonlyArray<RemoteFile>>;
-
-export interface AccountListingOffer<Whole = FilesByFolder> {
+export interface AccountListingOffer {
   /** Requests that it would take to finish. */
   readonly cost: number;
-  /** Null if the listing shows any sign of being incomplete. */
-  readonly finish: Effect.Effect<Whole | null, PutioError>;
+  /** How many items put.io says there are. */
+  readonly total: number | null;
+  /** Passes on every page. The files may include those in the trash, with nothing to mark them. */
+  read<E>(use: {
+    files(page: RemoteFile[]): Effect.Effect<void, E>;
+    trashed(page: FileId[]): Effect.Effect<void, E>;
+  }): Effect.Effect<{ unreadable: number }, E | PutioError>;
 }
 
 /** The flat listing of the whole account, a thousand items to a request. */
@@ -38,40 +41,25 @@ function makeAccountListing() {
     const rest = yield* makeRest;
 
     const begin = Effect.gen(function* () {
-      // The flat listing may include what is in the trash, with nothing to mark it.
       const [all, trash] = yield* Effect.all(
         [openList(rest, "/files/list", { parent_id: -1, total: 1 }), openList(rest, "/trash/list")],
         { concurrency: 2 },
       );
 
-      const finish = Effect.gen(function* () {
-        const files = new Map<FileId, RemoteFile>();
-        const trashed = new Set<FileId>();
-        const lists = yield* Effect.all(
-          [
-            all.each(FileObject, (file) => files.set(file.id, toRemoteFile(file))),
-            trash.each(Schema.Struct({ id: FileId }), ({ id }) => trashed.add(id)),
-          ],
-          { concurrency: 2 },
+      const read: AccountListingOffer["read"] = (use) =>
+        Effect.zipWith(
+          all.each(FileObject, (page) => use.files(page.map(toRemoteFile))),
+          trash.each(Schema.Struct({ id: FileId }), (page) => use.trashed(page.map(({ id }) => id))),
+          (files, trashed) => ({ unreadable: files.unreadable + trashed.unreadable }),
+          { concurrent: true },
         );
-        // It may be cut off at some limit without saying so. A round count is the mark of that.
-        const looksCut = files.size !== all.total || files.size % 100 === 0;
-        if (looksCut || lists.some(({ unreadable }) => unreadable > 0)) return null;
 
-        const byFolder = new Map<FileId | null, RemoteFile[]>();
-        for (const file of files.values()) {
-          const { id, parentId, isShared } = file;
-          if (trashed.has(id)) continue;
-          if (!isShared && parentId !== null && parentId !== rootFolderId && !files.has(parentId))
-            return null;
-          const siblings = byFolder.get(parentId);
-          if (siblings) siblings.push(file);
-          else byFolder.set(parentId, [file]);
-        }
-        return byFolder;
-      });
-
-      return { cost: morePages(all.total ?? Number.POSITIVE_INFINITY) + morePages(trash.total ?? 0), finish };
+      const { total } = all;
+      return {
+        cost: morePages(total ?? Number.POSITIVE_INFINITY) + morePages(trash.total ?? 0),
+        total,
+        read,
+      };
     });
 
     return AccountListing.of({ begin });

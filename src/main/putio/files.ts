@@ -48,7 +48,11 @@ function makeFiles() {
       // By id, because a folder that changes between pages can repeat an item.
       const files = new Map<FileId, RemoteFile>();
       const paged = yield* openList(rest, "/files/list", { parent_id: folder, total: 1 });
-      const { unreadable } = yield* paged.each(FileObject, (file) => files.set(file.id, toRemoteFile(file)));
+      const { unreadable } = yield* paged.each(FileObject, (page) =>
+        Effect.sync(() => {
+          for (const file of page) files.set(file.id, toRemoteFile(file));
+        }),
+      );
       const total = paged.total ?? 0;
       const hasShifted = total > pageSize && files.size + unreadable < total;
       return { listing: { files: [...files.values()], unreadable }, hasShifted };

@@ -1,4 +1,4 @@
-import { Effect, Option, Schema } from "effect";
+import { Array as Arrays, Effect, Schema } from "effect";
 import { BadReply, type PutioError } from "./errors.ts";
 import type { Rest } from "./rest.ts";
 import { FilePage } from "./schemas.ts";
@@ -9,11 +9,11 @@ export const pageSize = 1000;
 export interface Paged {
   /** How many items put.io says there are, where it does. */
   readonly total: number | null;
-  /** Passes on every item, and counts those that cannot be decoded. Never succeeds with part of the list. */
-  each<A>(
+  /** Passes on every item, a page at a time, and counts those that cannot be decoded. Never succeeds with part of the list. */
+  each<A, E = never>(
     item: Schema.Codec<A, unknown>,
-    use: (item: A) => void,
-  ): Effect.Effect<{ unreadable: number }, PutioError>;
+    use: (items: A[]) => Effect.Effect<unknown, E>,
+  ): Effect.Effect<{ unreadable: number }, E | PutioError>;
 }
 
 export const openList = Effect.fnUntraced(function* (
@@ -26,15 +26,17 @@ export const openList = Effect.fnUntraced(function* (
   const pageAfter = (cursor: string) =>
     rest(FilePage, { operation, path: `${path}/continue`, form: { cursor, per_page: pageSize } });
 
-  const each = Effect.fnUntraced(function* <A>(item: Schema.Codec<A, unknown>, use: (item: A) => void) {
+  const each = Effect.fnUntraced(function* <A, E>(
+    item: Schema.Codec<A, unknown>,
+    use: (items: A[]) => Effect.Effect<unknown, E>,
+  ) {
     const decode = Schema.decodeUnknownOption(item);
     const cursors = new Set<string>();
     let unreadable = 0;
     const take = (items: ReadonlyArray<unknown>) => {
-      for (const decoded of items.map((raw) => decode(raw))) {
-        if (Option.isSome(decoded)) use(decoded.value);
-        else unreadable += 1;
-      }
+      const decoded = Arrays.getSomes(items.map((raw) => decode(raw)));
+      unreadable += items.length - decoded.length;
+      return use(decoded);
     };
 
     let page = first;
@@ -43,10 +45,10 @@ export const openList = Effect.fnUntraced(function* (
       if (cursors.has(cursor)) return yield* new BadReply({ operation, reason: "malformed" });
       cursors.add(cursor);
       // The next page is on its way while this one is decoded.
-      const decodeMeanwhile = Effect.map(Effect.yieldNow, () => take(files));
+      const decodeMeanwhile = Effect.flatMap(Effect.yieldNow, () => take(files));
       [page] = yield* Effect.all([pageAfter(cursor), decodeMeanwhile], { concurrency: 2 });
     }
-    take(page.files);
+    yield* take(page.files);
     return { unreadable };
   });
 

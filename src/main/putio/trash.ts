@@ -22,8 +22,8 @@ export class RemoteTrash extends Context.Service<
     Effect.map(makeRest, (rest) => ({
       list: Effect.gen(function* () {
         const files: RemoteFile[] = [];
-        yield* (yield* openList(rest, "/trash/list")).each(FileObject, (file) =>
-          files.push(toRemoteFile(file)),
+        yield* (yield* openList(rest, "/trash/list")).each(FileObject, (page) =>
+          Effect.sync(() => files.push(...page.map(toRemoteFile))),
         );
         return files;
       }),

@@ -1,11 +1,12 @@
-import { Effect } from "effect";
+import { Effect, type Scope } from "effect";
 import type { FileId } from "../../shared/ids.ts";
-import type { AccountListing, AccountListingOffer as Offer } from "../putio/account-listing.ts";
+import type { AccountListing } from "../putio/account-listing.ts";
 import type { PutioError } from "../putio/errors.ts";
 import type { Files } from "../putio/files.ts";
 import type { RemoteFile } from "../putio/remote-file.ts";
 import { thisMoment } from "../system/steady-time.ts";
 import type { Facts, Listed } from "./facts.ts";
+import { readFlatListing } from "./flat-listing.ts";
 import type { SingleFiles } from "./single-files.ts";
 
 export interface Listing {
@@ -17,14 +18,20 @@ export interface Listing {
   readonly isComplete: boolean;
 }
 
-export type ListFolder = (folder: FileId) => Effect.Effect<Listing, PutioError>;
+/** A folder as the flat listing has it. Null if that cannot say. */
+export type ListFromFlat = (folder: FileId) => Effect.Effect<Listing | null, PutioError>;
 
 /** The flat listing of the whole account, once begun. */
-export type AccountListingOffer = Offer<ListFolder>;
+export interface AccountListingOffer {
+  /** Requests that it would take to finish. */
+  readonly cost: number;
+  /** Null if the listing shows any sign of being incomplete. */
+  readonly finish: Effect.Effect<ListFromFlat | null, PutioError, Scope.Scope>;
+}
 
 export interface Listings {
   /** Every page, or a failure: never part of a folder. */
-  readonly list: ListFolder;
+  list(folder: FileId): Effect.Effect<Listing, PutioError>;
   readonly beginAccountListing: Effect.Effect<AccountListingOffer, PutioError>;
   /** Asks by id about whatever is in dispute, and lays the facts over the rest. */
   reconcile(listed: Listed, isComplete: boolean): Effect.Effect<Listing, PutioError>;
@@ -50,13 +57,17 @@ export function makeListings(
     }),
     beginAccountListing: Effect.gen(function* () {
       const began = thisMoment();
-      const { cost, finish } = yield* accountListing.begin;
-      const reader = Effect.map(
-        finish,
-        (all): ListFolder | null =>
-          all && ((folder) => reconcile({ folder, files: all.get(folder) ?? [], began }, true)),
+      const offer = yield* accountListing.begin;
+      const finish = Effect.map(
+        readFlatListing(offer),
+        (filesIn): ListFromFlat | null =>
+          filesIn &&
+          ((folder) =>
+            Effect.flatMap(filesIn(folder), (files) =>
+              files ? reconcile({ folder, files, began }, true) : Effect.succeed(null),
+            )),
       );
-      return { cost, finish: reader };
+      return { cost: offer.cost, finish };
     }),
   };
 }

@@ -26,6 +26,7 @@ function handleOf({ descriptor, change }: OpenFile) {
     chown: async (uid: number, gid: number) => change((fd) => fs.fchownSync(fd, uid, gid), null),
     // No story cuts the power.
     sync: async () => {},
+    datasync: async () => {},
   };
   // Only the calls that the engine makes. Any other fails the seed.
   return handle as unknown as Handle;
@@ -70,6 +71,14 @@ export function playedDisk(volume: Volume): Disk & { closeAll(): Promise<unknown
       return handle;
     },
     fstatSync: (handle) => fileOf(handle).stat(),
+    readStartSync(path, buffer) {
+      const file = volume.open(unlocked(path), fs.constants.O_RDONLY);
+      try {
+        return { bytesRead: fs.readSync(file.descriptor(), buffer, 0, buffer.length, 0), stats: file.stat() };
+      } finally {
+        file.close();
+      }
+    },
     close: async (handle) => fileOf(handle).close(),
     rename: async (from, to) => volume.rename(unlocked(from), unlocked(to)),
     mkdir: async (path, mode) => volume.mkdir(path, mode),

@@ -3,12 +3,11 @@ import type { LedgerError } from "../../ledger/errors.ts";
 import type { Entries } from "../../ledger/sync-record.ts";
 import type { PairView, PairWriter } from "../pairs/active-pair.ts";
 import { amendAgreements, setConsent } from "../pairs/consent.ts";
-import { planInputOf } from "../pairs/plan-input.ts";
+import { sightIn } from "../pairs/plan-input.ts";
 import { likelyMountPoints } from "../planner/drives.ts";
 import { type Holding, isApproved } from "../planner/guards.ts";
 import { isAction, type Operation } from "../planner/operation.ts";
 import { recordOutcome } from "../planner/outcome.ts";
-import { sightOf } from "../planner/sight.ts";
 import { record } from "./record.ts";
 
 const pageSize = 500;
@@ -44,10 +43,10 @@ export function markAsked(
 
 /** For scans that no plan has followed, as after a kill. The next scan could erase what they had to leave out. */
 export const noteWhatIsOutOfSight = (active: PairWriter): Effect.Effect<void, LedgerError> =>
-  Effect.flatMap(planInputOf(active), (input) => recordAgreements(active, sightOf(input).lostSight));
+  Effect.flatMap(sightIn(active), ({ lostSight }) => recordAgreements(active, lostSight));
 
 /** After a full scan. A drive may have gone before any scan that records mount points had seen it. */
 export const guessMountPoints = ({ trees }: PairView): Effect.Effect<void, LedgerError> =>
-  Effect.flatMap(trees.unsettled, (entries) =>
+  Effect.flatMap(trees.filter("unsettled"), (entries) =>
     amendAgreements(trees, likelyMountPoints(entries), { isMountPoint: true }),
   );

@@ -57,7 +57,11 @@ export const fileKeyOf = Effect.fnUntraced(function* (
   begun: Begun,
 ): Effect.fn.Return<string | null, LedgerError> {
   if ((yield* trees.get(key))?.local?.identity === begun.identity) return key;
-  return findIn(yield* trees.unsettled, key, begun);
+  return findIn(
+    yield* trees.filter("unsettled", (_, { local }) => local?.identity === begun.identity),
+    key,
+    begun,
+  );
 });
 
 /** Brings jobs up to date with moves and growth, so that a plan need not replace them and lose what they have done. */

@@ -62,24 +62,36 @@ const stopWith = Effect.fnUntraced(function* (type: "CANCEL" | "PAUSE", open: Re
 /** Stops and removes these. One that has left something on put.io stays, cancelled, until that is cleaned up. */
 export const withdraw = (jobs: ReadonlyArray<{ id: JobId }>): Work => stopWith("CANCEL", jobs);
 
+/** For a pair that is gone. */
+export const withdrawAll = (batch: BatchId): Work =>
+  SyncJobs.use(({ forEachPage }) => forEachPage(batch, withdraw));
+
 /** For a pair that stops running. Only uploads that have begun, or are timing a changing file, are kept, paused. */
-export const suspendJobs: (batch: BatchId) => Work = Effect.fnUntraced(function* (batch) {
-  const open = yield* (yield* SyncJobs).open(batch);
-  const changing = open.flatMap(({ id, isChanging }) => (isChanging ? [id] : []));
-  const others = open.filter(({ isChanging }) => !isChanging);
-  for (const id of changing) yield* (yield* Jobs).step(id, { type: "PAUSE" });
-  yield* stopWith("PAUSE", others);
-  yield* (yield* Queue).stop(changing);
-});
+export const suspendJobs = (batch: BatchId): Work =>
+  SyncJobs.use(({ forEachPage }) =>
+    forEachPage(
+      batch,
+      Effect.fnUntraced(function* (open) {
+        const changing = open.flatMap(({ id, isChanging }) => (isChanging ? [id] : []));
+        const others = open.filter(({ isChanging }) => !isChanging);
+        for (const id of changing) yield* (yield* Jobs).step(id, { type: "PAUSE" });
+        yield* stopWith("PAUSE", others);
+        yield* (yield* Queue).stop(changing);
+      }),
+    ),
+  );
 
 /** Gives paused, failed or cancelled jobs another go. */
 export const reviveJobs = (batch: BatchId, which: ReadonlyArray<OpenJob["state"]>): Work =>
-  Effect.gen(function* () {
-    const jobs = yield* Jobs;
-    for (const { id, state } of yield* (yield* SyncJobs).open(batch)) {
-      if (!which.includes(state)) continue;
-      yield* state === "cancelled"
-        ? jobs.dropUnbegun([id])
-        : jobs.step(id, { type: state === "paused" ? "RESUME" : "RETRY" });
-    }
-  });
+  SyncJobs.use(({ forEachPage }) =>
+    forEachPage(
+      batch,
+      Effect.fnUntraced(function* (open) {
+        const jobs = yield* Jobs;
+        for (const { id, state } of open.filter(({ state }) => which.includes(state)))
+          yield* state === "cancelled"
+            ? jobs.dropUnbegun([id])
+            : jobs.step(id, { type: state === "paused" ? "RESUME" : "RETRY" });
+      }),
+    ),
+  );

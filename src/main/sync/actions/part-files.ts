@@ -4,7 +4,7 @@ import type { Pair } from "../../../shared/pair.ts";
 import { tryUnlink } from "../../disk/calls.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
 import { SyncJobs } from "../../ledger/sync-jobs.ts";
-import type { Node } from "../../ledger/sync-record.ts";
+import type { Entry, Node } from "../../ledger/sync-record.ts";
 import { parentOf } from "../keys.ts";
 import type { PairView } from "../pairs/active-pair.ts";
 import { localPathOf } from "../scan/local-paths.ts";
@@ -18,10 +18,14 @@ export const removeParts = Effect.fnUntraced(function* (
   active: PairView,
   isGivenUp: (key: string) => boolean = () => true,
 ): Effect.fn.Return<void, LedgerError> {
-  for (const [key, { remote }] of yield* active.trees.unsettled) {
-    if (remote?.isFolder === false && isGivenUp(key))
-      yield* tryUnlink(join(yield* localPathOf(active, parentOf(key)), partNameOf(active.pair, remote)));
-  }
+  yield* active.trees.forEachPage(
+    "unsettled",
+    Effect.fnUntraced(function* (page) {
+      for (const [key, { remote }] of page)
+        if (remote?.isFolder === false && isGivenUp(key))
+          yield* tryUnlink(join(yield* localPathOf(active, parentOf(key)), partNameOf(active.pair, remote)));
+    }),
+  );
 });
 
 export const isPartName = ({ id }: Pair, name: string): boolean =>
@@ -38,12 +42,14 @@ export const removeStaleParts = Effect.fnUntraced(function* (
 ): Effect.fn.Return<void, LedgerError, SyncJobs> {
   if (parts.size === 0) return;
   const names = new Set([...parts].map((path) => basename(path)));
-  const jobs = yield* (yield* SyncJobs).open(active.batchId);
+  const hasPart = (_: string, { remote }: Entry) =>
+    remote !== null && names.has(partNameOf(active.pair, remote));
+  const begun = yield* active.trees.filter("unsettled", hasPart);
+  const jobs = yield* (yield* SyncJobs).at(active, [...begun.keys()]);
   const downloads = new Set(jobs.flatMap(({ type, key }) => (type === "download" ? [key] : [])));
   const wanted = new Set<string>();
-  for (const [key, { remote }] of yield* active.trees.unsettled) {
-    const name = remote && partNameOf(active.pair, remote);
-    if (!name || !names.has(name)) continue;
+  for (const [key, { remote }] of begun) {
+    const name = remote ? partNameOf(active.pair, remote) : "";
     if (isReshaping) wanted.add(name);
     else if (downloads.has(key)) wanted.add(join(yield* localPathOf(active, parentOf(key)), name));
   }

@@ -101,10 +101,11 @@ export const agreeOnEarlierVersion = Effect.fnUntraced(function* (
   if (holder.size !== content.size || crc32 !== content.crc32) return;
 
   // A file that is agreed under another name has been moved here, whatever it holds.
-  const isAgreedElsewhere = ([at, { agreed }]: [string, Entry]) =>
+  const isAgreedElsewhere = (at: string, { agreed }: Entry) =>
     at !== key && agreed?.remote === String(holder.id);
   const seenAt = (yield* active.trees.keyOfRemote(String(holder.id))) ?? key;
-  if (seenAt !== key || [...(yield* active.trees.unsettled)].some(isAgreedElsewhere)) return;
+  if (seenAt !== key || (yield* active.trees.filter("unsettled and agreed", isAgreedElsewhere)).size > 0)
+    return;
 
   const remote = remoteNode({ ...holder, crc32 });
   yield* Effect.gen(function* () {

@@ -16,9 +16,8 @@ import { localizeSkip } from "../errors.ts";
 import { ancestorsOf, childKey, parentOf } from "../keys.ts";
 import type { PairView, PairWriter, ScanContext, UndoContext } from "../pairs/active-pair.ts";
 import { setConsent } from "../pairs/consent.ts";
-import { planInputOf } from "../pairs/plan-input.ts";
+import { sightIn } from "../pairs/plan-input.ts";
 import { patchEntry } from "../planner/outcome.ts";
-import { sightOf } from "../planner/sight.ts";
 import { localPathOf } from "../scan/local-paths.ts";
 import { isAsPlanned, remoteIdOf } from "../scan/nodes.ts";
 import { remoteNameOf } from "../scan/stand-ins.ts";
@@ -68,13 +67,13 @@ export const complete = Effect.fnUntraced(function* (
 export const obstaclesIn = (
   active: PairView & Pick<ScanContext, "rules">,
 ): Effect.Effect<(key: string) => Problem | null, LedgerError> =>
-  Effect.map(planInputOf(active), (input) => {
+  Effect.zipWith(active.trees.skips, sightIn(active), (skips, { missingDrives }) => {
     const reasons = new Map(
-      input.skips.flatMap(({ parent, name, reason }) =>
+      skips.flatMap(({ parent, name, reason }) =>
         reason === "duplicate" ? [] : [[childKey(parent, name), reason]],
       ),
     );
-    for (const key of sightOf(input).missingDrives) reasons.set(key, "drive-missing");
+    for (const key of missingDrives) reasons.set(key, "drive-missing");
     return (key) => {
       const reason = [...ancestorsOf(key), key].map((step) => reasons.get(step)).find(Boolean);
       return ruledOut(active, key) ?? (reason ? localizeSkip(reason) : null);

@@ -1,4 +1,4 @@
-import { Array as Arrays, Effect } from "effect";
+import { Effect } from "effect";
 import type { Pair } from "../../../shared/pair.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
 import { PairStates } from "../../ledger/pair-states.ts";
@@ -41,8 +41,6 @@ function amendmentFor({ before, after, hasMoved }: Revision): ((agreed: Agreemen
   };
 }
 
-const pageSize = 500;
-
 /**
  * Makes a pair's trees fit for its new settings, so that the change itself deletes nothing. What is missing now was
  * not seen to go under those, and what they would take off put.io waits for an answer. The result is as safe under
@@ -55,10 +53,10 @@ export const carryOver = Effect.fnUntraced(function* (
   if (revision.hasNewRemote) yield* (yield* PairStates).setRemoteRoot(batchId, null);
   const amend = amendmentFor(revision);
   if (!amend) return;
-  for (const page of Arrays.chunksOf((yield* trees.all).keys(), pageSize)) {
-    yield* trees.edit({ at: page }, (entries) => {
+  yield* trees.forEachPage("agreed", (page) =>
+    trees.edit({ at: [...page.keys()] }, (entries) => {
       for (const [key, { agreed }] of [...entries])
         if (agreed) patchEntry(entries, key, { agreed: amend(agreed) });
-    });
-  }
+    }),
+  );
 });

@@ -32,7 +32,7 @@ export const answerHeld = Effect.fnUntraced(function* (
   consent: "delete" | "restore",
 ): Effect.fn.Return<void, LedgerError> {
   yield* trees.edit({ at: drives, below: drives }, (rows) => giveUpDrives(rows, new Set(drives), consent));
-  const entries = yield* trees.unsettled;
+  const entries = yield* trees.filter("unsettled and agreed");
   const asked = [...entries].flatMap(([key, { agreed }]) =>
     agreed?.consent?.startsWith("asked") ? [key] : [],
   );

@@ -5,6 +5,7 @@ import { Jobs } from "../../ledger/jobs.ts";
 import type { Links } from "../../ledger/links.ts";
 import { PairStates } from "../../ledger/pair-states.ts";
 import { SyncJobs } from "../../ledger/sync-jobs.ts";
+import type { Action } from "../../ledger/sync-record.ts";
 import type { PutioError } from "../../putio/errors.ts";
 import { Session } from "../../putio/session.ts";
 import type { RemoteTransfers } from "../../putio/transfers.ts";
@@ -18,11 +19,20 @@ import { enqueue, type JobsNeeds, withdraw } from "../actions/pair-jobs.ts";
 import type { RunningTransfers } from "../delivery/running-transfers.ts";
 import { needsWholeItems, runningTransfersIn } from "../delivery/running-transfers.ts";
 import { needsRemoteTrash } from "../planner/guards.ts";
-import { isRunning, type JobPlan, type LocatedJob, pathsOf, planJobs, spentJobs } from "../planner/jobs.ts";
+import {
+  isInFlight,
+  isRunning,
+  type JobPlan,
+  type LocatedJob,
+  pathsOf,
+  planJobs,
+  spentJobs,
+} from "../planner/jobs.ts";
 import { isAction } from "../planner/operation.ts";
 import { hashAsNeeded, type Unhashed } from "../scan/hashing.ts";
 import { followNews } from "../watch/remote-changes.ts";
 import type { ActivePair } from "./active-pair.ts";
+import { agreeOnMatches, isPlannedInPieces, planPieces, readTiedRows } from "./pieces.ts";
 import { guardsOf, planInputOf } from "./plan-input.ts";
 
 export type PlanNeeds = JobsNeeds | Session | Tuning | Remote | RemoteTransfers | Links | PairStates;
@@ -60,9 +70,20 @@ export const queuePlan = Effect.fnUntraced(function* (
   let [isProvisional, hasAskedAboutTrash] = [false, false];
 
   let running: RunningTransfers | null = null;
+  const settleMillis = (yield* Tuning).settleMillis();
   const readState = Effect.gen(function* () {
-    const [open, input] = [yield* syncJobs.open(batchId), yield* planInputOf(active)];
-    return { ...input, jobs: yield* locateJobs(active, open, input.entries) };
+    const inPieces = yield* isPlannedInPieces(active);
+    const { open, input } = inPieces
+      ? yield* readTiedRows(active)
+      : { open: yield* syncJobs.open(batchId), input: yield* planInputOf(active) };
+    return { ...input, inPieces, jobs: yield* locateJobs(active, open, input.entries) };
+  });
+
+  const catchUpWithNews = Effect.fnUntraced(function* (busy: ReadonlySet<string>) {
+    yield* (yield* Remote).askAboutUnanswered;
+    const behind = yield* followNews(active, news, busy);
+    for (const key of behind.stale) stale.add(key);
+    isProvisional ||= behind.isScanDue;
   });
 
   const takeBack = (jobs: ReadonlyArray<LocatedJob>) => {
@@ -70,6 +91,11 @@ export const queuePlan = Effect.fnUntraced(function* (
       if (hasCheckpoint || state !== "queued") withdrawn.add(id);
     return withdraw(jobs);
   };
+
+  if ((yield* isPlannedInPieces(active)) && !(yield* syncJobs.hasBegun(batchId))) {
+    yield* catchUpWithNews(new Set());
+    yield* agreeOnMatches(active, { untouchable: stale, settleMillis });
+  }
 
   for (;;) {
     const input = yield* active.lock.exclusive(readState);
@@ -82,11 +108,8 @@ export const queuePlan = Effect.fnUntraced(function* (
     }
 
     // At once, while the jobs that can have made news are still those that were just read.
-    yield* (yield* Remote).askAboutUnanswered;
-    const behind = yield* followNews(active, news, new Set(jobs.filter(isRunning).flatMap(pathsOf)));
-    for (const key of behind.stale) stale.add(key);
-    isProvisional ||= behind.isScanDue;
-    const unhashed = yield* hashAsNeeded(active, entries, (yield* Tuning).settleMillis());
+    yield* catchUpWithNews(new Set(jobs.filter(isRunning).flatMap(pathsOf)));
+    const unhashed = yield* hashAsNeeded(active, entries, { settleMillis });
     const guards = yield* guardsOf(active, entries, isVanishing);
     const partial: ReadonlyArray<string> = running ? [...running.keys, ...running.failedKeys] : [];
     const plan: JobPlan = planJobs(
@@ -118,8 +141,19 @@ export const queuePlan = Effect.fnUntraced(function* (
 
     if (holding && !isVanishing) yield* markAsked(active, holding, entries);
     yield* takeBack(plan.withdraw);
-    if (plan.queue.length > 0) active.plannedAt = thisMoment();
-    yield* enqueue(active, (yield* Jobs).revision(), plan.queue);
+    const lane = (yield* Jobs).revision();
+    const queue = (actions: ReadonlyArray<Action>) =>
+      Effect.suspend(() => {
+        if (actions.length > 0) active.plannedAt = thisMoment();
+        return enqueue(active, lane, actions);
+      });
+    yield* queue(plan.queue);
+    if (input.inPieces && !plan.isReshaping) {
+      const untouchable = new Set([...stale, ...jobs.filter(isInFlight).flatMap(pathsOf)]);
+      yield* planPieces(active, { tied: entries, untouchable }, (piece) =>
+        Effect.andThen(takeBack(piece.withdraw), queue(piece.queue)),
+      );
+    }
     const gone = new Set(plan.withdraw);
     return { ...plan, unhashed, isProvisional, running, kept: jobs.filter((job) => !gone.has(job)) };
   }

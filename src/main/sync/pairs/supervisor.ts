@@ -9,7 +9,7 @@ import { Session } from "../../putio/session.ts";
 import { Changes } from "../../system/changes.ts";
 import { makeKeyedLock } from "../../system/keyed-lock.ts";
 import { reportUnexpected } from "../../system/unexpected.ts";
-import { suspendJobs, withdraw } from "../actions/pair-jobs.ts";
+import { suspendJobs, withdrawAll } from "../actions/pair-jobs.ts";
 import { policyOf } from "../planner/policy.ts";
 import { followRemoteChanges } from "../watch/change-feed.ts";
 import { PairList } from "./pair-list.ts";
@@ -127,8 +127,9 @@ function makeSupervisor() {
       const known = yield* Effect.forEach(list.current(), states.find);
       for (const batch of yield* syncJobs.batches) {
         if (known.some((state) => state?.batchId === batch)) yield* suspendJobs(batch);
-        else yield* withdraw(yield* syncJobs.open(batch));
+        else yield* withdrawAll(batch);
       }
+      yield* states.dropDisowned;
     }).pipe(Effect.provideContext(services));
 
     const run = Effect.fnUntraced(function* (wanted: { watches: boolean }) {

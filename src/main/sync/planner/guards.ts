@@ -15,6 +15,9 @@ export interface Guards {
   readonly isVanishing: boolean;
 }
 
+/** For rows that can call for no delete and no replacement. */
+export const noGuards: Guards = { agreedFiles: 0, lacksTrash: false, isVanishing: false };
+
 export interface Holding {
   readonly summary: Held;
   readonly actions: ReadonlyArray<Action>;

@@ -38,7 +38,8 @@ export const isRunning = ({ state }: Pick<OpenJob, "state">): boolean =>
 const isTransfer = ({ type }: LocatedJob) => type !== "move" && type !== "set-aside" && type !== "delete";
 
 /** Its own half-done work may show in the trees, so only the job itself can judge its paths. */
-const isInFlight = (job: LocatedJob) => isRunning(job) || job.hasCheckpoint;
+export const isInFlight = (job: Pick<OpenJob, "state" | "hasCheckpoint">): boolean =>
+  isRunning(job) || job.hasCheckpoint;
 
 /** Both ends of a move, since its target alone would read as a new file. Likewise for an upload's file and copy. */
 export const pathsOf = ({ key, to, fileKey, copyKey }: LocatedJob): string[] =>

@@ -22,14 +22,23 @@ export const adoptRules = Effect.fnUntraced(function* (
   const before = yield* states.rulesOf(active.batchId);
   if (isSameRules(before, rules)) return;
   const wasExcluded = exclusionTest(before.excluded);
-  const operations: Operation[] = [];
-  for (const [key, { agreed }] of yield* active.trees.all) {
-    if (!agreed) continue;
-    if (rules.ignores(key, agreed.isFolder)) operations.push({ type: "lose-sight", key, what: "path" });
-    else if (wasExcluded(key) && !agreed.isMountPoint && !(yield* tryLstat(yield* localPathOf(active, key))))
-      operations.push({ type: "forget", key });
-  }
-  yield* recordAgreements(active, operations);
+  yield* active.trees.forEachPage(
+    "agreed",
+    Effect.fnUntraced(function* (page) {
+      const operations: Operation[] = [];
+      for (const [key, { agreed }] of page) {
+        if (!agreed) continue;
+        if (rules.ignores(key, agreed.isFolder)) operations.push({ type: "lose-sight", key, what: "path" });
+        else if (
+          wasExcluded(key) &&
+          !agreed.isMountPoint &&
+          !(yield* tryLstat(yield* localPathOf(active, key)))
+        )
+          operations.push({ type: "forget", key });
+      }
+      yield* recordAgreements(active, operations);
+    }),
+  );
   yield* states.setRules(active.batchId, rules);
 });
 

@@ -1,8 +1,8 @@
-import { Effect } from "effect";
+import { Effect, type Scope } from "effect";
 import type { FileId } from "../../../shared/ids.ts";
 import type { LedgerError } from "../../ledger/errors.ts";
 import { hasStatus, type PutioError } from "../../putio/errors.ts";
-import type { AccountListingOffer, ListFolder, Listing } from "../../remote/listings.ts";
+import type { AccountListingOffer, ListFromFlat, Listing } from "../../remote/listings.ts";
 import { Remote } from "../../remote/remote.ts";
 import type { Twins } from "../../remote/twins.ts";
 import { nameOf } from "../keys.ts";
@@ -45,7 +45,7 @@ export const scanRemote = Effect.fnUntraced(function* (
   active: ScanContext,
   root: FileId,
   targets: Targets,
-): Effect.fn.Return<RemoteFindings, LedgerError | PutioError, Remote> {
+): Effect.fn.Return<RemoteFindings, LedgerError | PutioError, Remote | Scope.Scope> {
   const { trees } = active;
   const remote = yield* Remote;
   // Two spellings on put.io clash only if both would have to come here.
@@ -60,9 +60,9 @@ export const scanRemote = Effect.fnUntraced(function* (
   // The flat listing may leave out friends' files.
   let offer: AccountListingOffer | "unasked" | "spent" =
     targets === "everything" && !active.isShared ? "unasked" : "spent";
-  let flat: ListFolder | null = null;
+  let flat: ListFromFlat | null = null;
 
-  const unlessRefused = <A>(call: Effect.Effect<A, PutioError>) =>
+  const unlessRefused = <A, R>(call: Effect.Effect<A, PutioError, R>) =>
     Effect.catchIf(call, hasStatus(400, 401, 403, 404), () => Effect.succeed(null));
 
   /** Switches to the flat listing as soon as that takes fewer requests than the folders that are left. */
@@ -150,4 +150,4 @@ export const scanRemote = Effect.fnUntraced(function* (
     if (key === "" || node?.isFolder) yield* readTrees({ key, id: node ? remoteIdOf(node) : root }, 0);
   }
   return findings;
-});
+}, Effect.scoped);

@@ -3,7 +3,7 @@ import { type Download, type DownloadBody, malformedDownload } from "../../putio
 import { steadyMillisOf } from "../../system/steady-time.ts";
 import type { JobError } from "../errors.ts";
 import type { Attempt } from "../queue/attempt.ts";
-import { inStreams } from "../queue/in-streams.ts";
+import { inStreams, type Share } from "../queue/in-streams.ts";
 import { type Claim, splittableBytes } from "./coverage.ts";
 import type { PartFile } from "./part-file.ts";
 
@@ -79,7 +79,7 @@ export const fetchRanges = Effect.fnUntraced(function* (
     recycle();
   });
 
-  function fetchClaim(first: Claim, askForStreams: () => void): Effect.Effect<void, JobError> {
+  function fetchClaim(first: Claim, askForStreams: () => void): Share<JobError> {
     let claim = first;
     const { start, end } = claim;
     // A large file is asked for by range from its first byte, to learn whether the server takes ranges.
@@ -101,24 +101,23 @@ export const fetchRanges = Effect.fnUntraced(function* (
     });
 
     streams += 1;
-    return download.fetch(range, receive).pipe(
-      Effect.ensuring(
-        Effect.sync(() => {
-          streams -= 1;
-          part.coverage().release(claim);
-        }),
+    const leaveToOthers = Effect.sync(() => {
+      hasFailedInVain ||= claim.written === claim.start;
+    });
+    return {
+      work: Effect.catchIf(
+        download.fetch(range, receive),
+        (error) => streams > 1 && isOneStreamsTrouble(error),
+        () => leaveToOthers,
       ),
-      Effect.catchIf(
-        (error) => streams > 0 && isOneStreamsTrouble(error),
-        () =>
-          Effect.sync(() => {
-            hasFailedInVain ||= claim.written === claim.start;
-          }),
-      ),
-    );
+      onEnd: () => {
+        streams -= 1;
+        part.coverage().release(claim);
+      },
+    };
   }
 
-  function next(running: number, askForStreams: () => void): Effect.Effect<void, JobError> | null {
+  function next(running: number, askForStreams: () => void): Share<JobError> | null {
     const mayBorrow =
       server === "takes-ranges" &&
       size >= splittableBytes &&
