@@ -11,6 +11,11 @@ export type Sql = (text: string) => Statement;
 /** A change that is to be made in the same transaction as another. */
 export type Change = (sql: Sql) => void;
 
+/** `rows` is about how many the change writes. */
+export type BulkWrite = <A>(rows: number, change: (sql: Sql) => A) => Effect.Effect<A, LedgerError>;
+
+const bulkRows = 2000;
+
 /**
  * The ledger's one connection. Writes made in the same turn of the event loop share a transaction, and
  * reads see them at once. Each callback is atomic.
@@ -23,6 +28,11 @@ export class Database extends Context.Service<
     write<A>(change: (sql: Sql) => A): Effect.Effect<A, LedgerError>;
     /** Returns once the write would survive the process being killed. `quietly` wakes no loop, for what none acts on. */
     commit<A>(change: (sql: Sql) => A, options?: { quietly: boolean }): Effect.Effect<A, LedgerError>;
+    /**
+     * Runs work that makes many small changes through the writer that it is given. Those share transactions across
+     * turns of the event loop, and are all committed when it ends. Once one has been undone, the next fails.
+     */
+    inBulk<A, E, R>(work: (write: BulkWrite) => Effect.Effect<A, E, R>): Effect.Effect<A, E | LedgerError, R>;
     /** Makes what is committed survive a power cut too. */
     readonly flush: Effect.Effect<void, LedgerError>;
     /** The last failure, until `clearTrouble`. Writes made just before it may have been undone. */
@@ -55,7 +65,13 @@ export const jsonColumn = <A>(schema: Schema.Codec<A, unknown>): Schema.Codec<A,
   );
 
 /** No column's schema takes undefined, so text that is not JSON fails as any bad row does. */
-const parseColumn = (text: string): unknown => Result.getOrUndefined(Result.try(() => JSON.parse(text)));
+function parseColumn(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
 
 function statementsOf(connection: Connection): Sql {
   const prepared = new Map<string, Statement>();
@@ -78,9 +94,11 @@ const makeDatabase = Effect.fnUntraced(function* (file: string) {
   let trouble: LedgerError | null = null;
   let group: Deferred.Deferred<void, LedgerError> | null = null;
 
+  let isCommitDue = false;
+
   function endGroup(outcome: Effect.Effect<void, LedgerError>): void {
     const ended = group;
-    group = null;
+    [group, isCommitDue] = [null, false];
     if (ended) Deferred.doneUnsafe(ended, outcome);
   }
 
@@ -104,28 +122,53 @@ const makeDatabase = Effect.fnUntraced(function* (file: string) {
   }
   yield* Effect.addFinalizer(() => Effect.sync(commitGroup));
 
-  const join = <A>(change: (sql: Sql) => A, quietly = false) =>
+  const join = <A>(change: (sql: Sql) => A, { quietly = false, mayWait = false } = {}) =>
     Effect.try({
       try: () => {
         if (!group) {
           sql("BEGIN IMMEDIATE").run();
           group = Deferred.makeUnsafe();
-          setImmediate(commitGroup);
         }
-        const joined = { committed: Deferred.await(group), result: change(sql) };
+        if (!mayWait && !isCommitDue) setImmediate(commitGroup);
+        isCommitDue ||= !mayWait;
+        const joined = { group, result: change(sql) };
         if (!quietly) changes.notify();
         return joined;
       },
       catch: failed,
     });
 
+  const commit: Database["Service"]["commit"] = (change, options) =>
+    Effect.flatMap(join(change, options), (joined) => Effect.as(Deferred.await(joined.group), joined.result));
+
+  function inBulk<A, E, R>(work: (write: BulkWrite) => Effect.Effect<A, E, R>) {
+    let last: typeof group = null;
+    let uncommitted = 0;
+    const write: BulkWrite = Effect.fnUntraced(function* (rows, change) {
+      if (last && last !== group) {
+        yield* Deferred.await(last);
+        uncommitted = 0;
+      }
+      uncommitted += rows;
+      const mayWait = uncommitted < bulkRows;
+      const joined = yield* join(change, { quietly: true, mayWait });
+      last = joined.group;
+      if (!mayWait) yield* Deferred.await(joined.group);
+      return joined.result;
+    });
+    const commitRest = Effect.suspend(() =>
+      !last ? Effect.void : last === group ? write(bulkRows, () => {}) : Deferred.await(last),
+    );
+    return Effect.onExit(work(write), () => commitRest);
+  }
+
   const read = <A>(query: (sql: Sql) => A) => Effect.try({ try: () => query(sql), catch: failed });
 
   return Database.of({
     read,
     write: (change) => Effect.map(join(change), ({ result }) => result),
-    commit: (change, options) =>
-      Effect.flatMap(join(change, options?.quietly), ({ committed, result }) => Effect.as(committed, result)),
+    commit,
+    inBulk: (work) => Effect.suspend(() => inBulk(work)),
     flush: read(() => {
       commitGroup();
       connection.pragma("wal_checkpoint(PASSIVE)");

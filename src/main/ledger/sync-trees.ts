@@ -1,7 +1,7 @@
 import { Context, Effect, Schema } from "effect";
 import type { BatchId } from "../../shared/ids.ts";
 import { joinRemote, splitRemote } from "../../shared/remote-path.ts";
-import type { Change } from "./database.ts";
+import type { BulkWrite, Change } from "./database.ts";
 import { type Database, jsonColumn, rowDecoder, type Sql } from "./database.ts";
 import type { Deliveries } from "./deliveries.ts";
 import { deliveriesOf } from "./deliveries.ts";
@@ -69,6 +69,15 @@ export interface SyncTrees {
   ): Query<void>;
   /** As `edit`, for the transaction of another change. */
   editing(...edit: Parameters<SyncTrees["edit"]>): Change;
+  /** Sets nodes that this side did not have in the folder. It costs less than `edit`. */
+  addNodes(side: Side, folder: string, nodes: ReadonlyArray<readonly [key: string, Node]>): Query<void>;
+  /**
+   * As `edit`, for a caller that has just read these rows and a change that leaves the remote nodes and the folders as
+   * they are. Only rows that are no longer as they were read are read again.
+   */
+  editAsRead(rows: Entries, change: (entries: Entries) => void): Query<void>;
+  /** For a scan: the changes that `work` makes through these trees are committed many at a time, and all by its end. */
+  inBulk<A, E, R>(work: (trees: SyncTrees) => Effect.Effect<A, E, R>): Effect.Effect<A, E | LedgerError, R>;
   /** A path and everything below it. */
   subtree(key: string): Query<Entries>;
   keyOfRemote(identity: string): Query<string | undefined>;
@@ -100,6 +109,15 @@ const columns = "parent, name, local, remote, agreed";
 const inOrBelow =
   "parent >= @folder AND parent < @folder || '0' AND (parent = @folder OR parent >= @folder || '/')";
 const selectByKey = `SELECT ${columns} FROM sync_entries WHERE batch_id = ? AND parent = ? AND name = ?`;
+/** They leave a row that has an agreement alone, since whether that is settled has to be worked out. */
+const addNode: Record<Side, string> = {
+  local: `INSERT INTO sync_entries VALUES (?, ?, ?, ?, NULL, NULL, 0, NULL, 0, 0)
+    ON CONFLICT DO UPDATE SET local = excluded.local WHERE agreed IS NULL`,
+  remote: `INSERT INTO sync_entries VALUES (?, ?, ?, NULL, ?, NULL, 0, ?, ?, 0) ON CONFLICT DO UPDATE
+    SET remote = excluded.remote, remote_id = excluded.remote_id, remote_folder = excluded.remote_folder WHERE agreed IS NULL`,
+};
+const vacant: Entry = { local: null, remote: null, agreed: null };
+const textOf = (tree: Entry[keyof Entry]) => tree && JSON.stringify(tree);
 const dropDigest = "DELETE FROM sync_digests WHERE batch_id = ? AND parent = ? AND side = ?";
 const isConflict = `instr(name, ' (conflict ')
   AND name GLOB '* (conflict * [0-9][0-9][0-9][0-9]-[0-9][0-9]-[0-9][0-9]*)*'
@@ -137,8 +155,10 @@ function collect(rows: unknown, entries: Entries = new Map()): Entries {
   return entries;
 }
 
-export function syncTreesOf(database: Database["Service"], batch: BatchId): SyncTrees {
-  const { read, write, commit } = database;
+export function syncTreesOf(database: Database["Service"], batch: BatchId, bulk?: BulkWrite): SyncTrees {
+  const { read } = database;
+  const commit = (change: Change, rows = 1) => (bulk ? bulk(rows, change) : database.commit(change));
+  const write = (change: Change) => (bulk ? bulk(1, change) : database.write(change));
   const select = (sql: Sql, where: string, parameters: object) =>
     sql(`SELECT ${columns} FROM sync_entries WHERE batch_id = @batch AND ${where}`).all({
       batch,
@@ -162,40 +182,33 @@ export function syncTreesOf(database: Database["Service"], batch: BatchId): Sync
       sql("DELETE FROM sync_entries WHERE batch_id = ? AND parent = ? AND name = ?").run(batch, folder, name);
       return;
     }
-    const [local, remote, agreed] = [entry.local, entry.remote, entry.agreed].map(
-      (tree) => tree && JSON.stringify(tree),
+    const { local, remote, agreed } = entry;
+    sql("REPLACE INTO sync_entries VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)").run(
+      [batch, folder, name, textOf(local), textOf(remote), textOf(agreed)],
+      [
+        Number(isSettled(entry)),
+        remote?.identity ?? null,
+        Number(remote?.isFolder === true),
+        Number(agreed?.isFolder === false),
+      ],
     );
-    const [settled, agreedFile] = [Number(isSettled(entry)), Number(entry.agreed?.isFolder === false)];
-    // A row whose remote node stays need not leave and enter the indexes of those.
-    if (before && before.remote === entry.remote) {
-      sql(`UPDATE sync_entries SET local = ?, agreed = ?, settled = ?, agreed_file = ?
-        WHERE batch_id = ? AND parent = ? AND name = ?`).run(
-        local,
-        agreed,
-        settled,
-        agreedFile,
-        batch,
-        folder,
-        name,
-      );
-      return;
-    }
-    const [remoteId, remoteFolder] = [
-      entry.remote?.identity ?? null,
-      Number(entry.remote?.isFolder === true),
-    ];
-    sql("REPLACE INTO sync_entries VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)").run([
-      batch,
-      folder,
-      name,
-      local,
-      remote,
-      agreed,
-      settled,
-      remoteId,
-      remoteFolder,
-      agreedFile,
-    ]);
+  }
+
+  /** False, with nothing written, if the row is not `before`. */
+  function swap(sql: Sql, key: string, before: Entry, after: Entry): boolean {
+    const { folder, name } = splitRemote(key);
+    const { changes } = sql(`UPDATE sync_entries SET local = ?, agreed = ?, settled = ?, agreed_file = ?
+      WHERE batch_id = ? AND parent = ? AND name = ? AND local IS ? AND remote IS ? AND agreed IS ?`).run(
+      [
+        textOf(after.local),
+        textOf(after.agreed),
+        Number(isSettled(after)),
+        Number(after.agreed?.isFolder === false),
+      ],
+      [batch, folder, name, textOf(before.local), textOf(before.remote), textOf(before.agreed)],
+    );
+    if (!looksTheSame(before.local, after.local)) sql(dropDigest).run(batch, folder, "local");
+    return changes > 0;
   }
 
   function clearBelow(sql: Sql, side: Side, folder: string): void {
@@ -312,7 +325,30 @@ export function syncTreesOf(database: Database["Service"], batch: BatchId): Sync
     localSample: read((sql) =>
       collect(select(sql, "agreed_file AND local IS NOT NULL ORDER BY random() LIMIT 200", {})),
     ),
-    edit: (keys, change) => commit(editing(keys, change)),
+    edit: (keys, change) => commit(editing(keys, change), keys.at.length),
+    addNodes: (side, folder, nodes) =>
+      commit((sql) => {
+        sql(dropDigest).run(batch, folder, side);
+        const agreedKeys = nodes.filter(([key, node]) => {
+          const place = [batch, folder, splitRemote(key).name, JSON.stringify(node)];
+          const more = side === "remote" ? [node.identity, Number(node.isFolder)] : [];
+          return sql(addNode[side]).run(place, more).changes === 0;
+        });
+        editing({ at: agreedKeys.map(([key]) => key) }, (entries) => {
+          for (const [key, node] of agreedKeys)
+            entries.set(key, { ...vacant, ...entries.get(key), [side]: node });
+        })(sql);
+      }, nodes.length),
+    editAsRead: (rows, change) =>
+      commit((sql) => {
+        const after = new Map(rows);
+        change(after);
+        const outdated = [...rows].filter(
+          ([key, before]) => !swap(sql, key, before, after.get(key) ?? before),
+        );
+        editing({ at: outdated.map(([key]) => key) }, change)(sql);
+      }, rows.size),
+    inBulk: (work) => database.inBulk((write) => work(syncTreesOf(database, batch, write))),
     editing,
     subtree: (key) =>
       read((sql) => collect(select(sql, inOrBelow, { folder: key }), collect(selectOne(sql, key)))),

@@ -115,8 +115,13 @@ export const hashAsNeeded = Effect.fnUntraced(function* (
         alongside?.(rows, key);
       }
     };
+    const asRead: Entries = new Map();
+    for (const { key } of page) {
+      const entry = entries.get(key);
+      if (entry) asRead.set(key, entry);
+    }
     record(entries);
-    if (page.length > 0) yield* active.trees.edit({ at: page.map(({ key }) => key) }, record);
+    if (page.length > 0) yield* active.trees.editAsRead(asRead, record);
   }
   return unhashed;
 });

@@ -1,6 +1,7 @@
 import { Effect } from "effect";
 import { PairStates } from "../../ledger/pair-states.ts";
 import type { Side } from "../../ledger/sync-record.ts";
+import type { SyncTrees } from "../../ledger/sync-trees.ts";
 import { Session } from "../../putio/session.ts";
 import { afresh } from "../../remote/folder-cache.ts";
 import { Remote } from "../../remote/remote.ts";
@@ -78,16 +79,16 @@ export const scanPair = Effect.fnUntraced(function* (
   active.rules = rules;
   yield* adoptRules(active, rules);
 
-  const remoteSide = Effect.gen(function* () {
+  const remoteSide = Effect.fnUntraced(function* (trees: SyncTrees) {
     if (isEmpty(targets.remote)) return null;
     const root = yield* findRemoteRoot(active, mayCreateRoot);
     return root === null || active.policy.startsTransfers
       ? null
-      : yield* scanRemote(active, root, targets.remote);
+      : yield* scanRemote({ ...active, trees }, root, targets.remote);
   });
-  const [local, remote] = yield* Effect.all([scanLocal(active, targets.local), remoteSide], {
-    concurrency: 2,
-  });
+  const [local, remote] = yield* active.trees.inBulk((trees) =>
+    Effect.all([scanLocal({ ...active, trees }, targets.local), remoteSide(trees)], { concurrency: 2 }),
+  );
   if (remote && mayCreateRoot && active.policy.writes.remote)
     yield* removeSpareTwins(active, [...remote.twins.values()]);
   if (targets.local === "everything" && !(yield* states.knowsMountPoints(active.batchId))) {

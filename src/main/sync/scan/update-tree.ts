@@ -35,7 +35,15 @@ const fingerprint = (skips: ReadonlyArray<Skip>) =>
     .sort()
     .join("\0");
 
-function digestOf({ nodes, skips }: FolderScan): string {
+const digests = new WeakMap<FolderScan, string>();
+
+function digestOf(scan: FolderScan): string {
+  const digest = digests.get(scan) ?? hashOf(scan);
+  digests.set(scan, digest);
+  return digest;
+}
+
+function hashOf({ nodes, skips }: FolderScan): string {
   const lines: string[] = [];
   for (const [key, { isFolder, isMountPoint, name, identity, version, size, crc32 }] of nodes)
     lines.push(
@@ -68,12 +76,14 @@ export const updateTree = Effect.fnUntraced(function* (
   findings: Findings,
 ): Effect.fn.Return<ReadonlySet<string>, LedgerError> {
   const changes = new Map<string, Node | null>(missingFrom(scan, known).map((key) => [key, null]));
+  const added: Array<[string, Node]> = [];
   const newFolders = new Set<string>();
   for (const [key, seen] of scan.nodes) {
     const before = known.get(key);
     const node = withKnownChecksum(side, seen, before);
     if (before && isSameNode(before, node)) continue;
-    changes.set(key, node);
+    if (before) changes.set(key, node);
+    else added.push([key, node]);
     if (node.isFolder) newFolders.add(key);
   }
 
@@ -84,6 +94,11 @@ export const updateTree = Effect.fnUntraced(function* (
       if ([...changes].some(isLoss)) findings.vanishedFrom.add(folder);
       for (const [key, node] of changes) patchEntry(entries, key, { [side]: node });
     });
+    findings.hasChanges = true;
+  }
+
+  if (added.length > 0) {
+    yield* trees.addNodes(side, folder, added);
     findings.hasChanges = true;
   }
 
