@@ -29,7 +29,7 @@ test.each([
 
     yield* trees.edit({ at: ["a"] }, (rows) => rows.set("a", entry(folder, successor)));
 
-    expect(Object.fromEntries(yield* trees.all)).toEqual({
+    expect(Object.fromEntries(yield* trees.filter("all"))).toEqual({
       a: entry(folder, successor),
       "a/both": entry(file, null),
       ab: entry(null, folder),

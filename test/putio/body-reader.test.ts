@@ -1,13 +1,13 @@
 import { PassThrough } from "node:stream";
 import { Effect, Scheduler } from "effect";
 import { expect, test } from "vitest";
-import { bodyReader } from "../../src/main/putio/body-reader.ts";
+import { bodyReader, pieceList } from "../../src/main/putio/body-reader.ts";
 
 test.each([1, 2, 3, 4])(
   "a piece that comes while the reader has yielded at its step %i is read",
   async (step) => {
     const body = new PassThrough();
-    const read = bodyReader(body);
+    const read = bodyReader(body, pieceList());
     const usual = new Scheduler.MixedScheduler();
     let steps = 0;
     const scheduler = {

@@ -86,8 +86,10 @@ export const scanPair = Effect.fnUntraced(function* (
       ? null
       : yield* scanRemote({ ...active, trees }, root, targets.remote);
   });
-  const [local, remote] = yield* active.trees.inBulk((trees) =>
-    Effect.all([scanLocal({ ...active, trees }, targets.local), remoteSide(trees)], { concurrency: 2 }),
+  const localSide = (trees: SyncTrees) => scanLocal({ ...active, trees }, targets.local);
+  const [local, remote] = yield* Effect.all(
+    [active.trees.inBulk(localSide), active.trees.inBulk(remoteSide)],
+    { concurrency: 2 },
   );
   if (remote && mayCreateRoot && active.policy.writes.remote)
     yield* removeSpareTwins(active, [...remote.twins.values()]);
