@@ -43,6 +43,8 @@ export interface RangeReader {
 export interface Reading {
   /** Appends are expected, so the file's size and times say nothing. `atEnd` must then check the bytes. */
   readonly isGrowing: boolean;
+  /** The whole range, as it was read a moment ago. It is passed on instead of being read again, with the same checks. */
+  readonly held?: Buffer | undefined;
   /** Runs before the last piece is passed on, with the state of the file that is known to hold the range. */
   atEnd?(crc32: string, stats: Stats): Effect.Effect<void, Blocked>;
 }
@@ -70,7 +72,7 @@ const isSuperseded = Effect.fnUntraced(function* ({ path, stats }: OpenFile, now
   return atPath ? atPath.ino !== now.ino : false;
 });
 
-export function rangeReader(file: OpenFile, range: Range, { isGrowing, atEnd }: Reading): RangeReader {
+export function rangeReader(file: OpenFile, range: Range, { isGrowing, held, atEnd }: Reading): RangeReader {
   let sum = 0;
   let reached = range.start;
   let proven = file.stats;
@@ -103,8 +105,12 @@ export function rangeReader(file: OpenFile, range: Range, { isGrowing, atEnd }: 
 
   return {
     range,
-    read: (start, end, use) =>
-      file.read(start, end, (piece, position) => Effect.flatMap(check(piece, position), () => use(piece))),
+    read: (start, end, use) => {
+      const pass = (piece: Buffer, position: number) =>
+        Effect.flatMap(check(piece, position), () => use(piece));
+      const isAllOfIt = start === range.start && end === range.end;
+      return held && isAllOfIt ? pass(held, start) : file.read(start, end, pass);
+    },
     soFar: () => ({ bytes: reached - range.start, crc32: formatCrc32(sum) }),
     skipTo: Effect.fnUntraced(function* (offset, { version, sent }) {
       if (offset === 0) return true;

@@ -36,6 +36,9 @@ export const isUnsettled = (
   settleMillis: number,
 ): boolean => Math.abs(now - modifiedAt.getTime()) < settleMillis;
 
+/** A file up to this size is kept from the read for its checksum, since waking a thread costs more than the memory. */
+const heldBytes = 32 * 1024;
+
 /** The whole file, or with `firstRead` just the bytes that were read then, whatever is appended to them. */
 export function sourceOf(file: OpenFile, firstRead?: FirstRead): SourceFile {
   const size = firstRead?.bytes ?? Number(file.stats.size);
@@ -49,11 +52,15 @@ export function sourceOf(file: OpenFile, firstRead?: FirstRead): SourceFile {
       [known, stats] = [crc32, proven];
       return Effect.void;
     });
-  const reader = (range: Range) =>
-    rangeReader(file, range, range.end - range.start === size ? { isGrowing, atEnd } : { isGrowing });
+  const readerOf = (range: Range, held?: Buffer) =>
+    rangeReader(file, range, range.end - range.start === size ? { isGrowing, held, atEnd } : { isGrowing });
   const read: SourceFile["read"] = (start, end, use) =>
-    Effect.suspend(() => reader({ start, end }).read(start, end, use));
-  const readWhole = read(0, size, () => Effect.void);
+    Effect.suspend(() => readerOf({ start, end }).read(start, end, use));
+  let content: Buffer | undefined;
+  const readWhole = read(0, size, (piece) => {
+    if (!isGrowing && piece.length === size && size <= heldBytes) content = Buffer.from(piece);
+    return Effect.void;
+  });
 
   return {
     path: file.path,
@@ -65,7 +72,7 @@ export function sourceOf(file: OpenFile, firstRead?: FirstRead): SourceFile {
       ? Effect.map(file.stat, (now) => now.size > size || stats.size > size)
       : Effect.succeed(false),
     stats: () => stats,
-    reader,
+    reader: (range) => readerOf(range, content),
     read,
     crc32: Effect.map(
       Effect.suspend(() => (known === null ? readWhole : Effect.void)),
