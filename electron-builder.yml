@@ -19,7 +19,7 @@ files:
   # Made for the Node that built them.
   - "!dist/cli/**/*.cache"
   - "!**/node_modules/{node-addon-api,@parcel/watcher/src,better-sqlite3/{deps,src}}{,/**}"
-  - "!**/node_modules/{@napi-rs,@parcel}/*-musl{,/**}"
+  - "!**/node_modules/{@napi-rs,@node-rs,@parcel}/*-musl{,/**}"
   - "!**/node_modules/better-sqlite3/prebuilds/!(${platform}-${arch}).node"
   - "!**/node_modules/trash/lib/!(${os}*|*.js)"
 asar:

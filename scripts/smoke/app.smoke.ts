@@ -17,6 +17,7 @@ test("the binaries outside the asar are this platform's, and all there", () => {
   const unpacked = filesUnder(packaged).filter((file) => file.includes("app.asar.unpacked"));
   const expected = [
     `${platform}-${arch}.node`,
+    `crc32.${platform}-${arch}.node`,
     `keyring.${platform}-${arch}.node`,
     "watcher.node",
     ...layout.trash,

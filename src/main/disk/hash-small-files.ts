@@ -1,6 +1,6 @@
-import { crc32 } from "node:zlib";
 import { Clock, Effect } from "effect";
 import { formatCrc32 } from "../putio/remote-file.ts";
+import { crc32 } from "./crc32.ts";
 import { Disk, type Stats } from "./disk.ts";
 
 export const smallFileBytes = 128 * 1024;

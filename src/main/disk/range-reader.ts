@@ -1,9 +1,9 @@
-import { crc32 } from "node:zlib";
 import { Effect } from "effect";
 import type { Prefix } from "../ledger/job-record.ts";
 import { formatCrc32 } from "../putio/remote-file.ts";
 import { Blocked } from "../system/blocked.ts";
 import { tryStatAll } from "./calls.ts";
+import { crc32 } from "./crc32.ts";
 import type { Stats } from "./disk.ts";
 import { versionOf } from "./identity.ts";
 import type { OpenFile, ReadError } from "./open-file.ts";

@@ -25,6 +25,18 @@ export function twinsAmong(files: ReadonlyArray<RemoteFile>): Twins[] {
   return twins;
 }
 
+/** The older file that `file` would give way to. One whose checksum has yet to come may turn out to be equal. */
+export function possibleTwinOf(
+  file: RemoteFile,
+  namesakes: ReadonlyArray<RemoteFile>,
+): RemoteFile | undefined {
+  const others = namesakes.filter(({ id }) => id !== file.id);
+  const survivor = twinsAmong([file, ...others]).find(({ spare }) => spare === file)?.survivor;
+  return (
+    survivor ?? others.find(({ id, size, crc32 }) => id < file.id && size === file.size && crc32 === null)
+  );
+}
+
 class NotTwins extends Data.TaggedError("NotTwins") {}
 
 const isInPlace = (now: RemoteFile | null, seen: RemoteFile): now is RemoteFile =>

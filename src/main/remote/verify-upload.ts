@@ -11,7 +11,7 @@ import type { Internals, RemoteError, SaveCheckpoint } from "./internals.ts";
 import { isLitter, isRespelling, isSameName, looksRenamed } from "./names.ts";
 import { markDamaged, stillInPlace, swapIn } from "./replace.ts";
 import type { AroundTrash } from "./single-files.ts";
-import { removeSpare, twinsAmong } from "./twins.ts";
+import { possibleTwinOf, removeSpare } from "./twins.ts";
 
 /** An upload of which put.io may have every byte. */
 export interface EndedUpload {
@@ -85,11 +85,7 @@ export const makeVerifyUpload = Effect.fnUntraced(function* (
   ) {
     const { checkpoint } = upload;
     const isRenamed = !isRespelling(checkpoint.name, file.name);
-    const rival = isRenamed
-      ? yield* rivalOf(remote, file, checkpoint)
-      : twinsAmong([file, ...namesakes.filter(({ id }) => id !== file.id)]).find(
-          ({ spare }) => spare === file,
-        )?.survivor;
+    const rival = isRenamed ? yield* rivalOf(remote, file, checkpoint) : possibleTwinOf(file, namesakes);
     const isPutiosName =
       !isRenamed ||
       wasJustSent(upload) ||
@@ -171,12 +167,12 @@ export const makeVerifyUpload = Effect.fnUntraced(function* (
     const { crc32 } = content;
     if (checkpoint.arrived || answer?.fileId) yield* upload.attempt.verifying;
     // The answer to a last chunk that we just sent gives size and CRC32, and a listing the name.
-    const isPlain =
-      wasJustSent(upload) && !upload.readsBack && answer?.crc32 === crc32 && !checkpoint.temporaryName;
-    const listed = isPlain && answer.fileId ? yield* remote.readBack(checkpoint.parentId, answer.fileId) : [];
+    const isPlain = wasJustSent(upload) && !upload.readsBack && !checkpoint.temporaryName;
+    const listed =
+      isPlain && answer?.fileId ? yield* remote.readBack(checkpoint.parentId, answer.fileId) : [];
     const namesakes = listed.filter(({ name }) => name === checkpoint.name);
     const [only] = namesakes.length === 1 && content.size < readBackBytes ? namesakes : [];
-    const file = yield* only && only.id === answer?.fileId
+    const file = yield* only && only.id === answer?.fileId && answer.crc32 === crc32
       ? keepReceipt(upload, only)
       : verifyFound(upload, namesakes);
     if (!file) return null;

@@ -1,6 +1,5 @@
-import { crc32 } from "node:zlib";
+import { combineCrc32, crc32 } from "../../disk/crc32.ts";
 import type { Range } from "../../disk/range-reader.ts";
-import { combineCrc32 } from "../crc32.ts";
 
 /** Bytes that are in the part file. Those of an earlier attempt have no checksum, since a power cut may have lost them. */
 export interface Stretch extends Range {

@@ -1,4 +1,4 @@
-import { Clock, Effect } from "effect";
+import { Clock, Effect, type Scope } from "effect";
 import { type Download, type DownloadBody, malformedDownload } from "../../putio/downloads.ts";
 import { steadyMillisOf } from "../../system/steady-time.ts";
 import type { JobError } from "../errors.ts";
@@ -13,6 +13,9 @@ const writeBytes = ({ start, written }: Claim) => (written - start < 1024 * 1024
 const mostStreams = 16;
 /** About how long another request takes to reach its first byte. The next job may start this much before this one ends. */
 const leadMillis = 200;
+/** A stream this fast fills a gigabit line by itself. Others would only add to the work of the processor. */
+const fullSpeedBytesPerSecond = 120 * 1024 * 1024;
+const paceCheckMillis = 60;
 
 const isOneStreamsTrouble = ({ _tag }: JobError) =>
   _tag === "NetworkError" || _tag === "BadReply" || _tag === "RateLimited";
@@ -23,13 +26,23 @@ export const fetchRanges = Effect.fnUntraced(function* (
   download: Download,
   part: PartFile,
   { size, onWritten }: { size: number; onWritten(bytes: number): void },
-): Effect.fn.Return<void, JobError> {
+): Effect.fn.Return<void, JobError, Scope.Scope> {
   const clock = yield* Clock.Clock;
   /** The first answer tells. */
   let server: "unasked" | "takes-ranges" | "ignores-ranges" = "unasked";
   /** After a stream that failed with nothing to show, no more are borrowed. */
   let hasFailedInVain = false;
-  let streams = 0;
+  let wantsCompany = false;
+  let [streams, received] = [0, 0];
+  const scope = yield* Effect.scope;
+
+  const awaitSlowPace = Effect.gen(function* () {
+    const began = steadyMillisOf(clock);
+    while (!wantsCompany) {
+      yield* Effect.sleep(paceCheckMillis);
+      wantsCompany = received * 1000 < fullSpeedBytesPerSecond * (steadyMillisOf(clock) - began);
+    }
+  });
 
   /** Writes a body into a claim. Whatever came before a connection broke is kept. */
   const fill = Effect.fnUntraced(function* (
@@ -65,6 +78,7 @@ export const fetchRanges = Effect.fnUntraced(function* (
         const piece = rest.subarray(0, Math.min(length, claim.end - claim.received));
         if (piece.length > 0) pieces.push(piece);
         claim.received += piece.length;
+        received += piece.length;
         attempt.moved(piece.length);
         if (piece.length < length) return;
         rest = rest.subarray(length);
@@ -93,7 +107,8 @@ export const fetchRanges = Effect.fnUntraced(function* (
         }
         yield* attempt.sendingFrom(part.coverage().bytesWritten());
         server = body.isWholeFile ? "ignores-ranges" : "takes-ranges";
-        if (!body.isWholeFile) askForStreams();
+        if (!body.isWholeFile && size >= splittableBytes)
+          yield* Effect.forkIn(Effect.map(awaitSlowPace, askForStreams), scope);
       } else if (body.isWholeFile) return yield* malformedDownload();
       yield* fill(claim, body, askForStreams);
       // A range that ends early is good as far as it goes. A short whole reply may be some other page.
@@ -119,11 +134,7 @@ export const fetchRanges = Effect.fnUntraced(function* (
 
   function next(running: number, askForStreams: () => void): Share<JobError> | null {
     const mayBorrow =
-      server === "takes-ranges" &&
-      size >= splittableBytes &&
-      running < mostStreams &&
-      !hasFailedInVain &&
-      !attempt.throttle.isReached();
+      wantsCompany && running < mostStreams && !hasFailedInVain && !attempt.throttle.isReached();
     const claim = (running === 0 ? server !== "ignores-ranges" : mayBorrow) ? part.coverage().claim() : null;
     return claim && fetchClaim(claim, askForStreams);
   }

@@ -1,10 +1,9 @@
-import { crc32 } from "node:zlib";
 import { Effect, type Scope, Semaphore } from "effect";
 import type { Call } from "../../disk/calls.ts";
+import { combineCrc32, crc32 } from "../../disk/crc32.ts";
 import { openFile, type ReadError } from "../../disk/open-file.ts";
 import { flushFile, makeEarlyFlush, openToFill, writeWhole } from "../../disk/write.ts";
 import type { LocalError } from "../../system/local-error.ts";
-import { combineCrc32 } from "../crc32.ts";
 import { type Claim, type Coverage, makeCoverage, type Stretch } from "./coverage.ts";
 import { layoutOf, trailerBytes, trailerFor } from "./trailer.ts";
 

@@ -1,9 +1,9 @@
 import { Effect } from "effect";
+import { combineCrc32 } from "../../disk/crc32.ts";
 import type { RangeReader } from "../../disk/range-reader.ts";
 import type { SourceFile } from "../../disk/source-file.ts";
 import { formatCrc32 } from "../../putio/remote-file.ts";
 import { Tus } from "../../putio/tus.ts";
-import { combineCrc32 } from "../crc32.ts";
 import type { JobError } from "../errors.ts";
 import type { Attempt } from "../queue/attempt.ts";
 import { forEachInStreams } from "../queue/in-streams.ts";

@@ -1,3 +1,25 @@
+import { crc32 as byZlib } from "node:zlib";
+
+/** Below this, the native module would not pay for its loading. */
+const longRunBytes = 256 * 1024;
+let fastest: (bytes: Buffer, from: number) => number = byZlib;
+let hasAskedForNative = false;
+
+/** The native module uses the processor's own instructions, and is three times as fast. zlib serves where it is missing. */
+export function crc32(bytes: Buffer, from = 0): number {
+  if (bytes.length >= longRunBytes && !hasAskedForNative) {
+    hasAskedForNative = true;
+    import("@node-rs/crc32").then(
+      (native) => {
+        fastest = native.crc32;
+      },
+      () => {},
+    );
+  }
+  // zlib answers 0 for a buffer with no memory behind it, whatever the running value.
+  return bytes.length === 0 ? from : fastest(bytes, from);
+}
+
 /** CRC-32's polynomial, lowest power first. */
 const polynomial = 0xedb88320;
 const one = 0x80000000;
