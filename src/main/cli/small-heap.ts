@@ -4,8 +4,11 @@
  * start to be over.
  */
 export function keepHeapSmall(): void {
-  setTimeout(
-    () => process.getBuiltinModule("node:v8").setFlagsFromString("--heap-growing-percent=50"),
-    1000,
-  ).unref();
+  setTimeout(() => {
+    const { setFlagsFromString } = process.getBuiltinModule("node:v8");
+    setFlagsFromString("--heap-growing-percent=50");
+    // The limit that V8 starts with holds until the first full collection.
+    setFlagsFromString("--expose-gc");
+    process.getBuiltinModule("node:vm").runInNewContext("gc()");
+  }, 1000).unref();
 }

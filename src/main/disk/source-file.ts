@@ -37,7 +37,7 @@ export const isUnsettled = (
 ): boolean => Math.abs(now - modifiedAt.getTime()) < settleMillis;
 
 /** A file up to this size is kept from the read for its checksum, since waking a thread costs more than the memory. */
-const heldBytes = 32 * 1024;
+const heldBytes = 4096;
 
 /** The whole file, or with `firstRead` just the bytes that were read then, whatever is appended to them. */
 export function sourceOf(file: OpenFile, firstRead?: FirstRead): SourceFile {

@@ -30,7 +30,7 @@ export const openListingSpool: Effect.Effect<ListingSpool, LedgerError, Scope.Sc
       (opened) => Effect.sync(() => opened.close()),
     );
     return yield* step(() => {
-      connection.exec(`PRAGMA cache_size = -16384;
+      connection.exec(`PRAGMA cache_size = -4096;
       CREATE TABLE items (id INTEGER PRIMARY KEY, parent INTEGER, json TEXT NOT NULL);
       CREATE INDEX items_by_parent ON items (parent);
       CREATE TABLE trashed (id INTEGER PRIMARY KEY);
