@@ -1,7 +1,7 @@
 // Usage: npm run bench [-- [--only-putaway] [--runs N] [--profile FOLDER] [workload]...]
 import { execFileSync, fork } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
@@ -23,6 +23,8 @@ if (unknown) throw new Error(`There is no workload "${unknown}". Choose from: ${
 const profiling = flags.profile ? ["--cpu-prof", `--cpu-prof-dir=${flags.profile}`] : [];
 const putaway = [process.execPath, ...profiling, join(root, "bin/putaway.js")];
 const scratch = realpathSync(mkdtempSync(join(tmpdir(), "putaway-bench-")));
+// A system may drop a million files from its cache, and keep 100,000. Their times would then not compare.
+const inMemory = existsSync("/dev/shm") ? mkdtempSync("/dev/shm/putaway-bench-") : scratch;
 
 async function startServer() {
   const outDir = join(cache, "bench");
@@ -43,7 +45,7 @@ async function runWorkload(
   { job, tree, emulator, clients: allClients, runs: usualRuns = 3, ...options },
 ) {
   const work = mkdtempSync(join(scratch, "work-"));
-  const source = join(work, "data");
+  const source = join(options.isInMemory ? inMemory : work, "data");
   const { paths, manifest } = writeTree(source, tree);
   // Otherwise the first client would share the disk with the writing of its own input.
   execFileSync("sync");
@@ -61,7 +63,7 @@ async function runWorkload(
     for (const client of clients)
       if (client !== "one at a time" || run === 0) samples[client].push(await runOnce(client));
   }
-  rmSync(work, { recursive: true });
+  for (const folder of [source, work]) rmSync(folder, { recursive: true });
   return samples;
 }
 
@@ -99,5 +101,5 @@ try {
     writeFileSync(join(root, "docs/images/benchmark.svg"), chart(results));
 } finally {
   server.stop();
-  rmSync(scratch, { recursive: true, force: true });
+  for (const folder of [scratch, inMemory]) rmSync(folder, { recursive: true, force: true });
 }

@@ -68,6 +68,7 @@ export const workloads = {
   },
   "first pairing": {
     job: "firstPairing",
+    isInMemory: true,
     tree: many(100_000),
     emulator: { network: far },
     clients: ["putaway", "putaway, rescan", "rclone tuned"],
@@ -75,6 +76,7 @@ export const workloads = {
 
   "first pairing x10": {
     job: "firstPairing",
+    isInMemory: true,
     tree: many(1_000_000),
     emulator: { network: far },
     clients: ["putaway", "putaway, rescan"],
