@@ -2,6 +2,7 @@ import { writeFile } from "node:fs";
 import type { Database as Connection, Statement } from "better-sqlite3";
 import { Clock, Context, Deferred, Effect, Layer, Result, Schema, SchemaGetter } from "effect";
 import { Changes } from "../system/changes.ts";
+import { filesPerStep } from "../system/give-way.ts";
 import { isDamage, LedgerError, ledgerError } from "./errors.ts";
 import { damageMarkOf, ledgersSetAside, openLedger } from "./open.ts";
 
@@ -13,8 +14,6 @@ export type Change = (sql: Sql) => void;
 
 /** `rows` is about how many the change writes. */
 export type BulkWrite = <A>(rows: number, change: (sql: Sql) => A) => Effect.Effect<A, LedgerError>;
-
-const bulkRows = 2000;
 
 /**
  * The ledger's one connection. Writes made in the same turn of the event loop share a transaction, and
@@ -150,14 +149,14 @@ const makeDatabase = Effect.fnUntraced(function* (file: string) {
         uncommitted = 0;
       }
       uncommitted += rows;
-      const mayWait = uncommitted < bulkRows;
+      const mayWait = uncommitted < filesPerStep;
       const joined = yield* join(change, { quietly: true, mayWait });
       last = joined.group;
       if (!mayWait) yield* Deferred.await(joined.group);
       return joined.result;
     });
     const commitRest = Effect.suspend(() =>
-      !last ? Effect.void : last === group ? write(bulkRows, () => {}) : Deferred.await(last),
+      !last ? Effect.void : last === group ? write(filesPerStep, () => {}) : Deferred.await(last),
     );
     return Effect.onExit(work(write), () => commitRest);
   }

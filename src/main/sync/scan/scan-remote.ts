@@ -5,6 +5,7 @@ import { hasStatus, type PutioError } from "../../putio/errors.ts";
 import type { AccountListingOffer, ListFromFlat, Listing } from "../../remote/listings.ts";
 import { Remote } from "../../remote/remote.ts";
 import type { Twins } from "../../remote/twins.ts";
+import { giveWayAfter } from "../../system/give-way.ts";
 import { nameOf } from "../keys.ts";
 import type { ScanContext } from "../pairs/active-pair.ts";
 import { patchEntry } from "../planner/outcome.ts";
@@ -122,6 +123,7 @@ export const scanRemote = Effect.fnUntraced(function* (
 
   const readOne = Effect.fnUntraced(function* (folder: Folder) {
     const fromFlat = flat && (yield* flat(folder.id));
+    yield* giveWayAfter(fromFlat?.asListed.length ?? 0);
     const subfolders = fromFlat && (yield* applyListing(folder, fromFlat, true));
     if (subfolders) return subfolders;
     const listing = yield* remote.list(folder.id);

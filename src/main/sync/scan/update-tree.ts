@@ -1,8 +1,9 @@
 import { hash } from "node:crypto";
-import { Effect } from "effect";
+import { Array as Arrays, Effect } from "effect";
 import type { LedgerError } from "../../ledger/errors.ts";
 import { isSameNode, type Node, type Side, type Skip } from "../../ledger/sync-record.ts";
 import type { SyncTrees } from "../../ledger/sync-trees.ts";
+import { filesPerStep, giveWayAfter } from "../../system/give-way.ts";
 import { patchEntry } from "../planner/outcome.ts";
 
 /** One folder of one side, as a scan read it. */
@@ -57,7 +58,11 @@ export const isAsLastSeen = (
   trees: SyncTrees,
   { side, folder }: { side: Side; folder: string },
   scan: FolderScan,
-): Effect.Effect<boolean, LedgerError> => trees.hasDigest(side, folder, digestOf(scan));
+): Effect.Effect<boolean, LedgerError> =>
+  giveWayAfter(scan.nodes.size).pipe(
+    Effect.andThen(() => trees.hasDigest(side, folder, digestOf(scan))),
+    Effect.tap(giveWayAfter(scan.nodes.size)),
+  );
 
 export const subfoldersIn = ({ nodes }: FolderScan): Array<[key: string, Node]> =>
   [...nodes].filter(([, { isFolder }]) => isFolder);
@@ -87,18 +92,18 @@ export const updateTree = Effect.fnUntraced(function* (
     if (node.isFolder) newFolders.add(key);
   }
 
-  if (changes.size > 0) {
-    yield* trees.edit({ at: [...changes.keys()] }, (entries) => {
+  for (const part of Arrays.chunksOf(changes, filesPerStep)) {
+    yield* trees.edit({ at: part.map(([key]) => key) }, (entries) => {
       const isLoss = ([key, node]: [string, Node | null]) =>
         (node === null || (known.get(key)?.isFolder && !node.isFolder)) && entries.get(key)?.agreed;
-      if ([...changes].some(isLoss)) findings.vanishedFrom.add(folder);
-      for (const [key, node] of changes) patchEntry(entries, key, { [side]: node });
+      if (part.some(isLoss)) findings.vanishedFrom.add(folder);
+      for (const [key, node] of part) patchEntry(entries, key, { [side]: node });
     });
     findings.hasChanges = true;
   }
 
-  if (added.length > 0) {
-    yield* trees.addNodes(side, folder, added);
+  for (const part of Arrays.chunksOf(added, filesPerStep)) {
+    yield* trees.addNodes(side, folder, part);
     findings.hasChanges = true;
   }
 
