@@ -198,3 +198,19 @@ test("a file that is deleted here does not come back from its twin", async () =>
   expect(await h.sync()).toMatchObject({ state: "up-to-date" });
   expect([h.local(), h.there()]).toEqual([[], []]);
 });
+
+test.each(behaviourChoices.crc32.filter((when) => when !== "null"))(
+  "a sent file gives way to an equal one that took its name meanwhile, with checksums %s",
+  async (crc32) => {
+    const h = await startSyncHarness({ behaviour: { takenName: "duplicate", crc32 } });
+    h.write("a.txt", "same");
+    const upload = holdNext(h, "PATCH", "/");
+    await h.send(["a.txt"]);
+    await upload.reached();
+    const { id } = h.account.write("a.txt", "same");
+    upload.release();
+    await h.settle();
+    expect(h.account.files()).toMatchObject([{ id }]);
+    expect(await h.jobs()).toMatchObject([{ fileId: id, transfer: { state: "done" } }]);
+  },
+);

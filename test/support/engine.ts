@@ -7,6 +7,7 @@ import { expect, onTestFinished } from "vitest";
 import { type EmulatorOptions, startEmulator } from "../../src/emulator/index.ts";
 import { Disk, realDisk } from "../../src/main/disk/disk.ts";
 import { startEngine } from "../../src/main/engine/engine.ts";
+import { PageSize } from "../../src/main/ledger/sync-trees.ts";
 import { type EngineChannel, type EngineRequest, engineChannels } from "../../src/shared/channels.ts";
 import { askThrough } from "../../src/shared/envelope.ts";
 import type { Role, Status } from "../../src/shared/status.ts";
@@ -63,7 +64,12 @@ const isAtRest = (status: Status) =>
 
 /** The real engine and the emulator on one test clock, in a throwaway home. Closed when the test ends. */
 export async function startHarness(
-  options: EmulatorOptions & { env?: Record<string, string>; role?: Role; disk?: Partial<Disk> } = {},
+  options: EmulatorOptions & {
+    env?: Record<string, string>;
+    role?: Role;
+    disk?: Partial<Disk>;
+    pageSize?: number;
+  } = {},
 ) {
   const root = scratchFolder();
   const clock = makeTestClock();
@@ -75,7 +81,10 @@ export async function startHarness(
 
   async function start() {
     const scope = Scope.makeUnsafe();
-    const { answer } = await run(Scope.provide(startEngine({ role: options.role ?? "daemon", env }), scope));
+    const starting = Scope.provide(startEngine({ role: options.role ?? "daemon", env }), scope);
+    const { answer } = await run(
+      options.pageSize ? Effect.provideService(starting, PageSize, options.pageSize) : starting,
+    );
     return { ask: askThrough(engineChannels, answer), stop: () => run(Scope.close(scope, Exit.void)) };
   }
   let engine = await start();

@@ -1,23 +1,13 @@
 import { Context, Effect, Schema } from "effect";
 import type { BatchId } from "../../shared/ids.ts";
-import { joinRemote, splitRemote } from "../../shared/remote-path.ts";
-import type { BulkWrite, Change } from "./database.ts";
-import { type Database, jsonColumn, rowDecoder, type Sql } from "./database.ts";
-import type { Deliveries } from "./deliveries.ts";
-import { deliveriesOf } from "./deliveries.ts";
+import { joinRemote } from "../../shared/remote-path.ts";
+import { type BulkWrite, type Change, type Database, jsonColumn, rowDecoder } from "./database.ts";
+import { type Deliveries, deliveriesOf } from "./deliveries.ts";
 import type { LedgerError } from "./errors.ts";
 import { type StandIns, standInsOf } from "./stand-ins.ts";
-import {
-  Agreement,
-  type Entries,
-  type Entry,
-  isSameNode,
-  isSettled,
-  isVacant,
-  Node,
-  Side,
-  Skip,
-} from "./sync-record.ts";
+import { type Entries, type Entry, Node, type Side, Skip } from "./sync-record.ts";
+import { type TreeEdits, treeEditsOf } from "./tree-edits.ts";
+import { collect, columns, inOrBelow, rowSelectorsOf } from "./tree-rows.ts";
 
 type Query<A> = Effect.Effect<A, LedgerError>;
 
@@ -63,12 +53,9 @@ export interface SyncTrees {
    * Loads these keys, lets `change` work on them, and commits the difference. Where a side no longer has a folder,
    * its nodes and skips below go too, since no scan would come across them again.
    */
-  edit(
-    keys: { at: ReadonlyArray<string>; below?: ReadonlyArray<string> },
-    change: (entries: Entries) => void,
-  ): Query<void>;
+  edit(...edit: Parameters<TreeEdits["editing"]>): Query<void>;
   /** As `edit`, for the transaction of another change. */
-  editing(...edit: Parameters<SyncTrees["edit"]>): Change;
+  readonly editing: TreeEdits["editing"];
   /** Sets nodes that this side did not have in the folder. It costs less than `edit`. */
   addNodes(side: Side, folder: string, nodes: ReadonlyArray<readonly [key: string, Node]>): Query<void>;
   /**
@@ -104,37 +91,10 @@ export interface SyncTrees {
 type Place = { readonly parent: string; readonly name: string };
 
 const unsettledRows = "sync_entries INDEXED BY sync_unsettled WHERE batch_id = @batch AND NOT settled";
-const columns = "parent, name, local, remote, agreed";
-// "0" follows "/", so this is the folder and everything in it. The outer range lets SQLite use its index.
-const inOrBelow =
-  "parent >= @folder AND parent < @folder || '0' AND (parent = @folder OR parent >= @folder || '/')";
-const selectByKey = `SELECT ${columns} FROM sync_entries WHERE batch_id = ? AND parent = ? AND name = ?`;
-/** They leave a row that has an agreement alone, since whether that is settled has to be worked out. */
-const addNode: Record<Side, string> = {
-  local: `INSERT INTO sync_entries VALUES (?, ?, ?, ?, NULL, NULL, 0, NULL, 0, 0)
-    ON CONFLICT DO UPDATE SET local = excluded.local WHERE agreed IS NULL`,
-  remote: `INSERT INTO sync_entries VALUES (?, ?, ?, NULL, ?, NULL, 0, ?, ?, 0) ON CONFLICT DO UPDATE
-    SET remote = excluded.remote, remote_id = excluded.remote_id, remote_folder = excluded.remote_folder WHERE agreed IS NULL`,
-};
-const vacant: Entry = { local: null, remote: null, agreed: null };
-const textOf = (tree: Entry[keyof Entry]) => tree && JSON.stringify(tree);
-const dropDigest = "DELETE FROM sync_digests WHERE batch_id = ? AND parent = ? AND side = ?";
 const isConflict = `instr(name, ' (conflict ')
   AND name GLOB '* (conflict * [0-9][0-9][0-9][0-9]-[0-9][0-9]-[0-9][0-9]*)*'
   AND (local IS NOT NULL OR remote IS NOT NULL AND agreed IS NULL)`;
 
-const Stored = <A>(schema: Schema.Codec<A, unknown>) => Schema.NullOr(jsonColumn(schema));
-const decodeRows = rowDecoder(
-  Schema.Array(
-    Schema.Struct({
-      parent: Schema.String,
-      name: Schema.String,
-      local: Stored(Node),
-      remote: Stored(Node),
-      agreed: Stored(Agreement),
-    }),
-  ),
-);
 const decodeNodes = rowDecoder(jsonColumn(Schema.Array(Schema.Tuple([Schema.String, Node]))));
 const decodeSkips = rowDecoder(Schema.Array(Skip));
 const decodeKeys = rowDecoder(Schema.Array(Schema.Struct({ parent: Schema.String, name: Schema.String })));
@@ -144,102 +104,14 @@ const decodeCounts = rowDecoder(Schema.Struct({ agreedFiles: Schema.Int, conflic
 const keysIn = (rows: unknown): string[] =>
   decodeKeys(rows).map(({ parent, name }) => joinRemote(parent, name));
 
-/** To a scan, that is. One that sees no checksum keeps the one that the tree has. */
-const looksTheSame = (before?: Node | null, after?: Node | null): boolean =>
-  before && after ? isSameNode({ ...before, crc32: before.crc32 ?? after.crc32 }, after) : !before && !after;
-
-function collect(rows: unknown, entries: Entries = new Map()): Entries {
-  for (const { parent, name, local, remote, agreed } of decodeRows(rows)) {
-    entries.set(joinRemote(parent, name), { local, remote, agreed });
-  }
-  return entries;
-}
-
 export function syncTreesOf(database: Database["Service"], batch: BatchId, bulk?: BulkWrite): SyncTrees {
   const { read } = database;
   const commit = (change: Change, rows = 1) => (bulk ? bulk(rows, change) : database.commit(change));
   const write = (change: Change) => (bulk ? bulk(1, change) : database.write(change));
-  const select = (sql: Sql, where: string, parameters: object) =>
-    sql(`SELECT ${columns} FROM sync_entries WHERE batch_id = @batch AND ${where}`).all({
-      batch,
-      ...parameters,
-    });
-  const selectOne = (sql: Sql, key: string) => {
-    const { folder, name } = splitRemote(key);
-    return sql(selectByKey).all(batch, folder, name);
-  };
+  const { select, selectOne, selectEach } = rowSelectorsOf(batch);
+  const { editing, addingNodes, editingAsRead, dropDigests } = treeEditsOf(batch);
 
-  const selectEach = (sql: Sql, keys: ReadonlyArray<string>) => keys.flatMap((key) => selectOne(sql, key));
-
-  const dropDigests = (sql: Sql, where: string, folder: string) =>
-    sql(`DELETE FROM sync_digests WHERE batch_id = @batch AND ${where}`).run({ batch, folder });
-
-  function store(sql: Sql, key: string, before: Entry | undefined, entry: Entry | undefined): void {
-    const { folder, name } = splitRemote(key);
-    for (const side of Side.literals)
-      if (!looksTheSame(before?.[side], entry?.[side])) sql(dropDigest).run(batch, folder, side);
-    if (!entry) {
-      sql("DELETE FROM sync_entries WHERE batch_id = ? AND parent = ? AND name = ?").run(batch, folder, name);
-      return;
-    }
-    const { local, remote, agreed } = entry;
-    sql("REPLACE INTO sync_entries VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)").run(
-      [batch, folder, name, textOf(local), textOf(remote), textOf(agreed)],
-      [
-        Number(isSettled(entry)),
-        remote?.identity ?? null,
-        Number(remote?.isFolder === true),
-        Number(agreed?.isFolder === false),
-      ],
-    );
-  }
-
-  /** False, with nothing written, if the row is not `before`. */
-  function swap(sql: Sql, key: string, before: Entry, after: Entry): boolean {
-    const { folder, name } = splitRemote(key);
-    const { changes } = sql(`UPDATE sync_entries SET local = ?, agreed = ?, settled = ?, agreed_file = ?
-      WHERE batch_id = ? AND parent = ? AND name = ? AND local IS ? AND remote IS ? AND agreed IS ?`).run(
-      [
-        textOf(after.local),
-        textOf(after.agreed),
-        Number(isSettled(after)),
-        Number(after.agreed?.isFolder === false),
-      ],
-      [batch, folder, name, textOf(before.local), textOf(before.remote), textOf(before.agreed)],
-    );
-    if (!looksTheSame(before.local, after.local)) sql(dropDigest).run(batch, folder, "local");
-    return changes > 0;
-  }
-
-  function clearBelow(sql: Sql, side: Side, folder: string): void {
-    dropDigests(sql, `side = '${side}' AND ${inOrBelow}`, folder);
-    sql(`DELETE FROM sync_skips WHERE batch_id = @batch AND side = @side AND ${inOrBelow}`).run({
-      batch,
-      side,
-      folder,
-    });
-    for (const [key, entry] of collect(select(sql, `${side} IS NOT NULL AND ${inOrBelow}`, { folder }))) {
-      const rest = { ...entry, [side]: null };
-      store(sql, key, entry, isVacant(rest) ? undefined : rest);
-    }
-  }
-
-  const editing: SyncTrees["editing"] =
-    ({ at, below = [] }, change) =>
-    (sql) => {
-      const before = collect(selectEach(sql, at));
-      for (const folder of below) collect(select(sql, inOrBelow, { folder }), before);
-      const after = new Map(before);
-      change(after);
-      for (const [key, entry] of before) if (!after.has(key)) store(sql, key, entry, undefined);
-      for (const [key, entry] of after)
-        if (entry !== before.get(key)) store(sql, key, before.get(key), entry);
-      for (const [key, entry] of before)
-        for (const side of Side.literals)
-          if (entry[side]?.isFolder && !after.get(key)?.[side]?.isFolder) clearBelow(sql, side, key);
-    };
-
-  /** Runs `step` on one stretch of keys after another, each of at most `length` rows. `within` selects those. */
+  /** Runs `use` on one stretch of keys after another, each of at most `length` rows. `within` selects those. */
   const inStretches = Effect.fnUntraced(function* <A, E, R>(
     { isUnsettled, length }: { isUnsettled: boolean; length: number },
     query: (within: string) => string,
@@ -326,28 +198,8 @@ export function syncTreesOf(database: Database["Service"], batch: BatchId, bulk?
       collect(select(sql, "agreed_file AND local IS NOT NULL ORDER BY random() LIMIT 200", {})),
     ),
     edit: (keys, change) => commit(editing(keys, change), keys.at.length),
-    addNodes: (side, folder, nodes) =>
-      commit((sql) => {
-        sql(dropDigest).run(batch, folder, side);
-        const agreedKeys = nodes.filter(([key, node]) => {
-          const place = [batch, folder, splitRemote(key).name, JSON.stringify(node)];
-          const more = side === "remote" ? [node.identity, Number(node.isFolder)] : [];
-          return sql(addNode[side]).run(place, more).changes === 0;
-        });
-        editing({ at: agreedKeys.map(([key]) => key) }, (entries) => {
-          for (const [key, node] of agreedKeys)
-            entries.set(key, { ...vacant, ...entries.get(key), [side]: node });
-        })(sql);
-      }, nodes.length),
-    editAsRead: (rows, change) =>
-      commit((sql) => {
-        const after = new Map(rows);
-        change(after);
-        const outdated = [...rows].filter(
-          ([key, before]) => !swap(sql, key, before, after.get(key) ?? before),
-        );
-        editing({ at: outdated.map(([key]) => key) }, change)(sql);
-      }, rows.size),
+    addNodes: (side, folder, nodes) => commit(addingNodes(side, folder, nodes), nodes.length),
+    editAsRead: (rows, change) => commit(editingAsRead(rows, change), rows.size),
     inBulk: (work) => database.inBulk((write) => work(syncTreesOf(database, batch, write))),
     editing,
     subtree: (key) =>

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
+import { slowDownloads } from "../../support/downloads.ts";
 import { startSyncHarness } from "../../support/sync.ts";
 
 const MiB = 1024 * 1024;
@@ -9,8 +10,10 @@ const textOf = (size: number) => "0123456789\n".repeat(size / 10).slice(0, size)
 async function download(text: string, { start, end }: { start: number; end: number }) {
   const h = await startSyncHarness({ keepContentUpTo: 64 * MiB });
   h.account.write("Sync/file", text);
+  slowDownloads(h);
   // A small file is asked for by range only once it has been cut off.
-  if (start > 0) h.emulator.inject({ path: "/download", action: { type: "cut-during", afterBytes: start } });
+  if (text.length < MiB)
+    h.emulator.inject({ path: "/download", action: { type: "cut-during", afterBytes: start } });
   const stop = h.emulator.onRequest(({ headers }) => {
     if (!headers.range?.startsWith(`bytes=${start}-`)) return undefined;
     stop();
@@ -34,5 +37,19 @@ test("so is one of several, and the file is not begun again", async () => {
 });
 
 test("a range that runs on is cut at its end", async () => {
-  expect(await download(textOf(32 * MiB), { start: 0, end: 9 * MiB })).toHaveLength(4);
+  const h = await startSyncHarness();
+  const text = textOf(24 * MiB);
+  h.account.write("Sync/file", text);
+  slowDownloads(h);
+  let overruns = 0;
+  h.emulator.onRequest(({ headers }) => {
+    const [, start, last] = (/^bytes=(\d+)-(\d+)$/.exec(headers.range ?? "") ?? []).map(Number);
+    if (!start || !last) return undefined;
+    overruns++;
+    const body = `${text.slice(start, last + 1)}not part of the file`;
+    return { type: "status", status: 206, body, headers: { "Content-Range": `bytes ${start}-${last}/*` } };
+  });
+  await h.pair("download");
+  expect([overruns > 0, readFileSync(h.path("file"), "utf8") === text]).toEqual([true, true]);
+  expect(h.emulator.requests.filter(({ path }) => path.endsWith("/url"))).toHaveLength(1);
 });

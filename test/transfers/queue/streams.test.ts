@@ -16,16 +16,43 @@ const tuning = Layer.succeed(Tuning, {
 });
 const pool = Layer.provide(Streams.layer, Layer.mergeAll(tuning, Meter.layer, Changes.layer));
 
-test("large files together borrow half the pool at most, and give it back", () =>
+function greedyTransfer({ isRecallable }) {
+  let loans = 0;
+  return { loans: () => loans, borrow: () => ++loans > 0, recall: isRecallable ? () => void loans-- : null };
+}
+
+test("loans that cannot be recalled stay within half the pool, and come back", () =>
   Effect.gen(function* () {
     const streams = yield* Streams;
-    const threeLargeFiles = Effect.scoped(
-      Effect.forEach([7, 7, 7], (wanted) => streams.borrow(wanted, null)),
-    );
-    expect(yield* threeLargeFiles).toEqual([7, 1, 0]);
+    const threeUploads = Effect.gen(function* () {
+      const uploads = [1, 2, 3].map(() => greedyTransfer({ isRecallable: false }));
+      for (const upload of uploads) yield* streams.lendTo(upload, null);
+      streams.balance();
+      return uploads.map(({ loans }) => loans());
+    }).pipe(Effect.scoped);
+    expect(yield* threeUploads).toEqual([3, 3, 2]);
     expect(streams.busy()).toBe(0);
-    expect(yield* threeLargeFiles).toEqual([7, 1, 0]);
+    expect(yield* threeUploads).toEqual([3, 3, 2]);
   }).pipe(Effect.provide(pool), Effect.runPromise));
+
+test("other loans fill all but one stream, make way for jobs, and return when those end", () =>
+  Effect.gen(function* () {
+    const streams = yield* Streams;
+    const downloads = [1, 2].map(() => greedyTransfer({ isRecallable: true }));
+    const loansNow = () => {
+      streams.balance();
+      return downloads.map(({ loans }) => loans());
+    };
+    for (const download of downloads) {
+      streams.take();
+      yield* streams.lendTo(download, null);
+    }
+    expect(loansNow()).toEqual([7, 6]);
+    const jobs = Array.from({ length: 9 }, streams.take);
+    expect(loansNow()).toEqual([2, 2]);
+    for (const giveBack of jobs) giveBack();
+    expect(loansNow()).toEqual([7, 6]);
+  }).pipe(Effect.scoped, Effect.provide(pool), Effect.runPromise));
 
 test.each(["queue.pause", "queue.cancel"] as const)(
   "after %s, no more folders are made ahead",

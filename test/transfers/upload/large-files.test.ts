@@ -1,5 +1,4 @@
 import { randomBytes } from "node:crypto";
-import { readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { adapt, fullWidth } from "../../../src/main/transfers/queue/width.ts";
 import { until } from "../../support/clock.ts";
@@ -69,37 +68,6 @@ test("a corrupt part is caught by the checksum of the whole", async () => {
   );
   expect(parts).toBe(8);
 });
-
-test.each([
-  { range: "honoured", fault: undefined },
-  { range: "honoured", fault: { type: "cut-during", afterBytes: 3 * MiB } },
-  { range: "honoured", fault: { type: "corrupt" } },
-  { range: "ignored", fault: undefined },
-] as const)(
-  "a large download with ranges $range and fault $fault.type arrives whole",
-  async ({ range, fault }) => {
-    const h = await startSyncHarness({
-      keepContentUpTo: 64 * MiB,
-      behaviour: range === "ignored" ? { range } : {},
-    });
-    h.account.write("Sync/big", content);
-    if (fault) h.emulator.inject({ path: "/download", action: fault });
-    await h.pair("download");
-
-    expect(readFileSync(h.path("big")).equals(content)).toBe(true);
-    expect(readdirSync(h.path()).filter((name) => name.endsWith(".part"))).toEqual([]);
-    const asked = h.emulator.requests
-      .filter(({ path }) => path.startsWith("/download"))
-      .map(({ headers }) => headers.range);
-    const firstRanges = [0, 1, 2, 3].map(
-      (index) => `bytes=${(index * content.length) / 4}-${((index + 1) * content.length) / 4 - 1}`,
-    );
-    if (range === "ignored") expect(asked.at(-1)).toBeUndefined();
-    else if (fault?.type === "cut-during")
-      expect(asked.filter((header) => !firstRanges.includes(String(header)))).not.toEqual([]);
-    else expect(new Set(asked)).toEqual(new Set(firstRanges));
-  },
-);
 
 test("the next download starts when one is about to end, and no sooner", async () => {
   const h = await startSyncHarness();

@@ -78,11 +78,12 @@ test("a batch that asks for more streams than the setting keeps them while one f
 });
 
 test("a file renamed on put.io before it was verified does not hold its old name", async () => {
-  const h = await startHarness({ behaviour: { crc32: "null-briefly" } });
+  const h = await startHarness({ behaviour: { crc32: "null" } });
   h.write("a", "first");
   await h.send(["a"]);
   await h.settle(({ totals }) => totals.waiting.files === 1);
   h.account.move("a", "kept");
+  h.emulator.behaviour.crc32 = "present";
   await h.settle();
   h.write("a", "second");
   await h.upload(["a"], { onConflict: "skip" });
