@@ -1,4 +1,5 @@
 import { Effect, type Scope } from "effect";
+import { acquire } from "../system/acquire.ts";
 import { isMissing, LocalError, lockAware, onDisk } from "../system/local-error.ts";
 import { notAFile, readText, type UnreadableText } from "../system/text-file.ts";
 import { Disk, type Handle, type Stats } from "./disk.ts";
@@ -88,9 +89,11 @@ export interface Opened {
 
 /** Open until the scope closes. */
 export const open = (path: string, flags: string | number, mode?: number): Call<Opened, Scope.Scope> =>
-  Effect.acquireRelease(
-    call(path, (disk) => disk.open(path, flags, mode)),
-    (handle) => Effect.ignore(call(path, (disk) => disk.close(handle))),
+  Disk.use((disk) =>
+    acquire(
+      onDisk(path, () => disk.open(path, flags, mode)),
+      (handle) => Effect.ignore(onDisk(path, () => disk.close(handle))),
+    ),
   ).pipe(
     Effect.map((handle) => ({
       handle,

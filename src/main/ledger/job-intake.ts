@@ -71,7 +71,7 @@ const rowOf = (batch: BatchId, job: NewJob) => ({
  * Not a listing that has already given jobs to its own batch, nor a link whose transfer has begun: only put.io can
  * say whether that has ended since. A link that failed is retried, but a torrent's file may hold another by now.
  */
-const mayBeTakenOver = `NOT (@isTree AND tally = 'active')
+const mayBeTakenOver = `NOT (+@isTree AND tally = 'active')
   AND (link ->> '$.transfer.id' IS NULL OR state = 'failed' AND task ->> 'kind' = 'link')`;
 
 export function makeIntake(
@@ -81,13 +81,14 @@ export function makeIntake(
   const add: Intake["add"] = (sql, batch, job, { again, group }) => {
     const row = rowOf(batch, job);
     const twins = decodeTwins(
+      // Without the plus signs, SQLite would plan this join anew for each set of values.
       sql(`SELECT jobs.id, state,
-          EXISTS (SELECT 1 FROM batch_jobs WHERE job_id = jobs.id AND batch_id = @batch) AS inBatch
+          EXISTS (SELECT 1 FROM batch_jobs WHERE job_id = jobs.id AND batch_id = +@batch) AS inBatch
         FROM jobs INDEXED BY jobs_by_target JOIN batches ON batches.id = jobs.batch_id
-        WHERE target = @target AND local_path = @localPath AND remote_folder = @remoteFolder
-          AND sync_key IS NULL AND account_id IS (SELECT account_id FROM batches WHERE id = @batch)
-          AND task ->> 'id' IS @fileId AND task ->> 'downloadTo' IS @downloadTo
-          AND (task ->> 'kind' = 'download-tree') = @isTree
+        WHERE target = +@target AND local_path = +@localPath AND remote_folder = +@remoteFolder
+          AND sync_key IS NULL AND account_id IS (SELECT account_id FROM batches WHERE id = +@batch)
+          AND task ->> 'id' IS +@fileId AND task ->> 'downloadTo' IS +@downloadTo
+          AND (task ->> 'kind' = 'download-tree') = +@isTree
           AND (inBatch OR state NOT IN ('done', 'cancelled') AND ${mayBeTakenOver})`).all({
         ...row,
         ...particularsOf(job),

@@ -147,12 +147,12 @@ function makeQueries(database: Database["Service"]): JobQueries["Service"] {
           // A path that could not be looked at has no size, and should leave no folder behind.
           sql(`SELECT DISTINCT remote_folder FROM (SELECT remote_folder, batch_id, size, task FROM jobs
               WHERE section = 3 AND urgency >= max(1, ?) ORDER BY urgency DESC, id LIMIT 100)
-            JOIN batches ON batches.id = batch_id WHERE size > 0 AND account_id = ? AND NOT is_sync AND task ->> 'kind' = 'upload'`)
+            JOIN batches ON batches.id = batch_id WHERE size > 0 AND account_id = +? AND NOT is_sync AND task ->> 'kind' = 'upload'`)
             .pluck()
             .all(lowestPriority, account),
         ),
       ),
-    get: (id) => Effect.map(rows("WHERE jobs.id = @id", { id }), ([job]) => job),
+    get: (id) => Effect.map(rows("WHERE jobs.id = +@id", { id }), ([job]) => job),
     getAll: (ids) =>
       rows("WHERE jobs.id IN (SELECT value FROM json_each(@ids))", { ids: JSON.stringify(ids) }),
     running: (batch) =>
@@ -194,7 +194,7 @@ function makeQueries(database: Database["Service"]): JobQueries["Service"] {
       database.read((sql) =>
         decodeIds(
           sql(`SELECT jobs.id FROM jobs INDEXED BY jobs_abandoned CROSS JOIN batches ON batches.id = batch_id
-            WHERE state = 'cancelled' AND (checkpoint IS NOT NULL OR leftovers IS NOT NULL) AND account_id = ? LIMIT 100`)
+            WHERE state = 'cancelled' AND (checkpoint IS NOT NULL OR leftovers IS NOT NULL) AND account_id = +? LIMIT 100`)
             .pluck()
             .all(account),
         ),

@@ -7,7 +7,7 @@ import { Changes } from "../../system/changes.ts";
 import { Streams } from "../queue/streams.ts";
 
 const parallelFolders = 4;
-const jobsBetweenLooks = 8;
+const jobsBetweenLooks = 16;
 
 /**
  * Makes and lists the folders that the next sent files go to, so that no stream stands idle waiting for one.

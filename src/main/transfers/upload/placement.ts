@@ -7,6 +7,7 @@ import type { RemoteFile } from "../../putio/remote-file.ts";
 import { isSameName, labelledName } from "../../remote/names.ts";
 import { type Place, Remote } from "../../remote/remote.ts";
 import { mayAwaitChecksum } from "../../remote/verify-upload.ts";
+import { acquire } from "../../system/acquire.ts";
 import { Blocked } from "../../system/blocked.ts";
 import type { JobError } from "../errors.ts";
 
@@ -46,7 +47,7 @@ const isStillTaken = ({ parentId, name }: RemoteFile) =>
 const reserve = Effect.fnUntraced(function* ({ parentId, name }: Place) {
   const reserved = yield* ReservedNames;
   const key = `${parentId}/${name.normalize()}`;
-  return yield* Effect.acquireRelease(
+  return yield* acquire(
     Effect.sync(() => !reserved.has(key) && Boolean(reserved.add(key))),
     (taken) => Effect.sync(() => taken && reserved.delete(key)),
   );

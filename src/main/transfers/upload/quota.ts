@@ -1,6 +1,7 @@
 import { Context, Effect, Exit, Layer, type Scope, Semaphore } from "effect";
 import { hasStatus, type PutioError } from "../../putio/errors.ts";
 import { Session } from "../../putio/session.ts";
+import { acquire } from "../../system/acquire.ts";
 import { Blocked } from "../../system/blocked.ts";
 import { Changes } from "../../system/changes.ts";
 import { steadyMillis } from "../../system/steady-time.ts";
@@ -54,7 +55,7 @@ function makeQuota() {
         reserved += bytes;
         return Effect.void;
       });
-      yield* Effect.acquireRelease(take, (_, exit) =>
+      yield* acquire(take, (_, exit) =>
         Effect.sync(() => {
           reserved -= bytes;
           if (Exit.isSuccess(exit)) sentSinceAsking += bytes;
