@@ -25,7 +25,11 @@ const safeguards = {
   ],
   "look-first": ["transfers/links/start-once.ts", "Number.isFinite(newerThan) ?", "false ?"],
   "running-transfers": ["sync/delivery/running-transfers.ts", "isUnderWayOnPutio(seen.shown);", "false;"],
-  "download-checksum": ["transfers/download/downloader.ts", " || formatCrc32(yield* part.crc32) !== crc32", ""],
+  "download-checksum": [
+    "transfers/download/downloader.ts",
+    " || formatCrc32(yield* part.crc32) !== crc32",
+    "",
+  ],
 };
 
 /** A Vite plugin that takes one out of the bundle. No file is changed. */
