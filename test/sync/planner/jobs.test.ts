@@ -25,6 +25,10 @@ const folderMovedThere = {
   d: entry(folder("d", "inode"), null, agreed(folder, "d")),
   e: entry(null, folder("e", "7")),
 };
+const fileForFolderHere = {
+  d: entry(file("d", "new d", "bbbbbbbb"), folder("d", "7"), agreed(folder, "d")),
+  ...deletedHere("d/a"),
+};
 
 const upload = (key, size = 1) => ({ type: "upload", key, size, replaces: null });
 const remove = (key) => ({ type: "delete", side: "remote", key, node: file(key, "7") });
@@ -96,6 +100,12 @@ describe("which jobs to queue and withdraw", () => {
       [job(remove("a"), { state: "waiting" })],
       ["queue upload b"],
     ],
+    ...["waiting", "failed", "connecting"].map((state) => [
+      `a folder gets no conflict name while a delete in it is ${state}`,
+      { ...fileForFolderHere, ...newHere("b") },
+      [job(remove("d/a"), { state })],
+      ["queue upload b"],
+    ]),
     ["an empty folder is deleted", deletedHere("d", folder), [], ["queue delete d"]],
     [
       "but not before an upload has landed in it",

@@ -62,7 +62,7 @@ export const spentJobs = (
 
 /**
  * The first stage that can make progress, and the signatures of its actions and of those passed over on the way. A
- * move or delete that keeps failing holds up only its own paths.
+ * move or delete that keeps failing holds up only its own paths, and the conflict name of a folder above them.
  */
 function firstLiveStage({ jobs, unhashed, ...input }: JobPlanInput, guards: Guards) {
   const states = new Map(jobs.map(({ signature, state }) => [signature, state]));
@@ -70,13 +70,17 @@ function firstLiveStage({ jobs, unhashed, ...input }: JobPlanInput, guards: Guar
   const landings = inFlight.filter(({ key, fileKey }) => fileKey !== null && fileKey !== key);
   const untouchable = new Set([...input.untouchable, ...unhashed, ...inFlight.flatMap(pathsOf)]);
   const wanted = new Set<string>();
+  const leaving = inFlight.filter((job) => !isTransfer(job)).map(({ key }) => key);
+  /** Whether the action must wait for something inside its folder. */
+  const isTooEarly = ({ type, key }: Action) =>
+    // An upload ends in the folder where it began, so that stays until the file has been moved out of it.
+    (type === "delete" && landings.some((landing) => isAtOrBelow(landing.key, key))) ||
+    // What is about to be moved or deleted would go along, and then count as new.
+    (type === "set-aside" && leaving.some((path) => isAtOrBelow(path, key)));
   for (;;) {
     const stage = nextStage({ ...input, untouchable }, guards);
     const actions = stage.operations.filter(isAction);
-    // An upload ends in the folder where it began, so that stays until the file has been moved out of it.
-    let passedOver = actions.filter(
-      ({ type, key }) => type === "delete" && landings.some((landing) => isAtOrBelow(landing.key, key)),
-    );
+    let passedOver = actions.filter(isTooEarly);
     if (passedOver.length === 0) {
       const signatures = actions.map(signatureOf);
       for (const signature of signatures) wanted.add(signature);
@@ -87,6 +91,7 @@ function firstLiveStage({ jobs, unhashed, ...input }: JobPlanInput, guards: Guar
       const queue = actions.filter((_, index) => !states.has(signatures[index] ?? ""));
       if (!isStuck) return { stage, wanted, queue };
       passedOver = actions;
+      for (const { key } of actions) leaving.push(key);
     }
     for (const key of passedOver.flatMap(keysOf)) untouchable.add(key);
   }
