@@ -1,3 +1,4 @@
+import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -19,6 +20,8 @@ async function prepare(putaway: Putaway, files: number) {
   for (const path of writeTree(local, { files, size: 64, folders: files / 40 }).paths) {
     putaway.emulator.account.write(`data/${path}`, readFileSync(join(local, path)));
   }
+  // Otherwise the ledger's flushes would wait for the writing of the input.
+  execFileSync("sync");
   await putaway.launch();
   return () => call(putaway, "folders.add", { local, remote: "data", mode: "two-way" });
 }
