@@ -9,13 +9,17 @@ const folder = join(cache, "sqlite");
 const binding = join(folder, "better_sqlite3.node");
 const stampFile = join(folder, "built-for");
 
+const primitiveReferences = () => readFileSync(new URL("primitive-references.h", import.meta.url), "utf8");
+const edit = (file, change) => writeFileSync(file, change(readFileSync(file, "utf8")));
+
 /** better-sqlite3's own binaries need Node-API 10, and crash anything older. */
 export const nodeNeedsBinding = Number(process.versions.napi) < 10;
 
 /** Compiles better-sqlite3 for Node-API 9, unless this version already has been. */
 export async function ensureSqliteBinding() {
   const source = packageFolder("better-sqlite3");
-  const stamp = `${readJson(join(source, "package.json")).version} ${process.platform} ${process.arch}`;
+  const { version } = readJson(join(source, "package.json"));
+  const stamp = `${version} ${process.platform} ${process.arch}\n${primitiveReferences()}`;
   await withLock("sqlite", () => {
     if (existsSync(binding) && readIfPresent(stampFile) === stamp) return;
     say("Compiling SQLite for Node 20. This happens once and takes a few minutes.");
@@ -31,9 +35,8 @@ function compile(source, copy) {
     cpSync(packageFolder("node-addon-api", source), join(copy, "node_modules/node-addon-api"), {
       recursive: true,
     });
-    const gyp = join(copy, "binding.gyp");
-    // NAPI_VERSION=9 would compile too, but aborts when a database is opened.
-    writeFileSync(gyp, readFileSync(gyp, "utf8").replace("'NAPI_VERSION=10'", "'NAPI_EXPERIMENTAL'"));
+    edit(join(copy, "binding.gyp"), (text) => text.replace("'NAPI_VERSION=10'", "'NAPI_VERSION=9'"));
+    edit(join(copy, "src/better_sqlite3.cpp"), (text) => primitiveReferences() + text);
     // An npm script is the one documented way to reach the node-gyp that comes with npm.
     const manifest = { scripts: { compile: "node-gyp rebuild --release --force_build=1 --jobs=max" } };
     writeFileSync(join(copy, "package.json"), JSON.stringify(manifest));
