@@ -1,16 +1,9 @@
 import { nativeTheme, powerMonitor, powerSaveBlocker } from "electron";
 import type { Update } from "../../shared/channels.ts";
-import { sumOf } from "../../shared/transfer.ts";
 import type { Desktop } from "./desktop.ts";
 import { setMagnetLinks, setStartAtLogin } from "./integration.ts";
+import { isTransferring } from "./is-transferring.ts";
 import { startedAtLogin } from "./own-command.ts";
-
-/** Waiting to retry counts, or the computer would doze off between two attempts. Being offline does not. */
-export const isTransferring = ({ status }: Update): boolean =>
-  !status.paused &&
-  status.gate.state !== "offline" &&
-  status.session.state === "signed-in" &&
-  sumOf(status.totals, ["active", "queued", "waiting"]) > 0;
 
 /** Keeps the theme, start at login, magnet links, the drop target and sleep in step with the engine. */
 export function followInSystem(desktop: Desktop): void {

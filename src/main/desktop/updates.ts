@@ -2,8 +2,8 @@ import { Effect, Latch, Scope } from "effect";
 import { app } from "electron";
 import { describeNewVersion, type NewVersion } from "../../shared/new-version.ts";
 import type { Desktop } from "./desktop.ts";
+import { isTransferring } from "./is-transferring.ts";
 import { notify } from "./notifications.ts";
-import { isTransferring } from "./system-state.ts";
 import { type Feed, feedFile, openFeed } from "./update-feed.ts";
 
 export interface Updates {
